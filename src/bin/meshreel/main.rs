@@ -1,0 +1,3 @@
+//! The `meshreel` command.
+
+fn main() {}

@@ -1,0 +1,25 @@
+//! Compresses mesh animation within a guaranteed error, and plays it while it stays compressed on the GPU.
+
+pub mod animation;
+#[cfg(feature = "encode")]
+pub mod demo;
+#[cfg(feature = "formats")]
+pub mod formats;
+#[cfg(feature = "gpu")]
+pub mod gpu;
+pub mod output;
+pub mod reel;
+#[cfg(feature = "render")]
+pub mod stage;
+#[cfg(feature = "viewer")]
+pub mod viewer;
+
+mod error;
+mod limits;
+#[cfg(any(test, feature = "encode"))]
+mod random;
+mod vector;
+
+pub use animation::Animation;
+pub use error::{Error, ErrorKind, Result};
+pub use limits::Limits;
