@@ -349,7 +349,8 @@ mod tests {
             let mut writer = Writer::default();
             let written = code_all(&mut writer, &values);
             assert!(written.iter().zip(&values).all(|(coded, value)| coded[2..] == [*value; 3]));
-            let mut reader = Reader::new(&writer.finish());
+            let bytes = writer.finish();
+            let mut reader = Reader::new(&bytes);
             assert_eq!(code_all(&mut reader, &vec![0; values.len()]), written);
             reader.check().unwrap();
             code_all(&mut reader, &[0; 4]);
