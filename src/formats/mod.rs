@@ -1,1 +1,141 @@
-//! Outside formats.
+//! Reads and writes other programs' files.
+//!
+//! | Input | Feature |
+//! |---|---|
+//! | Numbered OBJ or PLY frames, PC2 and MDD point caches, Alembic | `formats` |
+//! | glTF, FBX, USD | `scenes` |
+//!
+//! Reading takes the mesh and the times at once. Frames stay in the file, or in the rig that moves
+//! them, until they are asked for, so a fault in a late frame is reported by
+//! [`Animation::read_frame`].
+//!
+//! ```
+//! use meshreel::formats::{self, ReadOptions, WriteOptions};
+//! # let scratch = tempfile::tempdir()?;
+//! # let folder = scratch.path();
+//! # std::fs::write(folder.join("flag_1.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")?;
+//! # std::fs::write(folder.join("flag_2.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 1\nf 1 2 3")?;
+//!
+//! let frames = formats::read(folder)?;
+//! formats::write(&frames, folder.join("flag.pc2"), &WriteOptions::default())?;
+//!
+//! let mut options = ReadOptions::default();
+//! options.mesh = Some(folder.join("flag_1.obj"));
+//! let cache = formats::read_with(&[folder.join("flag.pc2")], &options)?;
+//! assert_eq!(cache.frame(0, 1)?[2], [0.0, 1.0, 1.0]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod base_mesh;
+mod cache;
+mod context;
+mod file;
+mod geometry;
+mod input;
+mod obj;
+mod options;
+mod select;
+mod sequence;
+mod source;
+mod text;
+mod timeline;
+
+use std::path::{Path, PathBuf};
+
+pub use options::{ReadOptions, UpAxis, WriteOptions};
+
+use crate::animation::{Animation, Clip, Mesh};
+use crate::error::{Error, Result};
+use context::Context;
+use input::Input;
+
+/// Reads a scene file, a folder of numbered frames, or the sequence that one frame belongs to.
+///
+/// Show [`Animation::warnings`] to the user: they say what was dropped or guessed.
+pub fn read(path: impl AsRef<Path>) -> Result<Animation> {
+    read_with(&[path.as_ref().to_owned()], &ReadOptions::default())
+}
+
+/// Like [`read`], with options, and with the clips of several inputs that share a mesh.
+///
+/// Paths that are all frames of one sequence, as a shell's `*.obj` gives them, make one clip.
+pub fn read_with(paths: &[PathBuf], options: &ReadOptions) -> Result<Animation> {
+    options.validate()?;
+    let mut context = Context::new(options);
+    let inputs = Input::find(paths, &mut context)?;
+    let base = options.mesh.as_deref().map(|path| base_mesh::BaseMesh::read(path, &mut context)).transpose()?;
+    let mut sources = Vec::new();
+    for input in &inputs {
+        let source = input.read(&mut context)?;
+        let source = match &base {
+            Some(base) => base.dress(source, input.path(), &mut context)?,
+            None => input.require_faces(source)?,
+        };
+        sources.push((input.path(), source));
+    }
+    let source = select::apply(select::gather(sources, &mut context)?, &context)?;
+    Ok(source.into_animation()?.with_warnings(context.into_warnings()))
+}
+
+/// The files that hold these inputs' geometry: each file itself, or every frame of its sequence.
+///
+/// Inputs that cannot be found add nothing. Textures are not listed.
+pub fn source_files(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let options = ReadOptions::default();
+    match Input::find(paths, &mut Context::new(&options)) {
+        Ok(inputs) => inputs.iter().flat_map(Input::files).collect(),
+        Err(_) => paths.iter().filter(|path| path.is_file()).cloned().collect(),
+    }
+}
+
+/// The size on disk of [`source_files`], in bytes.
+pub fn source_bytes(paths: &[PathBuf]) -> u64 {
+    source_files(paths).iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum()
+}
+
+/// Writes an animation, whole or not at all, and returns warnings about what the format cannot hold.
+///
+/// The path picks the format: `.pc2`, `.mdd`, `.glb`, or OBJ frames such as `out/f_####.obj`, where
+/// the `#` become the frame's number, counted from 0.
+pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Vec<String>> {
+    let path = path.as_ref();
+    let index = options.clip.unwrap_or(0);
+    let clip = Clip::at(animation.clips(), index)?;
+    let (mut warnings, keeps_times) = match file::extension(path).as_str() {
+        "pc2" => (cache::write(animation, index, cache::Kind::Pc2, path).map(|()| Vec::new())?, false),
+        "mdd" => (cache::write(animation, index, cache::Kind::Mdd, path).map(|()| Vec::new())?, true),
+        "obj" => (obj::write_frames(animation, index, path)?, false),
+        _ => {
+            return Err(Error::argument(format!(
+                "cannot tell what to write to {}. Use NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj.",
+                path.display()
+            )));
+        }
+    };
+    if options.clip.is_none() && animation.clips().len() > 1 {
+        let (name, count) = (&clip.name, animation.clips().len());
+        warnings.push(format!("only {name:?}, the first of {count} clips, was written. Choose another with --clip."));
+    }
+    if !keeps_times && clip.frame_count() > 1 {
+        match timeline::even_rate(&clip.times) {
+            Some(timeline::DEFAULT_FPS) => {}
+            Some(fps) => warnings.push(format!("this format stores no frame rate. Play it at {} fps.", fps as f32)),
+            None => warnings.push("this format stores no times, and these frames are uneven. MDD keeps them.".into()),
+        }
+    }
+    if !clip.hidden.is_empty() {
+        warnings.push("this format cannot hide parts, so they show in every frame".into());
+    }
+    Ok(warnings)
+}
+
+/// Writes one pose as an OBJ file, whole or not at all. `positions` has an entry for each vertex.
+pub fn write_pose(mesh: &Mesh, positions: &[[f32; 3]], path: impl AsRef<Path>) -> Result<()> {
+    let path = path.as_ref();
+    if file::extension(path) != "obj" {
+        return Err(Error::argument(format!("cannot write a pose to {}. Use NAME.obj.", path.display())));
+    }
+    mesh.validate()?;
+    mesh.check_buffer(positions)?;
+    obj::write_pose(mesh, positions, path)
+}

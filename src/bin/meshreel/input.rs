@@ -1,0 +1,115 @@
+//! The flags that say how to read a source, for every subcommand that takes one.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use meshreel::Animation;
+use meshreel::formats::{self, ReadOptions, UpAxis};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading the source")]
+pub struct SourceArgs {
+    /// The mesh that gives a point cache its faces, UVs and materials
+    #[arg(long, value_name = "BASE")]
+    mesh: Option<PathBuf>,
+
+    /// Convert the cache to the axes and units of --mesh, where they differ
+    #[arg(long, requires = "mesh")]
+    align_to_mesh: bool,
+
+    /// The rate at which frames and caches play, or scenes are sampled, such as 24 or 30000/1001
+    /// [default: the file's own, or 30]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    fps: Option<f64>,
+
+    /// Keep only these clips, by name or by index from 0
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    clips: Vec<String>,
+
+    /// Keep only these objects; * stands for any text
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    parts: Vec<String>,
+
+    /// Keep only these frames of each clip, counted from 0 and with both ends: 10-59, 10- or -59
+    #[arg(long, value_name = "FIRST-LAST", value_parser = frame_range, allow_hyphen_values = true)]
+    frames: Option<Range<usize>>,
+
+    /// The source's up axis, which becomes Y [default: what the file declares, or y]
+    #[arg(long, value_name = "x|y|z", value_parser = up_axis)]
+    up: Option<UpAxis>,
+
+    /// Multiply all positions by this, such as 0.01 for centimetres to metres
+    #[arg(long, value_name = "FACTOR", value_parser = positive)]
+    scale: Option<f64>,
+
+    /// Let the source name textures, buffers and layers outside its own folder
+    #[arg(long)]
+    allow_outside_files: bool,
+}
+
+impl SourceArgs {
+    /// Reads the inputs, and prints their warnings.
+    pub fn read(&self, paths: &[PathBuf]) -> meshreel::Result<Animation> {
+        let animation = formats::read_with(paths, &self.options())?;
+        for warning in animation.warnings() {
+            let shown = |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
+            // A closed standard error is no reason to stop.
+            let _ = writeln!(std::io::stderr(), "warning: {}", warning.chars().map(shown).collect::<String>());
+        }
+        Ok(animation)
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.mesh = self.mesh().map(Path::to_owned);
+        options.align_to_mesh = self.align_to_mesh;
+        options.fps = self.fps;
+        options.clips = self.clips.clone();
+        options.parts = self.parts.clone();
+        options.frames = self.frames.clone();
+        options.up = self.up;
+        options.scale = self.scale.unwrap_or(1.0);
+        options.allow_outside_files = self.allow_outside_files;
+        options
+    }
+
+    pub fn mesh(&self) -> Option<&Path> {
+        self.mesh.as_deref()
+    }
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let value = above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
+    value.filter(|value| value.is_normal() && *value > 0.0).ok_or("give a number above 0")
+}
+
+fn frame_range(text: &str) -> Result<Range<usize>, &'static str> {
+    let (first, last) = text.split_once(['-', ':']).unwrap_or((text, text));
+    let end = |digits: &str, open: usize| if digits.is_empty() { Some(open) } else { digits.parse().ok() };
+    match (end(first, 0), end(last, usize::MAX)) {
+        (Some(first), Some(last)) if first <= last && !text.is_empty() => Ok(first..last.saturating_add(1)),
+        _ => Err("give the first and the last frame, as in 10-59"),
+    }
+}
+
+fn up_axis(text: &str) -> Result<UpAxis, &'static str> {
+    match text {
+        "x" | "X" => Ok(UpAxis::X),
+        "y" | "Y" => Ok(UpAxis::Y),
+        "z" | "Z" => Ok(UpAxis::Z),
+        _ => Err("give x, y or z"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frame_ranges_include_both_ends() {
+        let ranges = ["10-59", "10-", "-59", "7", "9-3", "a"].map(|text| frame_range(text).ok());
+        assert_eq!(ranges, [Some(10..60), Some(10..usize::MAX), Some(0..60), Some(7..8), None, None]);
+    }
+}

@@ -1,0 +1,159 @@
+//! Recovers hard edges and split vertices from a file's normals and smoothing groups.
+//!
+//! A reel stores no normals. It stores where they break, and playback derives them from the motion.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use glam::Vec3;
+
+use super::Polygons;
+use crate::animation::Bounds;
+
+/// Normals within one degree are the same normal.
+const SAME_NORMAL: f32 = 0.999_85;
+/// Where a file has no normals, faces within 60 degrees are smooth across split vertices.
+const GENTLE_FOLD: f32 = 0.5;
+/// Of the faces that meet at one edge, each is compared with this many others.
+const NEIGHBOURS: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Edges {
+    pub hard: Vec<[u32; 2]>,
+    pub welds: Vec<[u32; 2]>,
+}
+
+/// One face's use of an edge.
+#[derive(Clone, Copy)]
+struct Side {
+    /// The places of its ends, the lower first.
+    key: [u32; 2],
+    /// The face's corners at those places.
+    corners: [u32; 2],
+    face: u32,
+    /// Whether the face runs from the lower place to the higher.
+    rising: bool,
+}
+
+pub(super) fn classify(object: &Polygons) -> Edges {
+    let has_shading = !object.normals.is_empty() || !object.face_groups.is_empty();
+    // Exporters split vertices for the sake of attributes. With none, a split is the author's own.
+    if !has_shading && object.uvs.is_empty() && object.colors.is_empty() {
+        return Edges::default();
+    }
+    let faces: Vec<Range<usize>> = object.faces().collect();
+    let sides = sides(object, &faces);
+    let pairs = || {
+        sides.chunk_by(|a, b| a.key == b.key).flat_map(|run| {
+            (0..run.len()).flat_map(move |at| run[at + 1..].iter().take(NEIGHBOURS).map(move |other| (&run[at], other)))
+        })
+    };
+    let vertices = |side: &Side| side.corners.map(|corner| object.corners[corner as usize]);
+    let shading = Shading::of(object, &faces);
+
+    let mut originals: Vec<u32> = (0..object.positions.len() as u32).collect();
+    for (a, b) in pairs().filter(|(a, b)| a.rising != b.rising && vertices(a) != vertices(b)) {
+        if shading.is_smooth(a, b) && (!object.normals.is_empty() || shading.is_gentle(a, b)) {
+            for (a, b) in vertices(a).into_iter().zip(vertices(b)) {
+                let (a, b) = (root(&mut originals, a), root(&mut originals, b));
+                originals[a.max(b) as usize] = a.min(b);
+            }
+        }
+    }
+    let originals: Vec<u32> = (0..originals.len() as u32).map(|vertex| root(&mut originals, vertex)).collect();
+    let welded = |side: &Side| vertices(side).map(|vertex| originals[vertex as usize]);
+    let mut hard: Vec<_> =
+        pairs().filter(|(a, b)| welded(a) == welded(b) && !shading.is_smooth(a, b)).map(|(a, _)| vertices(a)).collect();
+    hard.iter_mut().for_each(|edge| edge.sort_unstable());
+    hard.sort_unstable();
+    hard.dedup();
+    let welds = (0..).zip(originals).filter(|(copy, original)| copy != original).map(<[u32; 2]>::from).collect();
+    Edges { hard, welds }
+}
+
+/// All sides, with those that lie in the same place next to each other.
+fn sides(object: &Polygons, faces: &[Range<usize>]) -> Vec<Side> {
+    // A seam made by a formula closes only to within rounding.
+    let cell = (1e-6 * f64::from(Bounds::of(&object.positions).diagonal())).max(f64::MIN_POSITIVE);
+    let mut cells = HashMap::with_capacity(object.positions.len());
+    let place = |(vertex, point): (u32, &[f32; 3])| {
+        *cells.entry(point.map(|value| (f64::from(value) / cell).round() as i64)).or_insert(vertex)
+    };
+    let places: Vec<u32> = (0..).zip(&object.positions).map(place).collect();
+    let mut sides = Vec::with_capacity(object.corners.len());
+    for (face, range) in (0..).zip(faces).filter(|(_, range)| range.len() > 2) {
+        for from in range.clone() {
+            let to = if from + 1 == range.end { range.start } else { from + 1 };
+            let order = |corner: usize| (places[object.corners[corner] as usize], object.corners[corner]);
+            let rising = order(from) < order(to);
+            let corners = if rising { [from, to] } else { [to, from] };
+            sides.push(Side {
+                key: corners.map(|corner| order(corner).0),
+                corners: corners.map(|corner| corner as u32),
+                face,
+                rising,
+            });
+        }
+    }
+    sides.sort_unstable_by_key(|side| (side.key, side.corners));
+    sides
+}
+
+struct Shading<'a> {
+    object: &'a Polygons,
+    /// For each face, its unit normal. Only for files without normals.
+    facing: Vec<Vec3>,
+    /// For each face, whether it is declared flat and its normals bear that out.
+    flat: Vec<bool>,
+}
+
+impl<'a> Shading<'a> {
+    fn of(object: &'a Polygons, faces: &[Range<usize>]) -> Self {
+        let facing = |face: &Range<usize>| {
+            let point = |corner: usize| Vec3::from(object.positions[object.corners[corner] as usize]);
+            let offset = |corner: usize| point(corner) - point(face.start);
+            face.clone()
+                .skip(2)
+                .map(|corner| offset(corner - 1).cross(offset(corner)))
+                .sum::<Vec3>()
+                .normalize_or_zero()
+        };
+        let is_even = |face: &Range<usize>| {
+            object.normals.iter().all(|normals| normals[face.clone()].windows(2).all(|pair| pair[0] == pair[1]))
+        };
+        let mut flat: Vec<bool> = object.face_groups.iter().map(|&group| group == 0).collect();
+        // Some exporters turn smoothing off and then write smooth normals.
+        if flat.iter().zip(faces).any(|(&flat, face)| flat && !is_even(face)) {
+            flat.clear();
+        }
+        let facing = if object.normals.is_empty() { faces.iter().map(facing).collect() } else { Vec::new() };
+        Self { object, facing, flat }
+    }
+
+    fn is_smooth(&self, a: &Side, b: &Side) -> bool {
+        if [a, b].iter().any(|side| self.flat.get(side.face as usize) == Some(&true)) {
+            return false;
+        }
+        if self.object.normals.is_empty() {
+            return self.object.face_groups.get(a.face as usize) == self.object.face_groups.get(b.face as usize);
+        }
+        self.object.normals.iter().all(|normals| {
+            (0..2).all(|end| {
+                let [a, b] = [a, b].map(|side| Vec3::from(normals[side.corners[end] as usize]));
+                a == b || a.dot(b) >= SAME_NORMAL * a.length() * b.length()
+            })
+        })
+    }
+
+    fn is_gentle(&self, a: &Side, b: &Side) -> bool {
+        self.facing[a.face as usize].dot(self.facing[b.face as usize]) > GENTLE_FOLD
+    }
+}
+
+fn root(parents: &mut [u32], mut at: u32) -> u32 {
+    while parents[at as usize] != at {
+        parents[at as usize] = parents[parents[at as usize] as usize];
+        at = parents[at as usize];
+    }
+    at
+}

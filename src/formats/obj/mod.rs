@@ -1,0 +1,34 @@
+//! Wavefront OBJ. Every `v` line is one vertex, in the file's order, because caches address them by index.
+
+mod mtl;
+mod parse;
+mod write;
+
+use std::path::Path;
+
+pub(super) use write::{write_frames, write_pose};
+
+use super::context::Context;
+use super::geometry::{MeshBuilder, Polygons};
+use super::{file, text};
+use crate::error::Result;
+use crate::limits::Limits;
+
+/// Reads the whole file, and adds its materials to `builder`. Faces outside any object belong to the part `name`.
+pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Polygons> {
+    let bytes = file::read(path, &context.limits)?;
+    let mut parsed = parse::parse(&text::decode(&bytes), true, &context.limits)?;
+    if parsed.has_other_elements {
+        context.warn(format!("{} has lines, points or curves, which were left out", path.display()));
+    }
+    let materials = mtl::materials(path, &parsed.libraries, &parsed.materials.names, builder, context);
+    for material in &mut parsed.polygons.face_materials {
+        *material = material.and_then(|index| materials[index as usize]);
+    }
+    Ok(parsed.into_polygons(name))
+}
+
+/// Reads only positions and faces.
+pub(super) fn read_shape(path: &Path, limits: &Limits) -> Result<Polygons> {
+    Ok(parse::parse(&text::decode(&file::read(path, limits)?), false, limits)?.polygons)
+}

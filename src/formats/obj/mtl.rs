@@ -1,0 +1,103 @@
+//! OBJ's material libraries.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use crate::animation::{AlphaMode, Material, Wrap};
+use crate::formats::context::Context;
+use crate::formats::geometry::MeshBuilder;
+use crate::formats::text;
+
+struct Entry {
+    material: Material,
+    /// The texture's name, relative to the library's folder.
+    texture: Option<PathBuf>,
+    is_cut_out: bool,
+}
+
+/// Adds the materials `names` to `builder`, and returns their indices. Faults are only warnings.
+pub(super) fn materials(
+    obj: &Path,
+    libraries: &[String],
+    names: &[String],
+    builder: &mut MeshBuilder,
+    context: &mut Context,
+) -> Vec<Option<u32>> {
+    let (mut entries, mut seen) = (HashMap::new(), HashSet::new());
+    for line in libraries.iter().filter(|_| !names.is_empty()) {
+        // The line is a list of files, unless it is one name with spaces in it.
+        let is_list = context.linked(obj, line).is_err() && line.matches(".mtl ").count() > 0;
+        for name in if is_list { line.split_whitespace().collect() } else { vec![line.as_str()] } {
+            if !seen.insert(name) {
+                continue;
+            }
+            match context.linked(obj, name).and_then(|path| context.load(&path)) {
+                Ok(bytes) => {
+                    parse(&text::decode(&bytes), Path::new(name).parent().unwrap_or(Path::new("")), &mut entries)
+                }
+                Err(error) => context.warn(format!("materials were left out: {error}")),
+            }
+        }
+    }
+    let add = |name: &String| {
+        let Entry { mut material, texture, is_cut_out } = entries.remove(name)?;
+        material.base_color_texture =
+            texture.and_then(|name| builder.image_file(obj, &name.to_string_lossy(), context));
+        if material.base_color_texture.is_some() {
+            // Exporters leave a grey or a black under the texture, which their own renderers ignore.
+            material.base_color[..3].fill(1.0);
+            if is_cut_out {
+                material.alpha_mode = AlphaMode::Mask(0.5);
+            }
+        }
+        if material.base_color[3] < 1.0 {
+            material.alpha_mode = AlphaMode::Blend;
+        }
+        Some(builder.material(material))
+    };
+    names.iter().map(add).collect()
+}
+
+fn parse(text: &str, folder: &Path, entries: &mut HashMap<String, Entry>) {
+    let mut current = None;
+    for (_, line) in text::lines(text) {
+        let (keyword, rest) = split_word(line);
+        if keyword.eq_ignore_ascii_case("newmtl") {
+            let entry = Entry { material: Material::new(rest), texture: None, is_cut_out: false };
+            current = Some(entries.entry(rest.to_owned()).insert_entry(entry).into_mut());
+        } else if let Some(entry) = &mut current {
+            let values: Vec<f32> = rest.split_whitespace().map_while(text::number).take(3).collect();
+            match (keyword.to_ascii_lowercase().as_str(), &values[..]) {
+                ("kd", [grey]) => entry.material.base_color[..3].fill(*grey),
+                ("kd", [_, _, _]) => entry.material.base_color[..3].copy_from_slice(&values),
+                ("d", [alpha]) => entry.material.base_color[3] = *alpha,
+                ("map_d", _) => entry.is_cut_out = true,
+                ("map_kd", _) => {
+                    entry.texture = Some(folder.join(without_options(rest).trim_matches('"')));
+                    if rest.contains("-clamp on") {
+                        entry.material.wrap = [Wrap::Clamp; 2];
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn split_word(text: &str) -> (&str, &str) {
+    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+/// The file name after options such as `-s 1 1 1`. It may have spaces.
+fn without_options(mut text: &str) -> &str {
+    let mut in_option = false;
+    loop {
+        let (word, rest) = split_word(text);
+        let is_value = text::number(word).is_some() || matches!(word, "on" | "off");
+        in_option = word.starts_with('-') || in_option && is_value;
+        if rest.is_empty() || !in_option {
+            return text;
+        }
+        text = rest;
+    }
+}
