@@ -1,4 +1,61 @@
-//! The coded form of each section of a reel.
+//! The coded form of each section of a reel, as `docs/file-format.md` specifies it.
 
+pub(crate) mod basis;
 pub(crate) mod entropy;
+pub(crate) mod fixed;
+pub(crate) mod graph;
+pub(crate) mod index;
+pub(crate) mod layout;
 pub(crate) mod mesh;
+pub(crate) mod residual;
+pub(crate) mod values;
+pub(crate) mod weights;
+
+use std::array::from_fn;
+
+use basis::{Basis, Samples};
+use entropy::Reader;
+pub(crate) use layout::Layout;
+use weights::Prediction;
+
+use super::{Cluster, Component, Segment, SegmentInfo};
+use crate::error::Result;
+use crate::limits::Limits;
+
+/// The sections of a reel that hold one segment.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SegmentSections {
+    pub basis: Vec<u8>,
+    pub weights: Vec<u8>,
+    pub residual: Option<Vec<u8>>,
+}
+
+impl SegmentSections {
+    /// `info` has been checked against the limits.
+    pub fn decode(&self, info: &SegmentInfo, layout: &Layout, limits: &Limits) -> Result<Segment> {
+        let mut basis = Basis::default();
+        basis.code(&mut Reader::new(&self.basis), info, limits)?;
+        let sampled = basis.sampled(info.rows);
+        drop(basis);
+        let table = weights::code(&mut Reader::new(&self.weights), layout, &sampled.clusters, Prediction::None, |_| 0)?;
+
+        let cluster = |(index, mut curves): (usize, Vec<Samples>)| {
+            let Samples { scale, values } = curves.remove(0);
+            let place = |row: [i32; 3]| from_fn(|axis| (f64::from(sampled.origin[axis]) + f64::from(row[axis]) * scale.value()) as f32);
+            let members = layout.partition.members(index).iter();
+            let members: Vec<&[i32]> = members.map(|&vertex| table.of(layout.graph.node_of[vertex as usize] as usize)).collect();
+            let component = |(index, Samples { scale, values }): (usize, Samples)| Component {
+                scale: scale.value() as f32,
+                basis: values,
+                weights: members.iter().map(|weights| weights[index]).collect(),
+            };
+            Cluster { mean: values.into_iter().map(place).collect(), components: curves.into_iter().enumerate().map(component).collect() }
+        };
+        Ok(Segment {
+            partition: layout.partition.clone(),
+            rows: info.rows,
+            clusters: sampled.clusters.into_iter().enumerate().map(cluster).collect(),
+            residual: self.residual.as_ref().map(|bytes| residual::decode(bytes, info.rows, layout)).transpose()?,
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The mesh as prediction sees it: one *node* for each distinct trajectory, in the order of the traversal.
+//!
+//! Nothing here depends on the order of the triangles or the numbering of the vertices, so the
+//! encoder's graph of the source equals the decoder's graph of the reel.
+
+/// A list of items for each node.
+#[derive(Clone, Debug)]
+pub(crate) struct Lists<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T: Copy + Default + Ord> Lists<T> {
+    /// Groups `pairs` by their node, which is under `count`. Each list is sorted, and has no repeats.
+    pub fn grouped(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        let mut ends = vec![0; count + 1];
+        pairs.clone().for_each(|(node, _)| ends[node as usize + 1] += 1);
+        (0..count).for_each(|node| ends[node + 1] += ends[node]);
+        let mut items = vec![T::default(); ends[count]];
+        pairs.for_each(|(node, item)| {
+            items[ends[node as usize]] = item;
+            ends[node as usize] += 1;
+        });
+        let (mut starts, mut from, mut kept) = (vec![0], 0, 0);
+        for &end in &ends[..count] {
+            items[from..end].sort_unstable();
+            for index in from..end {
+                if index == from || items[index] != items[kept - 1] {
+                    items[kept] = items[index];
+                    kept += 1;
+                }
+            }
+            from = end;
+            starts.push(kept);
+        }
+        items.truncate(kept);
+        items.shrink_to_fit();
+        Self { starts, items }
+    }
+}
+
+impl<T> Lists<T> {
+    #[inline]
+    pub fn of(&self, node: usize) -> &[T] {
+        &self.items[self.starts[node]..self.starts[node + 1]]
+    }
+}
+
+/// The triangles in terms of `number`, without those that repeat a corner, once from each corner.
+fn corners<'a>(triangles: &'a [[u32; 3]], number: &'a [u32]) -> impl Iterator<Item = (u32, [u32; 2])> + Clone + 'a {
+    let renumbered = triangles.iter().map(|triangle| triangle.map(|vertex| number[vertex as usize]));
+    renumbered.filter(|[a, b, c]| a != b && b != c && c != a).flat_map(|[a, b, c]| [(a, [b, c]), (b, [c, a]), (c, [a, b])])
+}
+
+/// The neighbours of each of `count` points, where `number` gives each vertex's point.
+pub(crate) fn neighbours(triangles: &[[u32; 3]], number: &[u32], count: usize) -> Lists<u32> {
+    Lists::grouped(count, corners(triangles, number).flat_map(|(node, [next, last])| [(node, next), (node, last)]))
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    /// For each node, the first of its vertices in the traversal.
+    pub vertices: Vec<u32>,
+    /// For each vertex, its node.
+    pub node_of: Vec<u32>,
+    /// The nodes that share an edge with each node, in rising order.
+    pub neighbours: Lists<u32>,
+    /// For each node, earlier nodes `[a, b, c]` such that it lies near `a + b - c`.
+    pub parallelograms: Lists<[u32; 3]>,
+}
+
+impl Graph {
+    const MAX_NEIGHBOURS: usize = 6;
+    const MAX_PARALLELOGRAMS: usize = 4;
+
+    /// `originals` gives, for each place of the traversal, the first place with the same trajectory.
+    pub fn new(triangles: &[[u32; 3]], traversal: &[u32], originals: &[u32]) -> Self {
+        let (mut vertices, mut node_of) = (Vec::new(), vec![0; traversal.len()]);
+        for (place, (&vertex, &original)) in traversal.iter().zip(originals).enumerate() {
+            node_of[vertex as usize] = if original as usize == place {
+                vertices.push(vertex);
+                vertices.len() as u32 - 1
+            } else {
+                node_of[traversal[original as usize] as usize]
+            };
+        }
+        let wings = Lists::grouped(vertices.len(), corners(triangles, &node_of));
+        // The least third corner of the triangles that have the edge from `from` to `to`.
+        let third = |from: u32, to: u32| {
+            let wings = wings.of(from as usize);
+            wings.get(wings.partition_point(|wing| wing[0] < to)).filter(|wing| wing[0] == to).map(|wing| wing[1])
+        };
+        let mut parallelograms = Lists { starts: vec![0], items: Vec::new() };
+        for node in 0..vertices.len() as u32 {
+            let known = wings.of(node as usize).iter().filter(|&&[a, b]| a < node && b < node);
+            let across = known.clone().filter_map(|&[a, b]| Some([a, b, third(b, a).filter(|&c| c < node)?]));
+            let beside = known.filter_map(|&[a, b]| Some([a, third(node, b).filter(|&c| c < node)?, b]));
+            parallelograms.items.extend(across.chain(beside).take(Self::MAX_PARALLELOGRAMS));
+            parallelograms.starts.push(parallelograms.items.len());
+        }
+        Self { neighbours: neighbours(triangles, &node_of, vertices.len()), vertices, node_of, parallelograms }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.vertices.len()
+    }
+
+    /// The last few of the neighbours that come before `node`.
+    #[inline]
+    pub fn earlier(&self, node: usize) -> &[u32] {
+        let all = self.neighbours.of(node);
+        let count = all.partition_point(|&other| (other as usize) < node);
+        &all[count.saturating_sub(Self::MAX_NEIGHBOURS)..count]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn twins_join_a_split_quad_into_one_parallelogram() {
+        let graph = Graph::new(&[[0, 1, 2], [3, 4, 5]], &[0, 1, 2, 3, 4, 5], &[0, 1, 2, 2, 1, 5]);
+        assert_eq!(graph.vertices, [0, 1, 2, 5]);
+        assert_eq!((graph.earlier(3), graph.parallelograms.of(3)), (&[1, 2][..], &[[2, 1, 0]][..]));
+    }
+}

@@ -1,0 +1,161 @@
+//! The clusters section: which vertices are *twins* with one trajectory, and each node's cluster.
+//!
+//! Twins are coded once and decode to the same bits, so a seam that an exporter split cannot crack.
+
+use std::sync::Arc;
+
+use super::entropy::{Coder, Flag, Number, Reader};
+use super::graph::{Graph, neighbours};
+use crate::animation::Mesh;
+use crate::error::{Error, Result};
+use crate::limits::{Limits, within};
+use crate::reel::Partition;
+
+/// What the segments of a reel share.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    pub graph: Arc<Graph>,
+    /// Each node's cluster. Clusters are numbered as they first appear.
+    pub labels: Vec<u32>,
+    pub partition: Arc<Partition>,
+}
+
+impl Layout {
+    /// Takes labels in any numbering, with or without gaps.
+    pub fn new(graph: Arc<Graph>, mut labels: Vec<u32>) -> Self {
+        let mut numbers = vec![None; labels.iter().max().map_or(0, |&last| last as usize + 1)];
+        let mut count = 0;
+        for label in &mut labels {
+            *label = *numbers[*label as usize].get_or_insert(count);
+            count = count.max(*label + 1);
+        }
+        let partition = Partition::new(graph.node_of.iter().map(|&node| labels[node as usize]).collect());
+        Self { graph, labels, partition: Arc::new(partition) }
+    }
+
+    pub fn cluster_count(&self) -> usize {
+        self.partition.cluster_count()
+    }
+}
+
+fn damaged() -> Error {
+    Error::invalid("the reel is damaged: its clusters refer to something that does not exist")
+}
+
+/// Codes, for each place of the traversal, the first place with the same trajectory.
+fn code_twins(coder: &mut impl Coder, mesh: &Mesh, traversal: &[u32], originals: &mut [u32]) -> Result<()> {
+    /// How many neighbours of one place count, so that a huge fan costs no more than others.
+    const REACH: usize = 8;
+    if coder.raw(1, originals.iter().zip(0..).any(|(&original, place)| original != place).into()) == 0 {
+        return Ok(());
+    }
+    let mut place_of = vec![0; traversal.len()];
+    traversal.iter().zip(0..).for_each(|(&vertex, place)| place_of[vertex as usize] = place);
+    let around = neighbours(&mesh.triangles, &place_of, traversal.len());
+    let (mut is_twin, mut is_near) = <([Flag; 6], Flag)>::default();
+    let (mut choice, mut jump) = <(Number, Number)>::default();
+    let (mut candidates, mut last) = (Vec::new(), 0u32);
+    for place in 0..traversal.len() {
+        coder.check()?;
+        // Along a seam, the original is a neighbour of a neighbour's original.
+        candidates.clear();
+        let earlier = around.of(place).iter().take(REACH).filter(|&&other| (other as usize) < place);
+        let mut twins = 0;
+        for &other in earlier.filter(|&&other| originals[other as usize] != other) {
+            twins += 1;
+            let near = around.of(originals[other as usize] as usize).iter().take(REACH);
+            for &near in near.filter(|&&near| (near as usize) < place) {
+                if !candidates.contains(&originals[near as usize]) {
+                    candidates.push(originals[near as usize]);
+                }
+            }
+        }
+        let after_twin = place > 0 && originals[place - 1] as usize != place - 1;
+        let wanted = originals[place];
+        if !coder.flag(&mut is_twin[2 * twins.min(2) + usize::from(after_twin)], wanted as usize != place) {
+            continue;
+        }
+        let found = candidates.iter().position(|&candidate| candidate == wanted);
+        last = if !candidates.is_empty() && coder.flag(&mut is_near, found.is_some()) {
+            *candidates.get(coder.number(&mut choice, found.unwrap_or(0) as u32) as usize).ok_or_else(damaged)?
+        } else {
+            last.wrapping_add_signed(coder.signed(&mut jump, wanted.wrapping_sub(last) as i32))
+        };
+        if last as usize >= place || originals[last as usize] != last {
+            return Err(damaged());
+        }
+        originals[place] = last;
+    }
+    Ok(())
+}
+
+/// Codes each node's cluster as one of its neighbours', a new one, or else by its number.
+fn code_labels(coder: &mut impl Coder, graph: &Graph, labels: &mut [u32], limits: &Limits) -> Result<()> {
+    if coder.raw(1, labels.iter().any(|&label| label > 0).into()) == 0 {
+        return Ok(());
+    }
+    let (mut is_candidate, mut is_new, mut distance) = <([[[Flag; 4]; 4]; 3], Flag, Number)>::default();
+    // For each cluster, the other cluster that its border last met.
+    let mut beside = vec![0];
+    let mut votes: Vec<(u32, usize)> = Vec::new();
+    for node in 1..labels.len() {
+        coder.check()?;
+        votes.clear();
+        for &other in graph.earlier(node).iter().rev() {
+            match votes.iter_mut().find(|(label, _)| *label == labels[other as usize]) {
+                Some((_, count)) => *count += 1,
+                None => votes.push((labels[other as usize], 1)),
+            }
+        }
+        votes.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let first = votes.first().map_or(labels[node - 1], |vote| vote.0);
+        for label in [first, beside[first as usize]] {
+            if votes.iter().all(|vote| vote.0 != label) {
+                votes.push((label, 0));
+            }
+        }
+        let (wanted, voters, count) = (labels[node], graph.earlier(node).len(), beside.len() as u32);
+        let chosen = votes.iter().enumerate().find(|&(rank, &(label, votes))| {
+            coder.flag(&mut is_candidate[rank.min(2)][votes.min(3)][(voters - votes).min(3)], label == wanted)
+        });
+        let label = match chosen {
+            Some((_, vote)) => vote.0,
+            None if coder.flag(&mut is_new, wanted == count) => {
+                within(u64::from(count) + 1, limits.clusters, "clusters")?;
+                beside.push(first);
+                count
+            }
+            None => {
+                let back = coder.number(&mut distance, (count - 1).wrapping_sub(wanted));
+                (count - 1).checked_sub(back).ok_or_else(damaged)?
+            }
+        };
+        if label != first {
+            (beside[first as usize], beside[label as usize]) = (label, first);
+        }
+        labels[node] = label;
+    }
+    Ok(())
+}
+
+/// `originals` are those that the layout's graph was made from.
+#[cfg(feature = "encode")]
+pub(crate) fn encode(mesh: &Mesh, traversal: &[u32], originals: &[u32], layout: &Layout) -> Result<Vec<u8>> {
+    let mut writer = super::entropy::Writer::default();
+    code_twins(&mut writer, mesh, traversal, &mut originals.to_vec())?;
+    code_labels(&mut writer, &layout.graph, &mut layout.labels.clone(), &Limits::default())?;
+    Ok(writer.finish())
+}
+
+pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, traversal: &[u32], limits: &Limits) -> Result<Layout> {
+    let graph_bytes = 96 * traversal.len() as u64 + 48 * mesh.triangles.len() as u64;
+    within(graph_bytes, limits.decoded_bytes, "bytes of decoded mesh")?;
+    let mut reader = Reader::new(bytes);
+    let mut originals: Vec<u32> = (0..traversal.len() as u32).collect();
+    code_twins(&mut reader, mesh, traversal, &mut originals)?;
+    let graph = Graph::new(&mesh.triangles, traversal, &originals);
+    let mut labels = vec![0; graph.node_count()];
+    code_labels(&mut reader, &graph, &mut labels, limits)?;
+    reader.check()?;
+    Ok(Layout::new(Arc::new(graph), labels))
+}

@@ -1,0 +1,79 @@
+//! Corrects the parallelogram's prediction of a weight, with what has been learned so far.
+
+use crate::reel::coding::fixed::{FRACTION, log2};
+
+/// Learns where one vertex lies relative to its parallelogram, from its earlier weights.
+///
+/// Weights are smooth over the surface, so a vertex that is off the parallelogram's corner misses in
+/// every component by the same offset times that component's slope. This is a Kalman filter on the offset.
+pub(super) struct Offset {
+    estimate: [i64; 2],
+    /// The covariance: both variances, then the cross term.
+    doubt: [i64; 3],
+    shift: u32,
+    /// The covariance times the slopes.
+    leverage: [i64; 2],
+    variance: i64,
+}
+
+impl Offset {
+    const BITS: u32 = 16;
+    const FIRST_DOUBT: i64 = 1 << (Self::BITS - 4);
+
+    pub fn new() -> Self {
+        Self { estimate: [0; 2], doubt: [Self::FIRST_DOUBT, Self::FIRST_DOUBT, 0], shift: 0, leverage: [0; 2], variance: 1 }
+    }
+
+    /// The correction for a component with these slopes, and the level of its standard deviation.
+    #[inline]
+    pub fn predict(&mut self, slopes: [i64; 2]) -> (i64, i32) {
+        self.shift = ((slopes[0].abs() + slopes[1].abs()) >> 12).checked_ilog2().map_or(0, |bits| bits + 1);
+        let [a, b] = slopes.map(|slope| slope >> self.shift);
+        let [aa, bb, ab] = self.doubt;
+        self.leverage = [aa * a + ab * b, ab * a + bb * b];
+        // Rounding, and curvature in proportion to the slope.
+        let noise = ((1 << (2 * FRACTION - 1)) >> (2 * self.shift).min(16)) + ((a * a + b * b) >> 8) + 1;
+        self.variance = ((self.leverage[0] * a + self.leverage[1] * b) >> Self::BITS).max(0) + noise;
+        let correction = (self.estimate[0] * slopes[0] + self.estimate[1] * slopes[1]) >> Self::BITS;
+        (correction, log2(self.variance as u64) / 2 + (self.shift << FRACTION) as i32)
+    }
+
+    /// Takes what the corrected parallelogram was short of the weight.
+    #[inline]
+    pub fn learn(&mut self, error: i64) {
+        let error = (error >> self.shift).clamp(-1 << 14, 1 << 14);
+        let gains = self.leverage.map(|leverage| (leverage << 12) / self.variance);
+        for (estimate, gain) in self.estimate.iter_mut().zip(gains) {
+            *estimate = (*estimate + ((gain * error) >> 12)).clamp(-2 << Self::BITS, 2 << Self::BITS);
+        }
+        for (doubt, (row, column, least)) in self.doubt.iter_mut().zip([(0, 0, 16), (1, 1, 16), (0, 1, -Self::FIRST_DOUBT)]) {
+            *doubt = (*doubt - ((gains[row] * self.leverage[column]) >> (Self::BITS + 12))).clamp(least, Self::FIRST_DOUBT);
+        }
+    }
+}
+
+/// A linear mix of corrections, learned by the sign of its error.
+#[derive(Clone)]
+pub(super) struct Mix([i64; 4]);
+
+impl Mix {
+    const BITS: u32 = 16;
+
+    /// Starts from shares in sixteenths.
+    pub fn new(sixteenths: [i64; 4]) -> Self {
+        Self(sixteenths.map(|share| share << (Self::BITS - 4)))
+    }
+
+    #[inline]
+    pub fn predict(&self, inputs: &[i64; 4]) -> i64 {
+        self.0.iter().zip(inputs).map(|(share, input)| share * input).sum::<i64>() >> Self::BITS
+    }
+
+    #[inline]
+    pub fn learn(&mut self, inputs: &[i64; 4], error: i64) {
+        let bits = (inputs.iter().map(|input| input.abs()).sum::<i64>() + 64).ilog2();
+        for (share, input) in self.0.iter_mut().zip(inputs) {
+            *share = (*share + (((error.signum() * input) << 8) >> bits)).clamp(-2 << Self::BITS, 2 << Self::BITS);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Gathers what the earlier nodes around a node say about each of its weights.
+
+use super::transfer::Transfers;
+use super::{Prediction, Table};
+use crate::reel::coding::Layout;
+use crate::reel::coding::basis::Samples;
+use crate::reel::coding::fixed::FRACTION;
+
+/// The evidence on one weight, in fixed point.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Evidence {
+    /// The mean of the parallelograms, or without any, of the neighbours.
+    pub parallelogram: i64,
+    /// The mean of the neighbours.
+    pub neighbours: i64,
+    /// The mean of the parallelograms' far corners.
+    pub behind: i64,
+    /// The differences along the first parallelogram's two diagonals.
+    pub slopes: [i64; 2],
+}
+
+pub(super) struct Stencil<'a> {
+    layout: &'a Layout,
+    prediction: Prediction,
+    transfers: Transfers<'a>,
+    /// The latest node of each cluster.
+    latest: Vec<Option<u32>>,
+    /// The nodes that have been restated for the current one, and their weights, one after another.
+    fetched: Vec<u32>,
+    weights: Vec<i64>,
+    pub evidence: Vec<Evidence>,
+}
+
+impl<'a> Stencil<'a> {
+    pub fn new(layout: &'a Layout, clusters: &'a [Vec<Samples>], prediction: Prediction) -> Self {
+        let (transfers, latest) = (Transfers::new(clusters), vec![None; clusters.len()]);
+        Self { layout, prediction, transfers, latest, fetched: Vec::new(), weights: Vec::new(), evidence: Vec::new() }
+    }
+
+    /// Where `other`'s weights in the basis of `cluster` start, if they can be had.
+    fn fetch(&mut self, table: &Table, other: u32, cluster: usize) -> Option<usize> {
+        let rank = self.evidence.len();
+        if let Some(index) = self.fetched.iter().position(|&node| node == other) {
+            return Some(index * rank);
+        }
+        let (start, source, weights) = (self.weights.len(), self.layout.labels[other as usize] as usize, table.of(other as usize));
+        if source == cluster || self.prediction == Prediction::Shared {
+            self.weights.extend(weights.iter().take(rank).map(|&weight| i64::from(weight) << FRACTION));
+            self.weights.resize(start + rank, 0);
+        } else if self.prediction == Prediction::Projected {
+            let transfer = self.transfers.get(source, cluster)?;
+            self.weights.resize(start + rank, 0);
+            transfer.apply(weights, &mut self.weights[start..]);
+        } else {
+            return None;
+        }
+        self.fetched.push(other);
+        Some(start)
+    }
+
+    /// Fills the evidence for `node`, and returns the number of parallelograms in it.
+    pub fn gather(&mut self, table: &Table, node: usize) -> usize {
+        let (graph, cluster) = (&*self.layout.graph, self.layout.labels[node] as usize);
+        self.evidence.clear();
+        self.evidence.resize(table.of(node).len(), Evidence::default());
+        self.fetched.clear();
+        self.weights.clear();
+        let latest = self.latest[cluster].replace(node as u32);
+        if self.prediction == Prediction::None {
+            return 0;
+        }
+
+        for &other in graph.earlier(node) {
+            self.fetch(table, other, cluster);
+        }
+        if let Some(latest) = latest.filter(|_| self.fetched.is_empty()) {
+            self.fetch(table, latest, cluster);
+        }
+        let (rank, neighbours) = (self.evidence.len(), self.fetched.len());
+        for weights in self.weights.chunks_exact(rank) {
+            self.evidence.iter_mut().zip(weights).for_each(|(evidence, weight)| evidence.neighbours += weight);
+        }
+        let mut count = 0;
+        for corners in graph.parallelograms.of(node) {
+            let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.fetch(table, corner, cluster)) else { continue };
+            let [a, b, c] = [a, b, c].map(|start| &self.weights[start..start + rank]);
+            for (((evidence, a), b), c) in self.evidence.iter_mut().zip(a).zip(b).zip(c) {
+                evidence.parallelogram += a + b - c;
+                evidence.behind += c;
+                if count == 0 {
+                    evidence.slopes = [a - b, a + b - 2 * c];
+                }
+            }
+            count += 1;
+        }
+        // Means are taken by multiplying, which is quicker than dividing.
+        let [per_neighbour, per_parallelogram] = [neighbours, count].map(|count| (1 << 24) / count.max(1) as i64);
+        for (index, evidence) in self.evidence.iter_mut().enumerate() {
+            evidence.neighbours = (evidence.neighbours * per_neighbour + (1 << 23)) >> 24;
+            if count > 0 {
+                evidence.parallelogram = (evidence.parallelogram * per_parallelogram + (1 << 23)) >> 24;
+                evidence.behind = (evidence.behind * per_parallelogram + (1 << 23)) >> 24;
+            } else {
+                (evidence.parallelogram, evidence.behind) = (evidence.neighbours, evidence.neighbours);
+                if neighbours > 1 {
+                    evidence.slopes[0] = self.weights[index] - self.weights[rank + index];
+                }
+            }
+        }
+        count
+    }
+}

@@ -1,0 +1,160 @@
+//! Restates a neighbour's weights in another cluster's basis, so that prediction crosses borders.
+//!
+//! The neighbour's decoded trajectory is fitted to the other basis by least squares. That is an affine
+//! map of its weights, made here in fixed point from the two decoded bases.
+
+use crate::reel::coding::basis::Samples;
+use crate::reel::coding::fixed::{FRACTION, shifted};
+
+/// Only this many components of each cluster take part, which bounds the work.
+const MAX_RANK: usize = 48;
+/// A direction's entries have this many fractional bits.
+const DIRECTION_BITS: u32 = 14;
+/// Cosines and the map's entries have this many.
+const MAP_BITS: u32 = 20;
+
+/// A curve as a vector of unit length, and a length of `length * 2^exponent`.
+struct Direction {
+    entries: Vec<i16>,
+    length: i64,
+    exponent: i32,
+}
+
+impl Direction {
+    fn new(values: impl Iterator<Item = i64> + Clone, exponent: i32) -> Self {
+        // Scaled so that the largest entry has 20 bits.
+        let peak = values.clone().fold(1, |peak, value| value.abs().max(peak));
+        let shift = peak.ilog2() as i32 - 19;
+        let scaled = values.map(|value| if shift < 0 { value << -shift } else { value >> shift });
+        let length = scaled.clone().fold(0i64, |sum, value| sum.saturating_add(value * value)).isqrt().max(1);
+        let inverse = (1 << (DIRECTION_BITS + 32)) / length;
+        let entries = scaled.map(|value| ((value * inverse + (1 << 31)) >> 32) as i16).collect();
+        Self { entries, length, exponent: exponent + shift }
+    }
+
+    fn of(samples: &Samples) -> Self {
+        let values = samples.values.as_flattened().iter();
+        Self::new(values.map(|&value| i64::from(value) * samples.scale.mantissa()), samples.scale.exponent())
+    }
+
+    /// From the mean `from` to the mean `to`.
+    fn between(from: &Samples, to: &Samples) -> Self {
+        let exponents = [from, to].map(|samples| samples.scale.exponent());
+        let exponent = exponents[0].min(exponents[1]).max(exponents[0].max(exponents[1]) - 24);
+        let [from_factor, to_factor] =
+            [from, to].map(|samples| shifted(samples.scale.mantissa(), samples.scale.exponent() - exponent, i64::MAX));
+        let pairs = from.values.as_flattened().iter().zip(to.values.as_flattened());
+        Self::new(pairs.map(|(&from, &to)| i64::from(to) * to_factor - i64::from(from) * from_factor), exponent)
+    }
+
+    fn cosine(&self, other: &Self) -> i64 {
+        let products = self.entries.iter().zip(&other.entries).map(|(&a, &b)| i32::from(a) * i32::from(b));
+        i64::from(products.fold(0, i32::wrapping_add)) >> (2 * DIRECTION_BITS - MAP_BITS)
+    }
+}
+
+/// One cluster's basis, ready to be fitted to.
+struct Space {
+    directions: Vec<Direction>,
+    cosines: Vec<Vec<i64>>,
+}
+
+impl Space {
+    fn new(curves: &[Samples]) -> Self {
+        let directions: Vec<_> = curves[1..].iter().take(MAX_RANK).map(Direction::of).collect();
+        let cosines = directions.iter().map(|a| directions.iter().map(|b| a.cosine(b)).collect()).collect();
+        Self { directions, cosines }
+    }
+
+    /// The weights that come closest to `target`. The basis is nearly orthogonal, so a few
+    /// Gauss-Seidel sweeps are enough.
+    fn fit(&self, target: &Direction) -> Vec<i64> {
+        let wanted: Vec<i64> = self.directions.iter().map(|direction| direction.cosine(target)).collect();
+        let mut amounts = vec![0; wanted.len()];
+        for _ in 0..3 {
+            for (index, cosines) in self.cosines.iter().enumerate() {
+                let reached = cosines.iter().zip(&amounts).map(|(cosine, amount)| cosine * amount).sum::<i64>() >> MAP_BITS;
+                amounts[index] = (amounts[index] + wanted[index] - reached).clamp(-4 << MAP_BITS, 4 << MAP_BITS);
+            }
+        }
+        let weight = |(amount, direction): (i64, &Direction)| {
+            shifted(((amount * target.length) << 8) / direction.length, target.exponent - direction.exponent - 8, 1 << 44)
+        };
+        amounts.into_iter().zip(&self.directions).map(weight).collect()
+    }
+}
+
+/// The map from one cluster's weights to another's: a constant column, then one for each weight.
+pub(super) struct Transfer(Vec<Vec<i64>>);
+
+impl Transfer {
+    /// Fills `into` with weights in fixed point.
+    pub fn apply(&self, weights: &[i32], into: &mut [i64]) {
+        into.fill(0);
+        for (column, &weight) in self.0.iter().zip([1].iter().chain(weights)) {
+            for (sum, entry) in into.iter_mut().zip(column) {
+                *sum = sum.wrapping_add(entry.wrapping_mul(weight.into()));
+            }
+        }
+        into.iter_mut().for_each(|sum| *sum = (*sum >> (MAP_BITS - FRACTION)).clamp(-1 << 32, 1 << 32));
+    }
+}
+
+/// The maps between a segment's clusters, made as they are first needed.
+pub(super) struct Transfers<'a> {
+    clusters: &'a [Vec<Samples>],
+    spaces: Vec<Option<Space>>,
+    /// For each cluster, the maps into it, with the cluster that each comes from.
+    maps: Vec<Vec<(usize, Transfer)>>,
+    /// How many more entries the maps may hold.
+    room: usize,
+}
+
+impl<'a> Transfers<'a> {
+    const MAX_SOURCES: usize = 24;
+    const MAX_ENTRIES: usize = 1 << 22;
+
+    pub fn new(clusters: &'a [Vec<Samples>]) -> Self {
+        let (spaces, maps) = clusters.iter().map(|_| (None, Vec::new())).unzip();
+        Self { clusters, spaces, maps, room: Self::MAX_ENTRIES }
+    }
+
+    /// `None` once `to` has maps from too many other clusters, or all maps together are too large.
+    pub fn get(&mut self, from: usize, to: usize) -> Option<&Transfer> {
+        if let Some(index) = self.maps[to].iter().position(|(source, _)| *source == from) {
+            return Some(&self.maps[to][index].1);
+        }
+        if self.maps[to].len() == Self::MAX_SOURCES {
+            return None;
+        }
+        let [columns, rows] = [from, to].map(|cluster| self.clusters[cluster].len().min(MAX_RANK + 1));
+        self.room = self.room.checked_sub(columns * (rows + 2))?;
+        for cluster in [from, to] {
+            self.spaces[cluster].get_or_insert_with(|| Space::new(&self.clusters[cluster]));
+        }
+        let (source, space) = (self.spaces[from].as_ref()?, self.spaces[to].as_ref()?);
+        let offset = Direction::between(&self.clusters[to][0], &self.clusters[from][0]);
+        let columns = [&offset].into_iter().chain(&source.directions).map(|target| space.fit(target));
+        self.maps[to].push((from, Transfer(columns.collect())));
+        self.maps[to].last().map(|(_, map)| map)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reel::coding::fixed::Scale;
+
+    #[test]
+    fn the_same_point_gets_its_weights_in_the_other_basis() {
+        let curve = |step: f64, value: [i32; 3]| Samples { scale: Scale::near(step), values: vec![value] };
+        let clusters = [
+            vec![curve(1.0, [10, 0, 0]), curve(0.5, [4, 0, 0]), curve(1.0, [0, 3, 0])],
+            vec![curve(0.25, [0, 8, 0]), curve(1.0, [1, 10, 0]), curve(0.125, [40, 0, 0])],
+        ];
+        // (10, 0) + 7 (2, 0) + 14 (0, 3) = (24, 42) = (0, 2) + 4 (1, 10) + 4 (5, 0)
+        let mut weights = [0; 2];
+        Transfers::new(&clusters).get(0, 1).unwrap().apply(&[7, 14], &mut weights);
+        assert!(weights.iter().all(|weight| (weight - (4 << FRACTION)).abs() <= 2), "{weights:?}");
+    }
+}

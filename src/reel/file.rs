@@ -1,0 +1,108 @@
+//! Opening and saving a reel.
+
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use super::coding::mesh::{self, MeshSections};
+use super::coding::{self, SegmentSections};
+use super::container::{Container, Kind};
+use super::{Reel, Segment, Shared};
+use crate::Limits;
+use crate::error::{Error, Result};
+
+impl Reel {
+    /// Opens a file and keeps it open, to read segments as they are needed.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &Limits::default())
+    }
+
+    /// Like [`open`](Self::open), within your own limits.
+    pub fn open_with(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        let path = path.as_ref();
+        let open = || Self::from_reader_with(File::open(path)?, limits);
+        open().map_err(|error| error.in_file(path))
+    }
+
+    /// Opens a whole file in memory, such as a `Vec<u8>` or an `include_bytes!`, and checks all of its checksums.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Result<Self> {
+        let reel = Self::from_reader(std::io::Cursor::new(bytes))?;
+        reel.check_integrity()?;
+        Ok(reel)
+    }
+
+    /// Opens a reel that fills `reader` from its start to its end. Segments are read as they are needed.
+    pub fn from_reader(reader: impl Read + Seek + Send + 'static) -> Result<Self> {
+        Self::from_reader_with(reader, &Limits::default())
+    }
+
+    /// Like [`from_reader`](Self::from_reader), within your own limits.
+    pub fn from_reader_with(reader: impl Read + Seek + Send + 'static, limits: &Limits) -> Result<Self> {
+        let container = Container::open(Box::new(reader), limits)?;
+        let (mesh, traversal) = mesh::decode(
+            &MeshSections {
+                topology: container.required(Kind::TOPOLOGY, 0)?,
+                order: container.read(Kind::ORDER, 0)?,
+                looks: container.required(Kind::LOOKS, 0)?,
+                images: container.read(Kind::IMAGES, 0)?.unwrap_or_default(),
+            },
+            limits,
+        )?;
+        let layout = coding::layout::decode(&container.required(Kind::CLUSTERS, 0)?, &mesh, &traversal, limits)?;
+        let index = coding::index::decode(&container.required(Kind::INDEX, 0)?, &mesh, &layout.partition, limits)?;
+        let union = |a: [i32; 6], b: [i32; 6]| std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) });
+        let clip_boxes = index.tracks.iter().map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default()).collect();
+        Ok(Self(Arc::new(Shared { container, limits: *limits, mesh, layout, index, clip_boxes, recent: Mutex::default() })))
+    }
+
+    pub(super) fn load_segment(&self, index: usize) -> Result<Segment> {
+        let Shared { container, layout, limits, .. } = &*self.0;
+        let info = self.segments().get(index).ok_or_else(|| {
+            Error::argument(format!("there is no segment {index}: there are {}, counted from 0", self.segments().len()))
+        })?;
+        // Residuals are numbered among the segments that have one.
+        let residual = self.segments()[..index].iter().filter(|info| info.has_residual).count();
+        let sections = SegmentSections {
+            basis: container.required(Kind::BASIS, index)?,
+            weights: container.required(Kind::WEIGHTS, index)?,
+            residual: info.has_residual.then(|| container.required(Kind::RESIDUAL, residual)).transpose()?,
+        };
+        sections.decode(info, layout, limits)
+    }
+
+    /// Checks the checksum of every byte, without decoding. Otherwise a segment is checked when it is loaded.
+    pub fn check_integrity(&self) -> Result<()> {
+        self.0.container.copy_to(&mut std::io::sink())
+    }
+
+    /// Writes the reel to a file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        crate::output::write_whole(path.as_ref(), |file| self.write_to(file))
+    }
+
+    /// Writes the reel's bytes.
+    pub fn write_to(&self, mut writer: impl Write) -> Result<()> {
+        self.0.container.copy_to(&mut writer)
+    }
+
+    /// The size of the whole file.
+    pub fn file_bytes(&self) -> u64 {
+        self.0.container.len()
+    }
+
+    /// The file's bytes by the kind of section. They add up to [`file_bytes`](Self::file_bytes).
+    pub fn section_bytes(&self) -> Vec<(&'static str, u64)> {
+        self.0.container.bytes_by_kind()
+    }
+
+    /// The file's bits per vertex per frame.
+    pub fn bpvf(&self) -> f64 {
+        8.0 * self.file_bytes() as f64 / (self.mesh().vertex_count as f64 * self.frame_count() as f64)
+    }
+
+    /// Whether the source's vertex order was given up for a smaller file.
+    pub fn is_reordered(&self) -> bool {
+        self.0.container.count(Kind::ORDER) == 0
+    }
+}
