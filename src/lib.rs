@@ -23,3 +23,4 @@ mod vector;
 pub use animation::Animation;
 pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;
+pub use reel::Reel;

@@ -1,0 +1,136 @@
+//! Runs one method over an animation, chunk by chunk, and writes what has been decoded and checked.
+
+use std::io::Write;
+
+use super::budget::Budget;
+use super::check::{Errors, rounded_up};
+use super::chunk::Chunk;
+use super::job::{Coded, Encoder, Job, Target};
+use super::{Goal, Progress, cpca, plain};
+use crate::Limits;
+use crate::animation::kg_error;
+use crate::error::{Error, Result};
+use crate::limits::within;
+use crate::reel::Method;
+use crate::reel::coding::{index, layout};
+use crate::reel::container::{ContainerWriter, Kind};
+use crate::reel::index::{Index, Place, Track};
+
+/// How many times the memory of a chunk's rows a method needs at its peak, with the rows.
+fn copies(job: &Job<'_>, method: Method) -> u64 {
+    if method == Method::Coddyac || job.settings.clusters == Some(1) { 7 } else { 5 }
+}
+
+/// Lets a method settle on its clusters. `example` is all frames, or a run from the middle.
+fn plan<'a>(job: &'a Job<'a>, method: Method, example: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Box<dyn Encoder + 'a>> {
+    Ok(match method {
+        Method::ClusteredPca => Box::new(cpca::plan(job, job.settings.clusters, example, target, progress)?),
+        Method::Coddyac => Box::new(cpca::plan(job, Some(1), example, target, progress)?),
+        Method::Rigid | Method::GeometryVideo => return Err(Error::unsupported(format!("this build has no {method} encoder"))),
+    })
+}
+
+/// The index before any segment is known.
+fn blank_index(job: &Job<'_>, method: Method) -> Index {
+    let (grid, clips) = (job.survey.grid(), job.animation.clips().to_vec());
+    let mut tracks: Vec<_> = job.survey.closed.iter().map(|&closed| Track { closed, ..Track::default() }).collect();
+    for (&(clip, frame), bounds) in job.timeline.frames.iter().zip(&job.survey.boxes) {
+        tracks[clip].boxes.push(grid.cells(bounds));
+        tracks[clip].places.push(Place { segment: 0, rows: [frame as u32, frame as u32 + 1] });
+    }
+    Index { method, size: job.survey.size, grid, clips, tracks, ..Index::default() }
+}
+
+/// Encodes a chunk until its decoded form meets `allowance`. Only rounding can make a first try fail.
+fn encode_chunk(job: &Job<'_>, encoder: &mut dyn Encoder, chunk: &Chunk<'_>, [allowance, target]: [Target; 2], progress: &Progress) -> Result<(Vec<Coded>, Errors)> {
+    for attempt in 0..4 {
+        let tighter = match target {
+            Target::Distance(bound) => Target::Distance(bound * [1.0, 0.95, 0.7, 0.5][attempt]),
+            _ => target.share([1.0, 0.98, 0.7, 0.3][attempt]),
+        };
+        let segments = match plain::step(&chunk.whole(), tighter).filter(|_| attempt > 1) {
+            Some(step) => vec![plain::encode(&chunk.whole(), encoder.layout(), step)?],
+            None => encoder.encode(chunk, tighter, &progress.part(0.0, 0.95))?,
+        };
+        let (mut errors, limits) = (Errors::default(), Limits::default());
+        for coded in &segments {
+            within(coded.info.decoding_bytes(&encoder.layout().partition), limits.decoded_bytes, "bytes of decoded segment")?;
+            let segment = coded.sections.decode(&coded.info, encoder.layout(), &limits)?;
+            errors.join(&Errors::of(&segment, &chunk.span(coded.frames.clone()), &job.timeline, chunk.slack)?);
+        }
+        let holds = match allowance {
+            Target::Distance(bound) => errors.max <= f64::from(bound),
+            Target::Squares(squares) => errors.squares <= squares,
+            Target::Bytes(_) | Target::Components(_) => errors.max.is_finite(),
+        };
+        if holds {
+            return Ok((segments, errors));
+        }
+    }
+    Err(Error::argument("the decoded reel does not stay within the error that was asked for. Allow a larger one."))
+}
+
+pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<()> {
+    let mut file = ContainerWriter::new(writer)?;
+    file.add(Kind::TOPOLOGY, &job.mesh.topology)?;
+    job.mesh.order.iter().try_for_each(|order| file.add(Kind::ORDER, order))?;
+    file.add(Kind::LOOKS, &job.mesh.looks)?;
+    if !job.mesh.images.is_empty() {
+        file.add(Kind::IMAGES, &job.mesh.images)?;
+    }
+    let mut index = blank_index(job, method);
+    // The entries of the clusters and the index, and room for the errors of the levels of detail.
+    let overhead = file.len() + index::encode(index.clone(), 0)?.len() as u64 + 24 + 96;
+    let mut budget = Budget::new(job, overhead)?;
+
+    let (frames, max_rows, merge) = (job.timeline.len(), job.max_rows(copies(job, method))?, budget.merge_distance());
+    let load = |first: usize| {
+        // Chunks of about equal length, unless their length was asked for.
+        let left = frames - first - 1;
+        let even = left.div_ceil(left.div_ceil(max_rows - 1).max(1)) + 1;
+        let rows = if job.settings.segment_frames.is_some() { max_rows } else { even.max(2) };
+        Chunk::load(&job.timeline, first, rows, merge, progress)
+    };
+    let example = load(frames.saturating_sub(max_rows) / 2)?;
+    let planned = 0.6 * example.frames.len() as f32 / (0.6 * example.frames.len() as f32 + 0.4 * frames as f32);
+    let target = budget.target(&example, budget.allowance(&example, 0));
+    let mut encoder = plan(job, method, &example, target, &progress.part(0.0, planned))?;
+    let clusters = layout::encode(job.animation.mesh(), &job.traversal, &job.originals, encoder.layout())?;
+    file.add(Kind::CLUSTERS, &clusters)?;
+    budget.spend(&Errors::default(), clusters.len() as f64);
+
+    let (mut next, mut errors, mut loaded) = (0, Errors::default(), Some(example).filter(|chunk| chunk.frames.start == 0));
+    while next < frames {
+        let chunk = loaded.take().map_or_else(|| load(next), Ok)?;
+        let [from, to] = [next, chunk.frames.end].map(|frame| planned + (1.0 - planned) * frame as f32 / frames as f32);
+        let allowance = budget.allowance(&chunk, next);
+        let targets = [allowance, budget.target(&chunk, allowance)];
+        let (segments, measured) = encode_chunk(job, &mut *encoder, &chunk, targets, &progress.part(from, to))?;
+        budget.spend(&measured, segments.iter().map(Coded::bytes).sum());
+        errors.join(&measured);
+        for Coded { frames, info, sections } in segments {
+            let row_of = chunk.span(frames.clone()).row_of;
+            for (offset, frame) in frames.enumerate() {
+                let rows = [offset, offset + usize::from(job.timeline.continues(frame))].map(|offset| row_of[offset] as u32);
+                let (clip, frame) = job.timeline.frames[frame];
+                index.tracks[clip].places[frame] = Place { segment: index.segments.len() as u32, rows };
+            }
+            index.segments.push(info);
+            file.add(Kind::BASIS, &sections.basis)?;
+            file.add(Kind::WEIGHTS, &sections.weights)?;
+            sections.residual.iter().try_for_each(|residual| file.add(Kind::RESIDUAL, residual))?;
+        }
+        next = chunk.frames.end;
+    }
+
+    index.max_error = rounded_up(errors.max);
+    index.kg_error = kg_error(errors.squares, job.survey.spreads.iter().sum()) as f32;
+    index.rank_errors = errors.by_rank;
+    file.add(Kind::INDEX, &index::encode(index, encoder.layout().cluster_count())?)?;
+    let reached = 8.0 * file.len() as f64 / (job.animation.mesh().vertex_count as f64 * frames as f64);
+    if matches!(job.settings.goal, Goal::Bpvf(rate) if reached > rate) {
+        return Err(Error::argument(format!("that rate is too low for this animation: the least that {method} reached is {reached:.3} bpvf")));
+    }
+    file.finish()?;
+    progress.reach(1.0)
+}

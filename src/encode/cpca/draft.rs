@@ -1,0 +1,128 @@
+//! One segment in the making: a span's clusters, decomposed once and then fitted and coded as often as needed.
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::bundle::{Bundle, step_for};
+use super::clustering::members;
+use super::fit::Fit;
+use super::polish::{Freedom, Polisher};
+use super::quantiser::Quantiser;
+use crate::Limits;
+use crate::encode::chunk::Span;
+use crate::encode::job::{Coded, Job};
+use crate::encode::{BasisCoding, Progress, references};
+use crate::error::Result;
+use crate::reel::SegmentInfo;
+use crate::reel::coding::basis::{Basis, Domain};
+use crate::reel::coding::entropy::Writer;
+use crate::reel::coding::weights::{self, Prediction};
+use crate::reel::coding::{Layout, SegmentSections};
+
+pub(super) struct Draft<'a> {
+    pub job: &'a Job<'a>,
+    pub span: Span<'a>,
+    pub layout: &'a Layout,
+    origin: [f32; 3],
+    pub bundles: Vec<Bundle>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(job: &'a Job<'a>, span: Span<'a>, layout: &'a Layout, progress: &Progress) -> Result<Self> {
+        let origin = job.survey.boxes[span.frames.start + span.frames.len() / 2].center();
+        let bundle = |nodes| progress.check().map(|()| Bundle::new(&span, origin, nodes, &job.graph.vertices));
+        let bundles = members(&layout.labels, layout.cluster_count()).into_par_iter().with_max_len(1).map(bundle).collect::<Result<_>>()?;
+        Ok(Self { job, span, layout, origin, bundles })
+    }
+
+    /// The positions in its bundles.
+    pub fn positions(&self) -> f64 {
+        (self.layout.labels.len() * self.span.rows.len()) as f64
+    }
+
+    /// Each cluster's step for a mean squared distance: in every cluster if `even`, or else over all of them.
+    pub fn steps(&self, mean_square: f64, even: bool) -> Vec<f64> {
+        let own = |bundle: &Bundle| step_for(std::slice::from_ref(bundle), mean_square * (bundle.nodes.len() * bundle.rows()) as f64);
+        match even {
+            true => self.bundles.iter().map(own).collect(),
+            false => vec![step_for(&self.bundles, mean_square * self.positions()); self.bundles.len()],
+        }
+    }
+
+    /// `steps` are about those that the clusters will get. A dictionary is made to suit them.
+    pub fn quantiser(&self, coding: BasisCoding, steps: &[f64]) -> Quantiser {
+        let (rows, tools) = (self.span.rows.len(), self.job.settings.tools);
+        let count = match coding {
+            BasisCoding::Wavelet => return Quantiser::new(Domain::Wavelet, rows, tools.steps),
+            BasisCoding::SecondPca(count) => count,
+            _ => return Quantiser::new(Domain::Time, rows, tools.steps),
+        };
+        let mut curves: Vec<Vec<f32>> = Vec::new();
+        for (bundle, &step) in self.bundles.iter().zip(steps) {
+            curves.push(bundle.centre.iter().map(|value| (value * (bundle.nodes.len() as f64).sqrt() / step) as f32).collect());
+            for (index, energy) in bundle.spectrum.energies.iter().enumerate().take(bundle.rank(step)) {
+                let length = (energy.sqrt() / step) as f32;
+                curves.push(bundle.spectrum.directions.col_as_slice(index).iter().map(|value| value * length).collect());
+            }
+        }
+        let curves = Mat::from_fn(3 * rows, curves.len(), |at, curve| curves[curve][at]);
+        Quantiser::second_pca(&curves, count, tools.steps, tools.predict_basis.into())
+    }
+
+    /// Fits every cluster by least squares at its step.
+    pub fn fits(&self, quantiser: &Quantiser, steps: &[f64], rounds: usize) -> Vec<Fit> {
+        let clusters = self.bundles.par_iter().zip(steps).with_max_len(1);
+        clusters.map(|(bundle, &step)| Fit::of(bundle, quantiser, step, bundle.rank(step), rounds)).collect()
+    }
+
+    /// Codes `fits`, and leaves in them the weights that were coded. `passes` is the effort spent on references.
+    pub fn code(&self, fits: &mut [Fit], quantiser: &Quantiser, freedom: Freedom, passes: usize) -> Result<Coded> {
+        let tools = self.job.settings.tools;
+        let ranks = fits.iter().map(|fit| fit.rank() as u32).collect();
+        let info = SegmentInfo { rows: self.span.rows.len(), ranks, has_residual: false };
+        let clusters = fits.iter().map(|fit| fit.curves.clone()).collect();
+        let mut basis = Basis { origin: self.origin, domain: quantiser.domain.clone(), clusters };
+        let sampled = basis.sampled(info.rows);
+
+        let code_basis = || {
+            let order = basis.coding_order();
+            let mut slots: Vec<Vec<_>> = basis.clusters.iter_mut().map(|curves| curves.iter_mut().map(Some).collect()).collect();
+            let mut curves: Vec<_> = order.into_iter().filter_map(|(cluster, index)| slots[cluster][index].take()).collect();
+            let in_time = (quantiser.domain == Domain::Time).then_some(tools.basis);
+            references::choose(&mut curves, in_time, if tools.predict_basis { passes } else { 0 });
+            let mut writer = Writer::default();
+            basis.code(&mut writer, &info, &Limits::default()).map(|()| writer.finish())
+        };
+        let code_weights = || {
+            let prediction = match (tools.predict_weights, tools.predict_across_borders) {
+                (false, _) => Prediction::None,
+                (true, false) => Prediction::Within,
+                (true, true) => Prediction::Projected,
+            };
+            let (mut writer, mut polisher) = (Writer::default(), Polisher::new(&self.bundles, fits, freedom));
+            let coded = weights::code(&mut writer, self.layout, &sampled.clusters, prediction, |upcoming| polisher.choose(upcoming));
+            coded.map(|_| (writer.finish(), polisher.moves))
+        };
+        let (weights, basis) = rayon::join(code_weights, code_basis);
+        let (weights, moves) = weights?;
+        for (cluster, member, curve, change) in moves {
+            fits[cluster as usize].weights[(curve as usize, member as usize)] += change;
+        }
+        Ok(Coded { frames: self.span.frames.clone(), info, sections: SegmentSections { basis: basis?, weights, residual: None } })
+    }
+
+    /// The squared error of `fits` over every vertex of the frames that the span owns.
+    pub fn squares(&self, fits: &[Fit]) -> f64 {
+        let counts = self.span.counts.repeat(3);
+        let of_cluster = |(fit, bundle): (&Fit, &Bundle)| {
+            let (mut sum, mut counted) = (0.0, Vec::new());
+            fit.errors(bundle, |member, error| {
+                counted.clear();
+                counted.extend(error.iter().zip(&counts).map(|(error, count)| error * count));
+                sum += f64::from(crate::encode::linear::dot(&counted, error) * self.job.copies[bundle.nodes[member] as usize]);
+            });
+            sum
+        };
+        fits.par_iter().zip(&self.bundles).map(of_cluster).collect::<Vec<f64>>().iter().sum()
+    }
+}

@@ -1,0 +1,120 @@
+//! Chooses the clusters, and how the basis is coded, by trials on an example chunk.
+
+use super::Cpca;
+use super::clustering::{Features, Phase};
+use super::draft::Draft;
+use super::trial::{Aim, Bench, Cuts};
+use crate::encode::chunk::Chunk;
+use crate::encode::job::{Job, Target};
+use crate::encode::{BasisCoding, Progress, knob, plain};
+use crate::error::Result;
+use crate::reel::coding::{Layout, layout};
+
+/// Features from frames that are spread over the whole animation.
+fn features(job: &Job<'_>, example: &Chunk<'_>, target: Target) -> Result<Features> {
+    let (most, count) = match target {
+        Target::Components(rank) => (512, (3 * rank).max(64)),
+        _ => (64, knob("FEATURES", 40.0) as usize),
+    };
+    let rows = example.whole().rows;
+    let spread = |length: usize, most: usize| (0..most.min(length)).map(move |index| index * length / most.min(length));
+    if example.frames.len() == job.timeline.len() {
+        let sample: Vec<_> = spread(rows.len(), most).map(|row| rows[row]).collect();
+        return Ok(Features::new(&sample, &job.graph.vertices, count));
+    }
+    let frames = job.timeline.read_all(spread(job.timeline.len(), most.min(2 * rows.len())))?;
+    Ok(Features::new(&frames.iter().map(Vec::as_slice).collect::<Vec<_>>(), &job.graph.vertices, count))
+}
+
+fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, progress: &Progress) -> Result<Layout> {
+    let effort = usize::from(job.settings.effort);
+    let (phases, starts) = match target {
+        // The paper's iteration, run until no node moves.
+        Target::Components(rank) => {
+            let phase = |rank, rounds, settled| Phase { rank, rounds, settled, smoothing: 0.0, rivals: 16 };
+            (vec![phase(rank.min(3), 8, 0.01), phase(rank.min(8), 8, 0.01), phase(rank, 200, 0.0)], effort.div_ceil(2))
+        }
+        _ => {
+            let phase = |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: knob("SMOOTH", 1.0) as f32, rivals: 6 };
+            (vec![phase(0, knob("R0", 3.0) as usize), phase(3, knob("R1", effort as f64) as usize), phase(knob("RK", 8.0) as usize, knob("R2", effort as f64) as usize)], 1)
+        }
+    };
+    let mut best = features.cluster(&job.graph, clusters, &phases, 0, progress)?;
+    for seed in 1..starts as u64 {
+        let other = features.cluster(&job.graph, clusters, &phases, seed, progress)?;
+        best = if other.1 < best.1 { other } else { best };
+    }
+    Ok(Layout::new(job.graph.clone(), best.0))
+}
+
+/// The score of `cuts` with the example's share of the cost of its clusters.
+fn score(bench: &Bench<'_>, cuts: &Cuts) -> Result<f64> {
+    let job = bench.job;
+    let bytes = layout::encode(job.animation.mesh(), &job.traversal, &job.originals, bench.layout)?.len();
+    Ok(cuts.outcome.with_bytes((bytes * bench.chunk.frames.len()) as f64 / job.timeline.len() as f64).score())
+}
+
+/// `clusters` is their number, if that is given.
+pub(crate) fn plan<'a>(job: &'a Job<'a>, clusters: Option<usize>, example: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Cpca<'a>> {
+    let (settings, nodes, whole) = (job.settings, job.graph.node_count(), example.whole());
+    let single = || Layout::new(job.graph.clone(), vec![0; nodes]);
+    let features = if clusters == Some(1) { None } else { Some(features(job, example, target)?) };
+    let layout_of = |count| features.as_ref().map_or_else(|| Ok(single()), |features| layout(job, features, count, target, progress));
+    // A component costs a value for each member and three for each row. This keeps the two in proportion.
+    let most = (nodes / 16).max(1);
+    let guess = (knob("K", 4.0) * (nodes as f64 / whole.rows.len() as f64).sqrt()) as usize;
+    let mut layout = layout_of(clusters.unwrap_or(guess.clamp(1, most)))?;
+    progress.reach(0.15)?;
+
+    let draft = Draft::new(job, example.whole(), &layout, progress)?;
+    let aim = Aim::of(target, &draft)?;
+    let codings = match (settings.tools.basis, settings.effort) {
+        (BasisCoding::Auto, 1) => vec![BasisCoding::Wavelet],
+        (BasisCoding::Auto, 2..=3) => vec![BasisCoding::Wavelet, BasisCoding::Cobra],
+        (BasisCoding::Auto, _) => vec![BasisCoding::Wavelet, BasisCoding::Cobra, BasisCoding::SecondPca(None)],
+        (coding, _) => vec![coding],
+    };
+    let mut best = (codings[0], draft.trial(codings[0], aim)?);
+    // Noise: no choice of clusters will beat plain quantisation.
+    if plain::step(&whole, target).is_some_and(|step| best.1.bytes > 1.2 * plain::packed_bytes(&whole, nodes, step)) {
+        drop(draft);
+        let layout = if clusters.is_some() || example.frames.len() < job.timeline.len() { layout } else { single() };
+        return Ok(Cpca { job, layout, coding: best.0, aim, example_cuts: Vec::from([example.frames.clone()]) });
+    }
+    for &coding in &codings[1..] {
+        progress.check()?;
+        let outcome = draft.trial(coding, aim)?;
+        best = if outcome.bytes < best.1.bytes { (coding, outcome) } else { best };
+    }
+    drop(draft);
+    progress.reach(0.45)?;
+
+    let bench = Bench { job, chunk: example, layout: &layout, coding: best.0, aim, progress };
+    let mut cuts = Cuts { segments: Vec::from([example.frames.clone()]), outcome: best.1 };
+    if super::may_cut(job) {
+        cuts = bench.cut(cuts)?;
+    }
+    progress.reach(0.6)?;
+
+    // From the guess, go on in whichever direction gets better.
+    let (mut least, mut tries) = (score(&bench, &cuts)?, if clusters.is_some() { 0 } else { knob("TRIES", f64::from(settings.effort / 2)) as usize });
+    for factor in [2.0, 0.5, 1.4, 0.7] {
+        let start = layout.cluster_count();
+        while tries > 0 {
+            let count = ((layout.cluster_count() as f64 * factor).round() as usize).clamp(1, most);
+            if count == layout.cluster_count() || (factor == 0.5 && start > guess.clamp(1, most)) {
+                break;
+            }
+            tries -= 1;
+            let other = layout_of(count)?;
+            let bench = Bench { job, chunk: example, layout: &other, coding: best.0, aim, progress };
+            let other_score = score(&bench, &bench.trial(cuts.segments.clone())?)?;
+            progress.reach(1.0 - 0.2 * tries as f32)?;
+            if other_score >= least {
+                break;
+            }
+            (least, layout) = (other_score, other);
+        }
+    }
+    Ok(Cpca { job, layout, coding: best.0, aim, example_cuts: cuts.segments })
+}

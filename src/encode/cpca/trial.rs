@@ -1,0 +1,145 @@
+//! Compares ways to encode a span by coding each one quickly, at about the error that is wanted.
+
+use std::ops::{Add, Range};
+
+use super::draft::Draft;
+use super::polish::Freedom;
+use crate::encode::chunk::Chunk;
+use crate::encode::job::{Job, Target};
+use crate::encode::{BasisCoding, Progress, knob};
+use crate::error::Result;
+use crate::reel::coding::Layout;
+
+/// The error at which trials are compared.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Aim {
+    /// The mean squared distance.
+    pub mean_square: f64,
+    /// Whether every cluster must reach it, and not only all together.
+    pub even: bool,
+}
+
+/// What a trial found, for one segment or for several.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Outcome {
+    /// The size, corrected to what it would be exactly at the aim.
+    pub bytes: f64,
+    positions: f64,
+    /// The sum of the ranks of all positions.
+    terms: f64,
+}
+
+impl Add for Outcome {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { bytes: self.bytes + other.bytes, positions: self.positions + other.positions, terms: self.terms + other.terms }
+    }
+}
+
+impl Outcome {
+    pub fn with_bytes(self, bytes: f64) -> Self {
+        Self { bytes: self.bytes + bytes, ..self }
+    }
+
+    /// Lower is better. Playback costs in proportion to the mean rank, so at about equal size the lower
+    /// rank wins, and above 28 it is worth a good deal of size.
+    pub fn score(&self) -> f64 {
+        let rank = self.terms / self.positions;
+        self.bytes.ln() + knob("RANK", 0.15) * (rank + 4.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
+    }
+}
+
+impl Aim {
+    /// The usual ratio of a bound to the root of the mean squared error under it.
+    const PEAK_TO_MEAN: f64 = 3.5;
+
+    /// The aim that suits `target`. A rate or a rank takes `draft` to find out what error it stands for.
+    pub fn of(target: Target, draft: &Draft<'_>) -> Result<Self> {
+        let mean_square = match target {
+            Target::Distance(bound) => (f64::from(bound) / Self::PEAK_TO_MEAN).powi(2),
+            Target::Squares(squares) => squares / (draft.span.rows[0].len() * draft.span.frames.len()) as f64,
+            Target::Components(rank) => 0.01 * draft.bundles.iter().map(|bundle| bundle.dropped(rank)).sum::<f64>() / draft.positions(),
+            Target::Bytes(bytes) => {
+                let mut aim = Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), even: false };
+                for _ in 0..3 {
+                    aim.mean_square *= (draft.trial(BasisCoding::Wavelet, aim)?.bytes / bytes.max(1.0)).clamp(0.2, 5.0).powf(2.5);
+                }
+                aim.mean_square
+            }
+        };
+        let least = f64::from(draft.job.survey.least_bound() / 8.0).powi(2);
+        Ok(Self { mean_square: mean_square.max(least), even: matches!(target, Target::Distance(_)) })
+    }
+}
+
+impl Draft<'_> {
+    pub fn trial(&self, coding: BasisCoding, aim: Aim) -> Result<Outcome> {
+        // At high rates, a bit is worth `step² ln 2 / 6` of squared error.
+        const BYTES_PER_SQUARE: f64 = 6.0 / std::f64::consts::LN_2 / 8.0;
+        let steps = self.steps(aim.mean_square, aim.even);
+        let quantiser = self.quantiser(coding, &steps);
+        let mut fits = self.fits(&quantiser, &steps, 1);
+        let coded = self.code(&mut fits, &quantiser, Freedom { price: 0.0, bound: f32::INFINITY }, 1)?;
+        let (mut correction, mut terms) = (0.0, 0.0);
+        for (fit, bundle) in fits.iter().zip(&self.bundles) {
+            let positions = (bundle.nodes.len() * bundle.rows()) as f64;
+            correction += BYTES_PER_SQUARE * (fit.squares(bundle) - aim.mean_square * positions) / (fit.step * fit.step);
+            terms += fit.rank() as f64 * positions;
+        }
+        let outcome = Outcome { bytes: coded.bytes() + correction.max(-0.5 * coded.bytes()), positions: self.positions(), terms };
+        if knob("LOG", 0.0) > 0.0 {
+            eprintln!("  trial k={} {:?} {coding:?}: {:.0} B (basis {} weights {}) rank {:.1} score {:.3}", fits.len(), self.span.frames, outcome.bytes, coded.sections.basis.len(), coded.sections.weights.len(), terms / self.positions(), outcome.score());
+        }
+        Ok(outcome)
+    }
+}
+
+/// Everything that a trial of a run of frames needs.
+#[derive(Clone, Copy)]
+pub(super) struct Bench<'a> {
+    pub job: &'a Job<'a>,
+    pub chunk: &'a Chunk<'a>,
+    pub layout: &'a Layout,
+    pub coding: BasisCoding,
+    pub aim: Aim,
+    pub progress: &'a Progress,
+}
+
+/// Segments that cover some frames in order, and what they cost together.
+#[derive(Clone, Debug)]
+pub(super) struct Cuts {
+    pub segments: Vec<Range<usize>>,
+    pub outcome: Outcome,
+}
+
+impl Bench<'_> {
+    /// Below this many rows, the weights of a further segment never pay.
+    const MIN_ROWS: usize = 8;
+
+    pub fn trial(&self, segments: Vec<Range<usize>>) -> Result<Cuts> {
+        let mut outcome = Outcome::default();
+        for frames in &segments {
+            outcome = outcome + Draft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?.trial(self.coding, self.aim)?;
+        }
+        Ok(Cuts { segments, outcome })
+    }
+
+    /// Halves the one segment of `whole`, at the start of a clip if one is near, for as long as that pays.
+    pub fn cut(&self, whole: Cuts) -> Result<Cuts> {
+        let frames = whole.segments[0].clone();
+        if self.chunk.span(frames.clone()).rows.len() < 2 * Self::MIN_ROWS {
+            return Ok(whole);
+        }
+        let middle = frames.start + frames.len() / 2;
+        let near = middle - frames.len() / 4..=middle + frames.len() / 4;
+        let at = near.filter(|&frame| !self.job.timeline.continues(frame - 1)).min_by_key(|frame| frame.abs_diff(middle)).unwrap_or(middle);
+        let [first, second] = [frames.start..at, at..frames.end].map(|half| self.trial(Vec::from([half])));
+        let (first, second) = (first?, second?);
+        if (first.outcome + second.outcome).score() >= whole.outcome.score() {
+            return Ok(whole);
+        }
+        let (first, second) = (self.cut(first)?, self.cut(second)?);
+        Ok(Cuts { segments: [first.segments, second.segments].concat(), outcome: first.outcome + second.outcome })
+    }
+}

@@ -1,0 +1,129 @@
+//! What every method is given, and what it gives back.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::chunk::Chunk;
+use super::survey::{Survey, Timeline};
+use super::{Goal, Progress, Settings};
+use crate::animation::Animation;
+use crate::error::{Count, Error, Result};
+use crate::limits::{Limits, within};
+use crate::reel::SegmentInfo;
+use crate::reel::coding::graph::Graph;
+use crate::reel::coding::mesh::{self, MeshSections};
+use crate::reel::coding::{Layout, SegmentSections};
+
+/// The goal as it applies to one chunk. Rounding and merged frames have been allowed for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Target {
+    /// No vertex of any row is further than this from its source.
+    Distance(f32),
+    /// The squared distances of all vertices in all frames add up to at most this.
+    Squares(f64),
+    /// The sections take at most this many bytes.
+    Bytes(f64),
+    /// Every cluster has this rank.
+    Components(usize),
+}
+
+impl Target {
+    /// The target for `fraction` of the frames.
+    pub fn share(self, fraction: f64) -> Self {
+        match self {
+            Self::Squares(squares) => Self::Squares(squares * fraction),
+            Self::Bytes(bytes) => Self::Bytes(bytes * fraction),
+            _ => self,
+        }
+    }
+}
+
+/// An encoded segment.
+#[derive(Clone, Debug)]
+pub(crate) struct Coded {
+    /// The frames that it owns. Its rows are those of the [`Chunk::span`] of these.
+    pub frames: Range<usize>,
+    pub info: SegmentInfo,
+    pub sections: SegmentSections,
+}
+
+impl Coded {
+    /// Its size, with its entries in the directory and about what it adds to the index.
+    pub fn bytes(&self) -> f64 {
+        let SegmentSections { basis, weights, residual } = &self.sections;
+        (basis.len() + weights.len() + residual.as_ref().map_or(0, |bytes| bytes.len() + 12) + self.info.ranks.len() + 32) as f64
+    }
+}
+
+/// A method, once it has settled on its clusters.
+pub(crate) trait Encoder {
+    fn layout(&self) -> &Layout;
+
+    /// Segments that cover the chunk's frames in order. They are decoded and checked afterwards.
+    fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<Coded>>;
+}
+
+/// An animation that has been surveyed, and whose mesh has been coded.
+pub(crate) struct Job<'a> {
+    pub animation: &'a Animation,
+    pub settings: &'a Settings,
+    pub timeline: Timeline,
+    pub survey: Survey,
+    pub graph: Arc<Graph>,
+    /// For each node, how many vertices it stands for.
+    pub copies: Vec<f32>,
+    pub(super) mesh: MeshSections,
+    pub(super) traversal: Vec<u32>,
+    pub(super) originals: Vec<u32>,
+}
+
+impl<'a> Job<'a> {
+    /// Seeking and decomposing get slow beyond these, whatever the memory.
+    const MAX_ROWS: usize = 512;
+    const MAX_POSITIONS: usize = 1 << 24;
+
+    pub fn new(animation: &'a Animation, settings: &'a Settings, progress: &Progress) -> Result<Self> {
+        settings.validate()?;
+        let (source, limits) = (animation.mesh(), Limits::default());
+        within(source.vertex_count as u64, limits.vertices, "vertices")?;
+        within(source.triangles.len() as u64, limits.triangles, "triangles")?;
+        within(animation.frame_count() as u64, limits.frames, "frames")?;
+        let timeline = Timeline::new(animation);
+        let (survey, (mut mesh, traversal)) = rayon::join(|| Survey::of(&timeline, progress), || mesh::encode(source));
+        let survey = survey?;
+        mesh.order.take_if(|_| settings.reorder);
+        let originals = survey.originals(&traversal);
+        let graph = Arc::new(Graph::new(&source.triangles, &traversal, &originals));
+        if let Some(clusters) = settings.clusters.filter(|&clusters| clusters > graph.node_count()) {
+            let (clusters, nodes) = (Count(clusters), Count(graph.node_count()));
+            return Err(Error::argument(format!("{clusters} clusters are more than the {nodes} distinct trajectories")));
+        }
+        let mut copies = vec![0.0; graph.node_count()];
+        graph.node_of.iter().for_each(|&node| copies[node as usize] += 1.0);
+        Ok(Self { animation, settings, timeline, survey, graph, copies, mesh, traversal, originals })
+    }
+
+    /// The most rows in a chunk, for a method whose work takes `copies` times the memory of the rows.
+    pub fn max_rows(&self, copies: u64) -> Result<usize> {
+        let mesh = self.animation.mesh();
+        let images: usize = mesh.images.iter().map(|image| image.bytes.len()).sum();
+        // The program, the mesh in several forms, the features that clustering holds, and the index.
+        let fixed = ((24 << 20) + 600 * mesh.vertex_count + 100 * mesh.triangles.len() + 3 * images + 160 * self.timeline.len()) as u64;
+        let per_row = 12 * mesh.vertex_count as u64 * copies + (96 << 10);
+        let affordable = (self.settings.memory.saturating_sub(fixed) / per_row) as usize;
+        if affordable < 2 {
+            return Err(Error::limit(format!(
+                "a mesh of {} vertices needs at least {} MiB of memory to encode, and {} MiB are allowed",
+                Count(mesh.vertex_count),
+                Count((fixed + 2 * per_row).div_ceil(1 << 20)),
+                Count(self.settings.memory >> 20)
+            )));
+        }
+        let most = (Self::MAX_POSITIONS / mesh.vertex_count).max(16);
+        Ok(affordable.min(match (self.settings.segment_frames, self.settings.goal) {
+            (Some(frames), _) => frames.saturating_add(1),
+            (None, Goal::Components(_)) => usize::MAX,
+            (None, _) => most.min(Self::MAX_ROWS),
+        }))
+    }
+}

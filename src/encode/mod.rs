@@ -1,0 +1,61 @@
+//! The encoders.
+//!
+//! A first pass surveys the animation. A method then settles on its clusters, and encodes the frames
+//! a *chunk* at a time, as many as the memory allows. Every segment is decoded again from its bytes
+//! and measured against the source before it is written.
+
+mod assemble;
+mod budget;
+mod check;
+mod chunk;
+mod cpca;
+mod job;
+mod linear;
+mod plain;
+mod progress;
+mod references;
+mod settings;
+mod survey;
+
+use std::io::Write;
+
+pub use progress::Progress;
+pub use settings::{BasisCoding, Goal, Settings, StepRule, Tolerance, Tools};
+
+use crate::animation::Animation;
+use crate::error::Result;
+use crate::reel::Reel;
+use job::Job;
+
+/// Compresses an animation into a reel in memory.
+///
+/// ```
+/// use meshreel::animation::{Animation, Mesh};
+/// use meshreel::{Settings, Tolerance};
+///
+/// let frame = |time: f32| vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, time.cos(), time.sin()]];
+/// let frames = (0..60).map(|index| frame(index as f32 / 30.0)).collect();
+/// let animation = Animation::from_frames(Mesh::new(3, vec![[0, 1, 2]]), 30.0, frames)?;
+///
+/// let reel = meshreel::encode(&animation, &Settings::within(Tolerance::Distance(0.001)))?;
+/// assert!(reel.max_error() <= 0.001);
+/// # Ok::<(), meshreel::Error>(())
+/// ```
+pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
+    let mut bytes = Vec::new();
+    encode_into(&mut bytes, animation, settings, &Progress::default())?;
+    Reel::from_bytes(bytes)
+}
+
+/// Compresses an animation and writes the reel as it goes, so that neither need fit in memory.
+///
+/// After an error, what has been written is no reel. [`write_whole`](crate::output::write_whole) keeps
+/// that from reaching a file's name.
+pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
+    let job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
+    assemble::write(&job, settings.method.unwrap_or_default(), writer, &progress.part(0.05, 1.0))
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().map_or(default, |text| text.parse().unwrap())
+}

@@ -1,0 +1,173 @@
+//! What the caller wants of an encoder.
+
+use crate::error::{Error, Result};
+use crate::reel::Method;
+
+/// How far a decoded vertex may be from its source.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Tolerance {
+    /// 0.1% of the animation's size. Where the first frame is under half that size, as in an
+    /// explosion, 0.1% of the first frame's.
+    #[default]
+    Auto,
+    /// A percentage of the animation's size: the median diagonal of its frames' bounding boxes.
+    Percent(f64),
+    /// A distance in the mesh's units.
+    Distance(f64),
+}
+
+/// What the encoder must achieve. Whatever the goal, the reel records the max error that it reached.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The smallest file that keeps every vertex of every frame within a tolerance.
+    MaxError(Tolerance),
+    /// The smallest file whose KG error is at most this, in percent.
+    KgError(f64),
+    /// The least KG error in a file of at most this many bits per vertex per frame.
+    Bpvf(f64),
+    /// This many components in every cluster, finely quantised, in one segment if memory allows.
+    Components(usize),
+}
+
+/// How the quantisation step of each eigentrajectory is set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StepRule {
+    /// In inverse proportion to the norm of its weights, so that each adds the same squared error.
+    #[default]
+    Norm,
+    /// COBRA's rule: in inverse proportion to the sum of its weights' magnitudes, fitted by a power law.
+    Cobra,
+    /// One step for all of a cluster's eigentrajectories.
+    Uniform,
+}
+
+/// How the eigentrajectories are stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BasisCoding {
+    /// Whichever of the others is smallest.
+    #[default]
+    Auto,
+    /// Samples in time, each vector under the best of COBRA's predictors of order 1 to 4.
+    Cobra,
+    /// Samples in time, each vector under a linear predictor that is fitted to it.
+    Lpc,
+    /// Wavelet coefficients.
+    Wavelet,
+    /// A second PCA over all eigentrajectories, keeping this many components, or as many as pay.
+    SecondPca(Option<usize>),
+}
+
+/// The coding tools of the PCA methods. The defaults are the best; the rest show what each tool earns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tools {
+    /// How the basis is stored.
+    pub basis: BasisCoding,
+    /// How its steps are set.
+    pub steps: StepRule,
+    /// Whether eigentrajectories are predicted from those of other clusters.
+    pub predict_basis: bool,
+    /// Whether weights are predicted from those of neighbouring vertices.
+    pub predict_weights: bool,
+    /// Whether that includes neighbours in other clusters.
+    pub predict_across_borders: bool,
+}
+
+impl Default for Tools {
+    fn default() -> Self {
+        Self {
+            basis: BasisCoding::Auto,
+            steps: StepRule::Norm,
+            predict_basis: true,
+            predict_weights: true,
+            predict_across_borders: true,
+        }
+    }
+}
+
+/// The settings of an encode. Equal settings and input give equal bytes, at any thread count.
+///
+/// ```
+/// use meshreel::{Settings, Tolerance};
+///
+/// let mut settings = Settings::within(Tolerance::Distance(0.002));
+/// settings.effort = 9;
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What to achieve. Default: [`Tolerance::Auto`].
+    pub goal: Goal,
+    /// The method, or `None` to try those that could win and keep the smallest. Default: clustered PCA.
+    pub method: Option<Method>,
+    /// The number of clusters. Default: the encoder chooses.
+    pub clusters: Option<usize>,
+    /// The frames in each segment. Default: the encoder cuts where that pays.
+    pub segment_frames: Option<usize>,
+    /// From 1, the quickest, to 9, the smallest. Default: 5.
+    pub effort: u8,
+    /// The most memory to use, in bytes. Less memory makes shorter segments. Default: 4 GiB.
+    pub memory: u64,
+    /// Whether to give up the source's vertex order for a smaller file. Default: no.
+    pub reorder: bool,
+    /// The coding tools of the PCA methods.
+    pub tools: Tools,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::new(Goal::MaxError(Tolerance::Auto))
+    }
+}
+
+impl Settings {
+    /// The defaults, with this goal.
+    pub fn new(goal: Goal) -> Self {
+        Self {
+            goal,
+            method: Some(Method::ClusteredPca),
+            clusters: None,
+            segment_frames: None,
+            effort: 5,
+            memory: 4 << 30,
+            reorder: false,
+            tools: Tools::default(),
+        }
+    }
+
+    /// Keeps every vertex of every frame within `tolerance`.
+    pub fn within(tolerance: Tolerance) -> Self {
+        Self::new(Goal::MaxError(tolerance))
+    }
+
+    /// The clustered PCA paper's setting: exactly this many clusters, with this many components each.
+    pub fn fixed(clusters: usize, components: usize) -> Self {
+        Self { clusters: Some(clusters), ..Self::new(Goal::Components(components)) }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        let amount = match self.goal {
+            Goal::MaxError(Tolerance::Percent(amount) | Tolerance::Distance(amount)) => amount,
+            Goal::KgError(amount) | Goal::Bpvf(amount) => amount,
+            Goal::MaxError(Tolerance::Auto) | Goal::Components(_) => 1.0,
+        };
+        let fault = if !(amount > 0.0 && amount.is_finite()) {
+            format!("an error or a rate must be above 0 and finite, and {amount} is not")
+        } else if !(1..=9).contains(&self.effort) {
+            format!("effort runs from 1 to 9, and {} is outside that", self.effort)
+        } else if self.clusters == Some(0) || self.segment_frames == Some(0) {
+            "a reel needs at least one cluster, and a segment at least one frame".to_owned()
+        } else if self.method == Some(Method::Coddyac) && self.clusters.is_some_and(|clusters| clusters > 1) {
+            "coddyac has one cluster. Use the method cpca for more.".to_owned()
+        } else if matches!(self.tools.basis, BasisCoding::SecondPca(Some(0 | 1025..))) {
+            "the second PCA keeps from 1 to 1,024 components".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::argument(fault))
+    }
+}
