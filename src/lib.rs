@@ -3,6 +3,8 @@
 pub mod animation;
 #[cfg(feature = "encode")]
 pub mod demo;
+#[cfg(feature = "encode")]
+pub mod encode;
 #[cfg(feature = "formats")]
 pub mod formats;
 #[cfg(feature = "gpu")]
@@ -21,6 +23,8 @@ mod random;
 mod vector;
 
 pub use animation::Animation;
+#[cfg(feature = "encode")]
+pub use encode::{Goal, Settings, Tolerance, encode};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;
-pub use reel::Reel;
+pub use reel::{Method, Reel};

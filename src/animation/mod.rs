@@ -12,6 +12,8 @@ use std::sync::Arc;
 pub use bounds::Bounds;
 pub use clip::{Clip, Hidden, Moment};
 pub use compare::{Comparison, FrameError, compare};
+#[cfg(feature = "encode")]
+pub(crate) use compare::{kg_error, squared_spread};
 pub use mesh::{AlphaMode, Image, ImageFormat, Material, Mesh, Surface, Wrap};
 pub use smoothing::Smoothing;
 

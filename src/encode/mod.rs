@@ -25,6 +25,7 @@ pub use settings::{BasisCoding, Goal, Settings, StepRule, Tolerance, Tools};
 use crate::animation::Animation;
 use crate::error::Result;
 use crate::reel::Reel;
+use crate::reel::coding::mesh;
 use job::Job;
 
 /// Compresses an animation into a reel in memory.
@@ -54,6 +55,20 @@ pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
 pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
     let job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
     assemble::write(&job, settings.method.unwrap_or_default(), writer, &progress.part(0.05, 1.0))
+}
+
+/// The source with its vertices in the order that [`Settings::reorder`] gives them, to
+/// [`compare`](crate::animation::compare) with such a reel.
+pub fn reordered(source: &Animation) -> Result<Animation> {
+    let (mut sections, traversal) = mesh::encode(source.mesh());
+    sections.order = None;
+    let (mesh, _) = mesh::decode(&sections, &crate::Limits::default())?;
+    let original = source.clone();
+    Animation::new(mesh, source.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
+        let frame = original.frame(clip, frame)?;
+        positions.iter_mut().zip(&traversal).for_each(|(position, &vertex)| *position = frame[vertex as usize]);
+        Ok(())
+    })
 }
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {

@@ -112,7 +112,7 @@ impl Candidates {
             let gain = |other: usize| if norms[other] > 1e-5 * full_norms[other] { overlaps[other].powi(2) / norms[other] } else { 0.0 };
             let best = (0..norms.len()).map(|other| (other, gain(other))).max_by(|a, b| a.1.total_cmp(&b.1));
             let Some((best, _)) = best.filter(|best| 0.72 * best.1 > REFERENCE_BITS * variance(&left)) else { break };
-            let (mut unit, mut factors) = (column(first + best), Vec::new());
+            let (mut unit, mut factors) = (column(first + best), Vec::<f32>::new());
             for (_, earlier, ..) in &chosen {
                 factors.push((0..length).map(|at| unit[at] * earlier[at] * precisions[at]).sum());
                 add_scaled(&mut unit, -factors[factors.len() - 1], earlier);

@@ -1,3 +1,52 @@
 //! The `meshreel` command.
 
-fn main() {}
+mod compare;
+mod decode;
+mod encode;
+mod info;
+mod input;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Compresses mesh animation within a guaranteed error, and plays it while it stays compressed on the GPU.
+///
+/// With no command, it encodes the built-in demo and shows it, or renders it to a file if there is no display.
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  meshreel encode shot.abc -o shot.reel
+  meshreel view shot.reel
+  meshreel compare shot.abc shot.reel
+
+Exit codes: 0 for success, 1 for bad input or a failed check, 2 for a wrong call.";
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Encode(encode::Args),
+    Decode(decode::Args),
+    Info(info::Args),
+    Compare(compare::Args),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    // Without the handler an interrupted run leaves a hidden part file, which is no reason not to run.
+    let _ = ctrlc::set_handler(|| meshreel::output::discard_and_exit(130));
+    let result = match cli.command {
+        None => Ok(()),
+        Some(Command::Encode(args)) => encode::run(args),
+        Some(Command::Decode(args)) => decode::run(args),
+        Some(Command::Info(args)) => info::run(args),
+        Some(Command::Compare(args)) => compare::run(args),
+    };
+    result.map_or_else(|error| report::fail(&error), |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,94 @@
+//! `meshreel compare`.
+
+use std::path::PathBuf;
+
+use meshreel::Result;
+use meshreel::animation::{Comparison, FrameError, compare};
+use serde_json::{Value, json};
+
+use crate::input::SourceArgs;
+use crate::report::{self, distance, figure};
+
+const EXAMPLES: &str = "\
+Examples:
+  meshreel compare shot.abc shot.reel
+  meshreel compare cloth.pc2 --mesh cloth.obj cloth.reel --json
+
+Read the source with the flags that it was encoded with.";
+
+/// Measure a reel's errors against its source, overall and in each frame
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES, override_usage = "meshreel compare [OPTIONS] <SOURCE>... <REEL>")]
+pub struct Args {
+    /// The source as it was given to `encode`, and then the reel
+    #[arg(required = true, value_name = "FILES")]
+    files: Vec<PathBuf>,
+
+    /// List every frame, not only the worst
+    #[arg(long)]
+    per_frame: bool,
+
+    /// Print JSON, with every frame
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    source: SourceArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let Some((path, sources @ [_, ..])) = args.files.split_last() else {
+        clap::Error::raw(clap::error::ErrorKind::TooFewValues, "give the source and then the reel\n").exit()
+    };
+    let (reel, mut source) = (report::open_reel(path)?, args.source.read(sources)?);
+    if reel.is_reordered() {
+        source = meshreel::encode::reordered(&source)?;
+    }
+    let found = compare(&source, &reel.animation()?)?;
+    if args.json { report::json(&as_json(&found, reel.bpvf())) } else { print(&found, reel.bpvf(), args.per_frame) }
+}
+
+fn as_json(found: &Comparison, bpvf: f64) -> Value {
+    let frame = |frame: &FrameError| {
+        json!({
+            "clip": frame.clip,
+            "frame": frame.frame,
+            "max_error": frame.max_error,
+            "rms_error": frame.rms_error,
+            "worst_vertex": frame.worst_vertex,
+        })
+    };
+    json!({
+        "size": found.size,
+        "bpvf": bpvf,
+        "max_error": found.max_error,
+        "p99_error": found.p99_error,
+        "rms_error": found.rms_error,
+        "kg_error": found.kg_error,
+        "frames": found.frames.iter().map(frame).collect::<Value>(),
+    })
+}
+
+fn print(found: &Comparison, bpvf: f64, per_frame: bool) -> Result<()> {
+    const WORST: usize = 5;
+    report::table(&[
+        ("size", figure(found.size.into())),
+        ("max error", distance(found.max_error, found.size)),
+        ("99% within", distance(found.p99_error, found.size)),
+        ("RMS error", distance(found.rms_error, found.size)),
+        ("KG error", format!("{}%", figure(found.kg_error))),
+        ("rate", format!("{} bpvf", figure(bpvf))),
+    ])?;
+    let mut frames = found.frames.clone();
+    if !per_frame && frames.len() > WORST {
+        frames.sort_by(|a, b| b.max_error.total_cmp(&a.max_error));
+        frames.truncate(WORST);
+        report::text("\nThe worst frames (--per-frame lists all):")?;
+    } else {
+        report::text("")?;
+    }
+    report::text("clip   frame   max error   RMS error  worst vertex")?;
+    frames.iter().try_for_each(|FrameError { clip, frame, max_error, rms_error, worst_vertex, .. }| {
+        report::text(format_args!("{clip:>4}{frame:>8}{:>12}{:>12}{worst_vertex:>14}", figure(*max_error), figure(*rms_error)))
+    })
+}

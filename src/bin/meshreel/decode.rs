@@ -1,0 +1,99 @@
+//! `meshreel decode`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use meshreel::animation::Clip;
+use meshreel::formats::{self, WriteOptions};
+use meshreel::{Animation, Reel, Result};
+
+use crate::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  meshreel decode flag.reel -o flag.pc2
+  meshreel decode hero.reel -o hero.glb
+  meshreel decode hero.reel --clip walk -o frames/walk_####.obj
+  meshreel decode hero.reel --clip walk --time 0.5 -o pose.obj
+  meshreel decode hero.reel --clusters hero.csv";
+
+/// Write a reel's frames, one pose, or its clusters in another format
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The reel
+    reel: PathBuf,
+
+    /// NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj; with --time, NAME.obj
+    #[arg(short, long, value_name = "OUT", required_unless_present = "clusters")]
+    output: Option<PathBuf>,
+
+    /// The clip, by name or by index from 0 [default: all for .glb, or else the first]
+    #[arg(long, value_name = "NAME|INDEX")]
+    clip: Option<String>,
+
+    /// Write only the pose at this time in the clip
+    #[arg(long, value_name = "SECONDS", requires = "output", value_parser = seconds)]
+    time: Option<f64>,
+
+    /// Take the positions from the shader that draws, not from the CPU. WGPU_BACKEND picks the back end
+    #[arg(long)]
+    gpu: bool,
+
+    /// Write the cluster of each vertex, as CSV
+    #[arg(long, value_name = "OUT.csv")]
+    clusters: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| *value >= 0.0 && value.is_finite()).ok_or("give a time from 0 up")
+}
+
+pub fn run(args: Args) -> Result<()> {
+    for output in args.output.iter().chain(&args.clusters) {
+        report::protect_inputs(output, [args.reel.clone()])?;
+    }
+    let reel = report::open_reel(&args.reel)?;
+    let clip = args.clip.as_deref().map(|name| Clip::find(reel.clips(), name)).transpose()?;
+    match (&args.output, args.time) {
+        (Some(output), Some(time)) => write_pose(&reel, clip.unwrap_or(0), time, args.gpu, output)?,
+        (Some(output), None) => write_frames(&reel, clip, args.gpu, output)?,
+        (None, _) => {}
+    }
+    let Some(path) = &args.clusters else { return Ok(()) };
+    meshreel::output::write_whole(path, |file| {
+        writeln!(file, "vertex,cluster")?;
+        let mut clusters = reel.partition().cluster_of().iter().enumerate();
+        Ok(clusters.try_for_each(|(vertex, cluster)| writeln!(file, "{vertex},{cluster}"))?)
+    })
+}
+
+fn write_pose(reel: &Reel, clip: usize, time: f64, gpu: bool, output: &Path) -> Result<()> {
+    let duration = reel.clips()[clip].duration();
+    if time > 1.001 * duration + 1e-3 {
+        report::warn(format_args!("the clip ends at {} s, so this is its last pose", report::figure(duration)));
+    }
+    let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
+    match gpu {
+        true => reel.read_pose(clip, time, &mut positions)?,
+        false => reel.read_pose(clip, time, &mut positions)?,
+    }
+    formats::write_pose(reel.mesh(), &positions, output)
+}
+
+fn write_frames(reel: &Reel, clip: Option<usize>, gpu: bool, output: &Path) -> Result<()> {
+    let decoded = if gpu { reel.animation()? } else { reel.animation()? };
+    let (done, frames) = (Arc::new(AtomicUsize::new(0)), reel.clips()[clip.unwrap_or(0)].frame_count());
+    let counter = done.clone();
+    let counted = Animation::new(reel.mesh().clone(), reel.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
+        counter.fetch_add(1, Relaxed);
+        decoded.read_frame(clip, frame, positions)
+    })?;
+    let mut options = WriteOptions::default();
+    (options.clip, options.max_error) = (clip, reel.max_error());
+    let fraction = || done.load(Relaxed) as f32 / frames as f32;
+    report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))?.iter().for_each(report::warn);
+    Ok(())
+}

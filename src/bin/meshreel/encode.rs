@@ -1,0 +1,236 @@
+//! `meshreel encode`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::ValueEnum;
+use meshreel::encode::{BasisCoding, Progress, StepRule, encode_into};
+use meshreel::{Goal, Method, Reel, Result, Settings, Tolerance, formats};
+
+use crate::info::Figures;
+use crate::input::SourceArgs;
+use crate::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  meshreel encode shot.abc -o shot.reel
+  meshreel encode frames/ --fps 24 --max-error 0.05% -o cape.reel
+  meshreel encode cloth.pc2 --mesh cloth.obj --max-error 0.002 -o cloth.reel
+  meshreel encode walk.glb run.glb --bpvf 1 -o hero.reel
+  meshreel encode long.abc --memory 512M -o long.reel";
+
+/// Compress an animation into a reel
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A scene file, a folder of numbered frames or one of them, or a point cache with --mesh.
+    /// Several inputs that share a mesh become clips
+    #[arg(required = true)]
+    input: Vec<PathBuf>,
+
+    /// The reel to write
+    #[arg(short, long, value_name = "OUT.reel")]
+    output: PathBuf,
+
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
+
+    /// cpca, coddyac, rigid, geometry-video, or auto for the smallest of them
+    #[arg(long, default_value = "cpca", value_parser = method)]
+    method: MethodChoice,
+
+    /// From 1, the quickest, to 9, the smallest
+    #[arg(long, value_name = "N", default_value_t = Settings::default().effort, value_parser = clap::value_parser!(u8).range(1..=9))]
+    effort: u8,
+
+    /// The most memory to use, such as 512M or 2G
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = memory)]
+    memory: u64,
+
+    /// Give up the source's vertex order for a smaller file
+    #[arg(long)]
+    reorder: bool,
+
+    /// The frames in each segment [default: cut where that pays]
+    #[arg(long, value_name = "N", value_parser = at_least_one)]
+    segment_frames: Option<usize>,
+
+    #[command(flatten)]
+    goal: GoalArgs,
+
+    #[command(flatten)]
+    source: SourceArgs,
+
+    #[command(flatten)]
+    tools: ToolArgs,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "What to achieve")]
+struct GoalArgs {
+    /// No vertex is further off than this: a share of size as in 0.1%, or a distance as in 0.002 [default: 0.1%]
+    #[arg(long, value_name = "ERROR", group = "goal", value_parser = tolerance)]
+    max_error: Option<Tolerance>,
+
+    /// The KG error in percent, in place of a max error
+    #[arg(long, value_name = "P", group = "goal", value_parser = |text: &str| positive(text.trim_end_matches('%')))]
+    kg_error: Option<f64>,
+
+    /// The file's bits per vertex per frame, in place of a max error
+    #[arg(long, value_name = "B", group = "goal", value_parser = positive)]
+    bpvf: Option<f64>,
+
+    /// The number of clusters [default: whatever is best]
+    #[arg(long, value_name = "K", value_parser = at_least_one)]
+    clusters: Option<usize>,
+
+    /// The components in every cluster, in place of a max error: one segment, finely quantised
+    #[arg(long, value_name = "C", group = "goal")]
+    components: Option<usize>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Coding tools of cpca and coddyac")]
+struct ToolArgs {
+    /// How the eigentrajectories are stored
+    #[arg(long, value_enum, default_value_t = Basis::Auto)]
+    basis: Basis,
+
+    /// Store the eigentrajectories by a second PCA, with N components or as many as pay
+    #[arg(long, value_name = "N", num_args = 0..=1, conflicts_with = "basis", value_parser = at_least_one)]
+    second_pca: Option<Option<usize>>,
+
+    /// How the step of each eigentrajectory is set
+    #[arg(long, value_enum, default_value_t = Steps::Norm)]
+    steps: Steps,
+
+    /// Switch predictions off, to see what they earn
+    #[arg(long, value_enum, value_name = "A,B", value_delimiter = ',')]
+    no_prediction: Vec<Prediction>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Basis {
+    Auto,
+    Cobra,
+    Lpc,
+    Wavelet,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Steps {
+    Norm,
+    Cobra,
+    Uniform,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Prediction {
+    Basis,
+    Weights,
+    Borders,
+}
+
+/// `None` stands for the smallest.
+#[derive(Clone, Copy, Debug)]
+struct MethodChoice(Option<Method>);
+
+fn method(text: &str) -> Result<MethodChoice, String> {
+    let names: Vec<_> = Method::ALL.iter().map(|method| method.name()).collect();
+    match names.iter().position(|&name| name == text) {
+        None if text != "auto" => Err(format!("give one of {}, auto", names.join(", "))),
+        index => Ok(MethodChoice(index.map(|index| Method::ALL[index]))),
+    }
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|value: &f64| *value > 0.0 && value.is_finite()).ok_or("give a number above 0")
+}
+
+fn at_least_one(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&count| count > 0).ok_or("give a whole number from 1 up")
+}
+
+fn tolerance(text: &str) -> Result<Tolerance, &'static str> {
+    match text.strip_suffix('%') {
+        Some(percent) => positive(percent).map(Tolerance::Percent),
+        None => positive(text).map(Tolerance::Distance),
+    }
+}
+
+fn memory(text: &str) -> Result<u64, &'static str> {
+    let upper = text.to_ascii_uppercase();
+    let (number, unit) = upper.split_at(upper.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(upper.len()));
+    let units = ["", "K", "M", "G", "T"];
+    let power = units.iter().position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
+    power.zip(positive(number).ok()).map(|(power, number)| (number * 1024f64.powi(power as i32)) as u64).ok_or("give a size such as 512M or 2G")
+}
+
+impl Args {
+    fn settings(&self) -> Settings {
+        let GoalArgs { max_error, kg_error, bpvf, clusters, components } = self.goal;
+        let goal = kg_error.map(Goal::KgError).or(bpvf.map(Goal::Bpvf)).or(components.map(Goal::Components));
+        let mut settings = Settings::new(goal.unwrap_or(Goal::MaxError(max_error.unwrap_or_default())));
+        (settings.method, settings.clusters, settings.segment_frames) = (self.method.0, clusters, self.segment_frames);
+        (settings.effort, settings.memory, settings.reorder) = (self.effort, self.memory, self.reorder);
+        settings.tools.basis = match (self.tools.second_pca, self.tools.basis) {
+            (Some(count), _) => BasisCoding::SecondPca(count),
+            (None, Basis::Auto) => BasisCoding::Auto,
+            (None, Basis::Cobra) => BasisCoding::Cobra,
+            (None, Basis::Lpc) => BasisCoding::Lpc,
+            (None, Basis::Wavelet) => BasisCoding::Wavelet,
+        };
+        settings.tools.steps = match self.tools.steps {
+            Steps::Norm => StepRule::Norm,
+            Steps::Cobra => StepRule::Cobra,
+            Steps::Uniform => StepRule::Uniform,
+        };
+        let predicts = |what| !self.tools.no_prediction.contains(&what);
+        settings.tools.predict_basis = predicts(Prediction::Basis);
+        settings.tools.predict_weights = predicts(Prediction::Weights);
+        settings.tools.predict_across_borders = predicts(Prediction::Borders);
+        settings
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let inputs = formats::source_files(&args.input).into_iter().chain(args.source.mesh().map(Path::to_owned));
+    report::protect_inputs(&args.output, inputs)?;
+    let (start, progress) = (Instant::now(), Progress::default());
+    let animation = args.source.read(&args.input)?;
+    // A fault in a frame does not know its file, and most have only one.
+    let name_input = |error: meshreel::Error| match &args.input[..] {
+        [input] if !error.to_string().contains(&*input.to_string_lossy()) && error.kind() == meshreel::ErrorKind::InvalidData => error.in_file(input),
+        _ => error,
+    };
+    let encode = || meshreel::output::write_whole(&args.output, |file| encode_into(file, &animation, &args.settings(), &progress));
+    report::with_progress("Encoding", || progress.fraction(), encode).map_err(name_input)?;
+    let seconds = start.elapsed().as_secs_f64();
+    drop(animation);
+
+    let (reel, source_bytes) = (Reel::open(&args.output)?, formats::source_bytes(&args.input));
+    let figures = Figures::of(&reel)?;
+    if args.json {
+        let mut json = figures.json();
+        (json["source_bytes"], json["encode_seconds"]) = (source_bytes.into(), seconds.into());
+        return report::json(&json);
+    }
+    let raw = 12 * reel.mesh().vertex_count as u64 * reel.frame_count() as u64;
+    let mut rows = figures.rows();
+    let (source, ratio) = (report::bytes(source_bytes), report::figure(raw as f64 / reel.file_bytes() as f64));
+    rows.insert(3, ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))));
+    report::text(format_args!("Wrote {} in {} s", args.output.display(), report::figure(seconds)))?;
+    report::table(&rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_and_errors_are_read_with_their_units() {
+        assert_eq!(["512M", "2gib", "1.5K", "300", "M", "2X"].map(|text| memory(text).ok()), [Some(512 << 20), Some(2 << 30), Some(1536), Some(300), None, None]);
+        assert_eq!(["0.1%", "2e-3", "0", "nan"].map(|text| tolerance(text).ok()), [Some(Tolerance::Percent(0.1)), Some(Tolerance::Distance(0.002)), None, None]);
+    }
+}

@@ -1,0 +1,109 @@
+//! `meshreel info`, and the figures that `encode` ends with.
+
+use std::path::PathBuf;
+
+use meshreel::{Reel, Result};
+use serde_json::{Value, json};
+
+use crate::report::{self, bytes, count, distance, figure};
+
+/// Show what a reel holds, how large each part is, and its errors
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:\n  meshreel info flag.reel\n  meshreel info flag.reel --json")]
+pub struct Args {
+    /// The reel
+    reel: PathBuf,
+
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let reel = report::open_reel(&args.reel)?;
+    let figures = Figures::of(&reel).map_err(|error| error.in_file(&args.reel))?;
+    if args.json {
+        return report::json(&figures.json());
+    }
+    let mut rows = figures.rows();
+    let sections: Vec<_> = reel.section_bytes().into_iter().map(|(name, size)| format!("{name} {}", bytes(size))).collect();
+    rows.push(("sections", sections.join(", ")));
+    rows.push(("parts", listed(reel.mesh().parts.iter())));
+    if !reel.mesh().materials.is_empty() {
+        rows.push(("materials", listed(reel.mesh().materials.iter().map(|material| &material.name))));
+    }
+    for (index, clip) in reel.clips().iter().enumerate() {
+        let rate = clip.fps().map_or(String::new(), |fps| format!(" at {} fps", (fps * 1000.0).round() / 1000.0));
+        let (frames, closed) = (count(clip.frame_count()), if reel.is_closed(index) { ", closed loop" } else { "" });
+        let line = format!("{index} {:?}: {frames} frames{rate}, {} s{closed}", clip.name, figure(clip.duration()));
+        rows.push((if index == 0 { "clips" } else { "" }, line));
+    }
+    report::table(&rows)
+}
+
+/// The first few names.
+fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
+    const SHOWN: usize = 8;
+    let more = names.len().checked_sub(SHOWN + 1).map(|more| format!("and {} more", count(more + 1)));
+    names.take(SHOWN).map(|name| format!("{name:?}")).chain(more).collect::<Vec<_>>().join(", ")
+}
+
+/// A reel with what it takes on the GPU.
+pub struct Figures<'a> {
+    reel: &'a Reel,
+    gpu_bytes: u64,
+    vat_bytes: u64,
+}
+
+impl<'a> Figures<'a> {
+    pub fn of(reel: &'a Reel) -> Result<Self> {
+        Ok(Self { reel, gpu_bytes: 0, vat_bytes: 0 })
+    }
+
+    pub fn rows(&self) -> Vec<(&'static str, String)> {
+        let (reel, mesh) = (self.reel, self.reel.mesh());
+        let gpu_bpvf = reel.bpvf() * self.gpu_bytes as f64 / reel.file_bytes() as f64;
+        let of = |amount: usize, thing: &str| format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" });
+        let (clusters, segments) = (of(reel.partition().cluster_count(), "cluster"), of(reel.segments().len(), "segment"));
+        let residual = if reel.segments().iter().any(|info| info.has_residual) { ", with a residual" } else { "" };
+        vec![
+            ("mesh", format!("{} vertices, {}, size {}", count(mesh.vertex_count), of(mesh.triangles.len(), "triangle"), figure(reel.size().into()))),
+            ("motion", format!("{} in {}", of(reel.frame_count(), "frame"), of(reel.clips().len(), "clip"))),
+            ("method", format!("{}: {clusters}, {segments}, mean rank {:.1}, max {}{residual}", reel.method(), reel.mean_rank(), reel.max_rank())),
+            ("file", format!("{}, {} bpvf", bytes(reel.file_bytes()), figure(reel.bpvf()))),
+            ("max error", distance(reel.max_error().into(), reel.size())),
+            ("KG error", format!("{}%", figure(reel.kg_error().into()))),
+            ("GPU memory", format!("{}, {} bpvf; a VAT takes {}", bytes(self.gpu_bytes), figure(gpu_bpvf), bytes(self.vat_bytes))),
+        ]
+    }
+
+    pub fn json(&self) -> Value {
+        let (reel, mesh) = (self.reel, self.reel.mesh());
+        let clip = |(index, clip): (usize, &meshreel::animation::Clip)| {
+            json!({ "name": clip.name, "frames": clip.frame_count(), "seconds": clip.duration(), "fps": clip.fps(), "closed": reel.is_closed(index) })
+        };
+        json!({
+            "method": reel.method().name(),
+            "vertices": mesh.vertex_count,
+            "triangles": mesh.triangles.len(),
+            "frames": reel.frame_count(),
+            "clips": reel.clips().iter().enumerate().map(clip).collect::<Value>(),
+            "parts": mesh.parts,
+            "materials": mesh.materials.iter().map(|material| material.name.as_str()).collect::<Value>(),
+            "segments": reel.segments().len(),
+            "clusters": reel.partition().cluster_count(),
+            "max_rank": reel.max_rank(),
+            "mean_rank": reel.mean_rank(),
+            "reordered": reel.is_reordered(),
+            "file_bytes": reel.file_bytes(),
+            "bpvf": reel.bpvf(),
+            "sections": reel.section_bytes().into_iter().collect::<Value>(),
+            "gpu_bytes": self.gpu_bytes,
+            "vat_bytes": self.vat_bytes,
+            "size": reel.size(),
+            "max_error": reel.max_error(),
+            "kg_error": reel.kg_error(),
+            "max_error_by_rank": (0..=reel.max_rank()).map(|rank| reel.max_error_at_rank(rank)).collect::<Value>(),
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! What the commands print: results on standard output, and everything else on standard error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use meshreel::{Error, Reel, Result};
+
+/// `text` with its control characters escaped, but for line ends, so that no name from a file can steer the terminal.
+fn printable(text: impl Display) -> String {
+    let is_hostile = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.to_string().chars().map(|c| if is_hostile(c) { c.escape_default().collect() } else { String::from(c) }).collect()
+}
+
+fn write_out(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match writeln!(out, "{text}").and_then(|()| out.flush()) {
+        // A reader that has seen enough, such as `head`, is no failure.
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::new(meshreel::ErrorKind::Io, format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints a result, and a line end.
+pub fn text(text: impl Display) -> Result<()> {
+    write_out(&printable(text))
+}
+
+/// Prints a result as JSON.
+pub fn json(value: &serde_json::Value) -> Result<()> {
+    write_out(&format!("{value:#}"))
+}
+
+/// Prints labelled lines, with the values in one column.
+pub fn table(rows: &[(&str, String)]) -> Result<()> {
+    let width = rows.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    text(rows.iter().map(|(label, value)| format!("{label:width$}  {value}")).collect::<Vec<_>>().join("\n"))
+}
+
+/// Prints a remark on standard error. If that is closed, the work goes on.
+pub fn note(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
+pub fn warn(warning: impl Display) {
+    note(format_args!("warning: {warning}"));
+}
+
+pub fn fail(error: &Error) -> ExitCode {
+    note(format_args!("error: {error}"));
+    ExitCode::FAILURE
+}
+
+/// Runs `work` under a progress bar that follows `fraction`. The bar shows only on a terminal, and only
+/// once the work has taken a moment.
+pub fn with_progress<T>(label: &'static str, fraction: impl Fn() -> f32 + Send, work: impl FnOnce() -> T) -> T {
+    const STEPS: f32 = 1000.0;
+    let (running, finished) = channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{msg} [{bar:40}] {percent:>3}% {elapsed}");
+            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+            let bar = ProgressBar::new(STEPS as u64).with_style(style);
+            while finished.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_message(label);
+                bar.set_position((fraction() * STEPS) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let _running = running;
+        work()
+    })
+}
+
+/// Opens a reel and checks every checksum, so that no command does half its work on a damaged file.
+pub fn open_reel(path: &Path) -> Result<Reel> {
+    let reel = Reel::open(path)?;
+    reel.check_integrity().map_err(|error| error.in_file(path))?;
+    Ok(reel)
+}
+
+/// Fails if writing `output` would replace one of `inputs`, under whatever name.
+pub fn protect_inputs(output: &Path, inputs: impl IntoIterator<Item = PathBuf>) -> Result<()> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        let message = format!("{} is an input, and would be overwritten. Choose another output.", output.display());
+        return Err(Error::new(meshreel::ErrorKind::InvalidArgument, message));
+    }
+    Ok(())
+}
+
+/// A count with thousands separators.
+pub fn count(value: usize) -> String {
+    match value {
+        0..1000 => value.to_string(),
+        _ => format!("{},{:03}", count(value / 1000), value % 1000),
+    }
+}
+
+/// A number to three significant digits, or to the unit if it has more.
+pub fn figure(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        magnitude if magnitude < 1e-6 => format!("{value:.2e}"),
+        magnitude => format!("{value:.*}", (2.0 - magnitude.log10().floor()).max(0.0) as usize),
+    }
+}
+
+/// A size in decimal units.
+pub fn bytes(count: u64) -> String {
+    match count {
+        0..1000 => format!("{count} B"),
+        1000..999_500 => format!("{} kB", figure(count as f64 / 1e3)),
+        999_500..999_500_000 => format!("{} MB", figure(count as f64 / 1e6)),
+        _ => format!("{} GB", figure(count as f64 / 1e9)),
+    }
+}
+
+/// A distance in the mesh's units, with its share of `size`.
+pub fn distance(value: f64, size: f32) -> String {
+    match size > 0.0 {
+        true => format!("{} ({}% of size)", figure(value), figure(100.0 * value / f64::from(size))),
+        false => figure(value),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short_and_names_cannot_steer_the_terminal() {
+        assert_eq!([count(1_002_003), bytes(999), bytes(81_920), figure(0.001_234_5)], ["1,002,003", "999 B", "81.9 kB", "0.00123"]);
+        assert_eq!(printable("a\u{1b}[2J\u{202e}é\n"), "a\\u{1b}[2J\\u{202e}é\n");
+    }
+}
