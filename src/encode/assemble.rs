@@ -22,11 +22,19 @@ fn copies(job: &Job<'_>, method: Method) -> u64 {
 }
 
 /// Lets a method settle on its clusters. `example` is all frames, or a run from the middle.
-fn plan<'a>(job: &'a Job<'a>, method: Method, example: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Box<dyn Encoder + 'a>> {
+fn plan<'a>(
+    job: &'a Job<'a>,
+    method: Method,
+    example: &Chunk<'_>,
+    target: Target,
+    progress: &Progress,
+) -> Result<Box<dyn Encoder + 'a>> {
     Ok(match method {
         Method::ClusteredPca => Box::new(cpca::plan(job, job.settings.clusters, example, target, progress)?),
         Method::Coddyac => Box::new(cpca::plan(job, Some(1), example, target, progress)?),
-        Method::Rigid | Method::GeometryVideo => return Err(Error::unsupported(format!("this build has no {method} encoder"))),
+        Method::Rigid | Method::GeometryVideo => {
+            return Err(Error::unsupported(format!("this build has no {method} encoder")));
+        }
     })
 }
 
@@ -42,7 +50,13 @@ fn blank_index(job: &Job<'_>, method: Method) -> Index {
 }
 
 /// Encodes a chunk until its decoded form meets `allowance`. Only rounding can make a first try fail.
-fn encode_chunk(job: &Job<'_>, encoder: &mut dyn Encoder, chunk: &Chunk<'_>, [allowance, target]: [Target; 2], progress: &Progress) -> Result<(Vec<Coded>, Errors)> {
+fn encode_chunk(
+    job: &Job<'_>,
+    encoder: &mut dyn Encoder,
+    chunk: &Chunk<'_>,
+    [allowance, target]: [Target; 2],
+    progress: &Progress,
+) -> Result<(Vec<Coded>, Errors)> {
     for attempt in 0..4 {
         let tighter = match target {
             Target::Distance(bound) => Target::Distance(bound * [1.0, 0.95, 0.7, 0.5][attempt]),
@@ -54,7 +68,11 @@ fn encode_chunk(job: &Job<'_>, encoder: &mut dyn Encoder, chunk: &Chunk<'_>, [al
         };
         let (mut errors, limits) = (Errors::default(), Limits::default());
         for coded in &segments {
-            within(coded.info.decoding_bytes(&encoder.layout().partition), limits.decoded_bytes, "bytes of decoded segment")?;
+            within(
+                coded.info.decoding_bytes(&encoder.layout().partition),
+                limits.decoded_bytes,
+                "bytes of decoded segment",
+            )?;
             let segment = coded.sections.decode(&coded.info, encoder.layout(), &limits)?;
             errors.join(&Errors::of(&segment, &chunk.span(coded.frames.clone()), &job.timeline, chunk.slack)?);
         }
@@ -99,7 +117,8 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     file.add(Kind::CLUSTERS, &clusters)?;
     budget.spend(&Errors::default(), clusters.len() as f64);
 
-    let (mut next, mut errors, mut loaded) = (0, Errors::default(), Some(example).filter(|chunk| chunk.frames.start == 0));
+    let (mut next, mut errors, mut loaded) =
+        (0, Errors::default(), Some(example).filter(|chunk| chunk.frames.start == 0));
     while next < frames {
         let chunk = loaded.take().map_or_else(|| load(next), Ok)?;
         let [from, to] = [next, chunk.frames.end].map(|frame| planned + (1.0 - planned) * frame as f32 / frames as f32);
@@ -111,7 +130,8 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
         for Coded { frames, info, sections } in segments {
             let row_of = chunk.span(frames.clone()).row_of;
             for (offset, frame) in frames.enumerate() {
-                let rows = [offset, offset + usize::from(job.timeline.continues(frame))].map(|offset| row_of[offset] as u32);
+                let rows =
+                    [offset, offset + usize::from(job.timeline.continues(frame))].map(|offset| row_of[offset] as u32);
                 let (clip, frame) = job.timeline.frames[frame];
                 index.tracks[clip].places[frame] = Place { segment: index.segments.len() as u32, rows };
             }
@@ -129,7 +149,9 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     file.add(Kind::INDEX, &index::encode(index, encoder.layout().cluster_count())?)?;
     let reached = 8.0 * file.len() as f64 / (job.animation.mesh().vertex_count as f64 * frames as f64);
     if matches!(job.settings.goal, Goal::Bpvf(rate) if reached > rate) {
-        return Err(Error::argument(format!("that rate is too low for this animation: the least that {method} reached is {reached:.3} bpvf")));
+        return Err(Error::argument(format!(
+            "that rate is too low for this animation: the least that {method} reached is {reached:.3} bpvf"
+        )));
     }
     file.finish()?;
     progress.reach(1.0)

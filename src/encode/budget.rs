@@ -21,7 +21,8 @@ impl<'a> Budget<'a> {
             Goal::Components(rank) => Target::Components(rank),
             Goal::KgError(percent) => {
                 let spread: f64 = job.survey.spreads.iter().sum();
-                let (squares, least) = ((percent / 100.0).powi(2) * spread, positions * f64::from(job.survey.least_bound()).powi(2));
+                let (squares, least) =
+                    ((percent / 100.0).powi(2) * spread, positions * f64::from(job.survey.least_bound()).powi(2));
                 if squares < least {
                     return Err(Error::argument(format!(
                         "a KG error of {percent}% is finer than 32-bit floats can hold for this animation. Allow more, or give a max error."
@@ -33,7 +34,9 @@ impl<'a> Budget<'a> {
                 let bytes = rate * positions / 8.0 - overhead as f64;
                 if bytes <= 0.0 {
                     let least = 8.0 * overhead as f64 / positions;
-                    return Err(Error::argument(format!("{rate} bpvf are too few: the mesh and the index alone take {least:.3}")));
+                    return Err(Error::argument(format!(
+                        "{rate} bpvf are too few: the mesh and the index alone take {least:.3}"
+                    )));
                 }
                 Target::Bytes(bytes)
             }

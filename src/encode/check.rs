@@ -26,14 +26,16 @@ impl Errors {
             let frame = span.frames.start + index;
             let reread = if span.is_exact(index) { None } else { Some(timeline.read(frame)?) };
             segment.positions(&Cursor::on_row(row), usize::MAX, decoded);
-            let distances = reread.as_deref().unwrap_or(span.rows[row]).iter().zip(&*decoded).map(|(&a, &b)| distance(a, b));
+            let distances =
+                reread.as_deref().unwrap_or(span.rows[row]).iter().zip(&*decoded).map(|(&a, &b)| distance(a, b));
             let (max, squares) = distances.fold((0.0, 0.0), |(max, sum), error| (error.max(max), sum + error * error));
             // `max` passes over NaN, and the sum does not.
             let max = if squares.is_finite() { max } else { f64::INFINITY };
             Ok((max, if span.frames.contains(&frame) { squares } else { 0.0 }))
         };
         let buffer = || vec![[0.0; 3]; span.rows[0].len()];
-        let frames: Vec<(f64, f64)> = span.row_of.par_iter().enumerate().map_init(buffer, measure).collect::<Result<_>>()?;
+        let frames: Vec<(f64, f64)> =
+            span.row_of.par_iter().enumerate().map_init(buffer, measure).collect::<Result<_>>()?;
         let max = frames.iter().map(|frame| frame.0).fold(0.0, f64::max);
         let by_rank = rank_errors(segment, span).into_iter().map(|error| (1.0001 * error + slack).max(rounded_up(max)));
         Ok(Self { max, squares: frames.iter().map(|frame| frame.1).sum(), by_rank: by_rank.collect() })
@@ -59,13 +61,17 @@ fn rank_errors(segment: &Segment, span: &Span<'_>) -> Vec<f32> {
         let (cursor, mut offsets, mut worst) = (Cursor::on_row(row), Offsets::default(), vec![0; max_rank]);
         for (index, cluster) in segment.clusters.iter().enumerate() {
             let (members, [mx, my, mz]) = (segment.partition.members(index), cluster.mean[row]);
-            let [sx, sy, sz]: [Vec<f32>; 3] = std::array::from_fn(|axis| members.iter().map(|&vertex| source[vertex as usize][axis]).collect());
+            let [sx, sy, sz]: [Vec<f32>; 3] =
+                std::array::from_fn(|axis| members.iter().map(|&vertex| source[vertex as usize][axis]).collect());
             offsets.start(segment, &cursor, members);
             for (worst, component) in worst.iter_mut().zip(&cluster.components) {
                 let ([x, y, z], count) = (&offsets.0, members.len());
                 let [x, y, z, sx, sy, sz] = [x, y, z, &sx, &sy, &sz].map(|values| &values[..count]);
                 // The bits of positive floats sort as the floats do, and their maximum vectorises.
-                let squared = |i: usize| ((x[i] + mx - sx[i]).powi(2) + (y[i] + my - sy[i]).powi(2) + (z[i] + mz - sz[i]).powi(2)).to_bits() as i32;
+                let squared = |i: usize| {
+                    ((x[i] + mx - sx[i]).powi(2) + (y[i] + my - sy[i]).powi(2) + (z[i] + mz - sz[i]).powi(2)).to_bits()
+                        as i32
+                };
                 *worst = (0..count).map(squared).fold(*worst, i32::max);
                 offsets.add(component, &cursor);
             }

@@ -41,8 +41,21 @@ impl<'a> Chunk<'a> {
     const MAX_FRAMES: usize = 1 << 14;
 
     /// Reads from `first` until there are `max_rows` rows, at least 2. Frames within `merge` share a row.
-    pub fn load(timeline: &'a Timeline, first: usize, max_rows: usize, merge: f32, progress: &Progress) -> Result<Self> {
-        let mut chunk = Self { timeline, frames: first..first, rows: Vec::new(), row_of: Vec::new(), slack: 0.0, slack_squares: 0.0 };
+    pub fn load(
+        timeline: &'a Timeline,
+        first: usize,
+        max_rows: usize,
+        merge: f32,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let mut chunk = Self {
+            timeline,
+            frames: first..first,
+            rows: Vec::new(),
+            row_of: Vec::new(),
+            slack: 0.0,
+            slack_squares: 0.0,
+        };
         let (mut probe, end) = (0, timeline.len().min(first + Self::MAX_FRAMES));
         'reading: for start in (first..end).step_by(BATCH) {
             progress.check()?;

@@ -51,7 +51,11 @@ impl Coded {
     /// Its size, with its entries in the directory and about what it adds to the index.
     pub fn bytes(&self) -> f64 {
         let SegmentSections { basis, weights, residual } = &self.sections;
-        (basis.len() + weights.len() + residual.as_ref().map_or(0, |bytes| bytes.len() + 12) + self.info.ranks.len() + 32) as f64
+        (basis.len()
+            + weights.len()
+            + residual.as_ref().map_or(0, |bytes| bytes.len() + 12)
+            + self.info.ranks.len()
+            + 32) as f64
     }
 }
 
@@ -96,7 +100,9 @@ impl<'a> Job<'a> {
         let graph = Arc::new(Graph::new(&source.triangles, &traversal, &originals));
         if let Some(clusters) = settings.clusters.filter(|&clusters| clusters > graph.node_count()) {
             let (clusters, nodes) = (Count(clusters), Count(graph.node_count()));
-            return Err(Error::argument(format!("{clusters} clusters are more than the {nodes} distinct trajectories")));
+            return Err(Error::argument(format!(
+                "{clusters} clusters are more than the {nodes} distinct trajectories"
+            )));
         }
         let mut copies = vec![0.0; graph.node_count()];
         graph.node_of.iter().for_each(|&node| copies[node as usize] += 1.0);
@@ -108,7 +114,11 @@ impl<'a> Job<'a> {
         let mesh = self.animation.mesh();
         let images: usize = mesh.images.iter().map(|image| image.bytes.len()).sum();
         // The program, the mesh in several forms, the features that clustering holds, and the index.
-        let fixed = ((24 << 20) + 600 * mesh.vertex_count + 100 * mesh.triangles.len() + 3 * images + 160 * self.timeline.len()) as u64;
+        let fixed = ((24 << 20)
+            + 600 * mesh.vertex_count
+            + 100 * mesh.triangles.len()
+            + 3 * images
+            + 160 * self.timeline.len()) as u64;
         let per_row = 12 * mesh.vertex_count as u64 * copies + (96 << 10);
         let affordable = (self.settings.memory.saturating_sub(fixed) / per_row) as usize;
         if affordable < 2 {

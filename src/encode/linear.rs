@@ -25,7 +25,17 @@ pub(crate) fn gram(matrix: MatRef<'_, f32>) -> Mat<f64> {
     let mut sum = Mat::zeros(matrix.nrows(), matrix.nrows());
     for first in (0..matrix.ncols()).step_by(BLOCK) {
         let block = widened(matrix.subcols(first, BLOCK.min(matrix.ncols() - first)));
-        triangular::matmul(&mut sum, TriangularLower, Accum::Add, &block, Rectangular, block.transpose(), Rectangular, 1.0, Par::Seq);
+        triangular::matmul(
+            &mut sum,
+            TriangularLower,
+            Accum::Add,
+            &block,
+            Rectangular,
+            block.transpose(),
+            Rectangular,
+            1.0,
+            Par::Seq,
+        );
     }
     sum
 }
@@ -34,7 +44,9 @@ pub(crate) fn gram(matrix: MatRef<'_, f32>) -> Mat<f64> {
 pub(crate) fn inverse(gram: &Mat<f64>) -> Mat<f64> {
     let size = gram.nrows();
     // Balanced to a unit diagonal, as the rows differ in length by orders of magnitude.
-    let scales: Vec<f64> = (0..size).map(|index| if gram[(index, index)] > 0.0 { gram[(index, index)].sqrt().recip() } else { 0.0 }).collect();
+    let scales: Vec<f64> = (0..size)
+        .map(|index| if gram[(index, index)] > 0.0 { gram[(index, index)].sqrt().recip() } else { 0.0 })
+        .collect();
     let balanced = Mat::from_fn(size, size, |row, column| match row == column {
         true => 1.0 + 1e-10,
         false => gram[(row.max(column), row.min(column))] * scales[row] * scales[column],

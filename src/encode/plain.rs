@@ -33,15 +33,27 @@ pub(super) fn packed_bytes(span: &Span<'_>, nodes: usize, step: f64) -> f64 {
 pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<Coded> {
     let (bounds, rows, clusters) = (span.bounds(), span.rows.len(), layout.cluster_count());
     let (origin, scale) = (bounds.center(), (step as f32).max(bounds.diagonal() / (1 << 24) as f32).max(1e-30));
-    let quantise = |position: [f32; 3]| from_fn(|axis| ((f64::from(position[axis]) - f64::from(origin[axis])) / f64::from(scale)).round() as i32);
+    let quantise = |position: [f32; 3]| {
+        from_fn(|axis| ((f64::from(position[axis]) - f64::from(origin[axis])) / f64::from(scale)).round() as i32)
+    };
     let mut offsets = Vec::with_capacity(rows * layout.labels.len());
-    offsets.extend(span.rows.iter().flat_map(|row| layout.graph.vertices.iter().map(|&vertex| quantise(row[vertex as usize]))));
+    offsets.extend(
+        span.rows.iter().flat_map(|row| layout.graph.vertices.iter().map(|&vertex| quantise(row[vertex as usize]))),
+    );
 
     let info = SegmentInfo { rows, ranks: vec![0; clusters], has_residual: true };
     let mut writer = Writer::default();
-    Basis { origin, domain: Domain::Time, clusters: vec![vec![Curve::default()]; clusters] }.code(&mut writer, &info, &Limits::default())?;
+    Basis { origin, domain: Domain::Time, clusters: vec![vec![Curve::default()]; clusters] }.code(
+        &mut writer,
+        &info,
+        &Limits::default(),
+    )?;
     let residual = Some(residual::encode(scale, &mut offsets, &layout.graph)?);
-    Ok(Coded { frames: span.frames.clone(), info, sections: SegmentSections { basis: writer.finish(), weights: Vec::new(), residual } })
+    Ok(Coded {
+        frames: span.frames.clone(),
+        info,
+        sections: SegmentSections { basis: writer.finish(), weights: Vec::new(), residual },
+    })
 }
 
 /// A method's segment, unless it has none or plain quantisation is smaller.

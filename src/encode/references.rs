@@ -27,7 +27,9 @@ fn flattened(curve: &Curve) -> Vec<f32> {
 fn remainder(values: &[f32], predictor: Predictor) -> Vec<f32> {
     let left = |at: usize| {
         let taps = predictor.taps(at / 3).into_iter().zip(1..=at / 3);
-        values[at] - taps.map(|(tap, back)| tap as f32 * values[at - 3 * back]).sum::<f32>() / (1 << Predictor::TAP_BITS) as f32
+        values[at]
+            - taps.map(|(tap, back)| tap as f32 * values[at - 3 * back]).sum::<f32>()
+                / (1 << Predictor::TAP_BITS) as f32
     };
     (0..values.len()).map(left).collect()
 }
@@ -71,7 +73,8 @@ fn fitted_taps(values: &[f32], precisions: &[f32]) -> Predictor {
 
 fn best_predictor(values: &[f32], coding: BasisCoding) -> Predictor {
     let scored = |predictor| (predictor, cost(&remainder(values, predictor)));
-    let cobra = (1..=4).map(|order| scored(Predictor::Order(order))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+    let cobra =
+        (1..=4).map(|order| scored(Predictor::Order(order))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
     if coding == BasisCoding::Cobra {
         return cobra.0;
     }
@@ -95,10 +98,12 @@ impl Candidates {
     /// Selects references for the first `precisions.len()` values of the curve at `index`.
     fn select(&self, index: usize, precisions: &[f32]) -> Vec<Reference> {
         let (length, first) = (precisions.len(), index.saturating_sub(WINDOW));
-        let [values, squares] = self.0.each_ref().map(|matrix| matrix.submatrix(0, first, length, index - first).transpose());
+        let [values, squares] =
+            self.0.each_ref().map(|matrix| matrix.submatrix(0, first, length, index - first).transpose());
         let column = |index: usize| self.0[0].col_as_slice(index)[..length].to_vec();
         let weighted = |vector: &[f32]| Mat::from_fn(length, 1, |row, _| vector[row] * precisions[row]);
-        let against = |matrix: MatRef<'_, f32>, vector: &Mat<f32>| product(matrix, vector.as_ref()).col_as_slice(0).to_vec();
+        let against =
+            |matrix: MatRef<'_, f32>, vector: &Mat<f32>| product(matrix, vector.as_ref()).col_as_slice(0).to_vec();
 
         let mut left = column(index);
         let mut overlaps = against(values, &weighted(&left));
@@ -109,7 +114,9 @@ impl Candidates {
         // A QR decomposition of the chosen curves: each one's unit vector, column of R, and share of the target.
         let mut chosen: Vec<(usize, Vec<f32>, Vec<f32>, f32)> = Vec::new();
         while chosen.len() < Reference::MAX_COUNT {
-            let gain = |other: usize| if norms[other] > 1e-5 * full_norms[other] { overlaps[other].powi(2) / norms[other] } else { 0.0 };
+            let gain = |other: usize| {
+                if norms[other] > 1e-5 * full_norms[other] { overlaps[other].powi(2) / norms[other] } else { 0.0 }
+            };
             let best = (0..norms.len()).map(|other| (other, gain(other))).max_by(|a, b| a.1.total_cmp(&b.1));
             let Some((best, _)) = best.filter(|best| 0.72 * best.1 > REFERENCE_BITS * variance(&left)) else { break };
             let (mut unit, mut factors) = (column(first + best), Vec::<f32>::new());

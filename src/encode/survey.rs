@@ -75,23 +75,28 @@ impl Survey {
         for first in (0..timeline.len()).step_by(BATCH) {
             progress.reach(first as f32 / timeline.len() as f32)?;
             let frames = timeline.read_all(first..timeline.len().min(first + BATCH))?;
-            let measure = || frames.iter().for_each(|frame| {
-                boxes.push(Bounds::of(frame));
-                spreads.push(squared_spread(frame));
-            });
-            let hash = || frames.iter().for_each(|frame| {
-                for (hash, position) in hashes.iter_mut().zip(frame) {
-                    // Adding 0 turns -0 into 0.
-                    let [x, y, z] = position.map(|value| u64::from((value + 0.0).to_bits()));
-                    for word in [x << 32 | y, z] {
-                        let product = u128::from(*hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-                        *hash = product as u64 ^ (product >> 64) as u64;
+            let measure = || {
+                frames.iter().for_each(|frame| {
+                    boxes.push(Bounds::of(frame));
+                    spreads.push(squared_spread(frame));
+                })
+            };
+            let hash = || {
+                frames.iter().for_each(|frame| {
+                    for (hash, position) in hashes.iter_mut().zip(frame) {
+                        // Adding 0 turns -0 into 0.
+                        let [x, y, z] = position.map(|value| u64::from((value + 0.0).to_bits()));
+                        for word in [x << 32 | y, z] {
+                            let product = u128::from(*hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+                            *hash = product as u64 ^ (product >> 64) as u64;
+                        }
                     }
-                }
-            });
+                })
+            };
             rayon::join(measure, hash);
         }
-        let reach_of = |bounds: &Bounds| bounds.min.iter().chain(&bounds.max).fold(0.0, |reach, value| value.abs().max(reach));
+        let reach_of =
+            |bounds: &Bounds| bounds.min.iter().chain(&bounds.max).fold(0.0, |reach, value| value.abs().max(reach));
         if let Some(frame) = boxes.iter().position(|bounds| reach_of(bounds) > Self::MAX_REACH) {
             let (clip, index) = timeline.frames[frame];
             return Err(Error::invalid(format!(
@@ -111,7 +116,11 @@ impl Survey {
     /// collide, the check of the decoded reel finds it.
     pub fn originals(&self, traversal: &[u32]) -> Vec<u32> {
         let mut first = HashMap::with_capacity(traversal.len());
-        traversal.iter().zip(0..).map(|(&vertex, place)| *first.entry(self.hashes[vertex as usize]).or_insert(place)).collect()
+        traversal
+            .iter()
+            .zip(0..)
+            .map(|(&vertex, place)| *first.entry(self.hashes[vertex as usize]).or_insert(place))
+            .collect()
     }
 
     /// How far the decoder's last additions can round a position.
@@ -164,7 +173,9 @@ fn is_closed(timeline: &Timeline, last: usize, size: f32) -> Result<bool> {
         return Ok(false);
     }
     let end = timeline.read(last)?;
-    let gap = |frame| Ok::<_, Error>(timeline.read(frame)?.iter().zip(&end).map(|(&a, &b)| distance(a, b)).fold(0.0, f64::max));
+    let gap = |frame| {
+        Ok::<_, Error>(timeline.read(frame)?.iter().zip(&end).map(|(&a, &b)| distance(a, b)).fold(0.0, f64::max))
+    };
     let to_start = gap(first)?;
     Ok(to_start <= 1e-3 * f64::from(size) && to_start <= gap(last - 1)? / 4.0)
 }

@@ -178,7 +178,8 @@ impl Container {
     }
 
     pub fn bytes_by_kind(&self) -> Vec<(&'static str, u64)> {
-        let of = |kind: &Kind| Some((kind.1, self.by_tag.get(&kind.0)?.iter().map(|entry| u64::from(entry.length)).sum()));
+        let of =
+            |kind: &Kind| Some((kind.1, self.by_tag.get(&kind.0)?.iter().map(|entry| u64::from(entry.length)).sum()));
         let mut sizes: Vec<(_, u64)> = Kind::ALL.iter().filter_map(of).collect();
         sizes.push(("container", self.len - sizes.iter().map(|(_, bytes)| bytes).sum::<u64>()));
         sizes

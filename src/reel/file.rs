@@ -51,9 +51,20 @@ impl Reel {
         )?;
         let layout = coding::layout::decode(&container.required(Kind::CLUSTERS, 0)?, &mesh, &traversal, limits)?;
         let index = coding::index::decode(&container.required(Kind::INDEX, 0)?, &mesh, &layout.partition, limits)?;
-        let union = |a: [i32; 6], b: [i32; 6]| std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) });
-        let clip_boxes = index.tracks.iter().map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default()).collect();
-        Ok(Self(Arc::new(Shared { container, limits: *limits, mesh, layout, index, clip_boxes, recent: Mutex::default() })))
+        let union = |a: [i32; 6], b: [i32; 6]| {
+            std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) })
+        };
+        let clip_boxes =
+            index.tracks.iter().map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default()).collect();
+        Ok(Self(Arc::new(Shared {
+            container,
+            limits: *limits,
+            mesh,
+            layout,
+            index,
+            clip_boxes,
+            recent: Mutex::default(),
+        })))
     }
 
     pub(super) fn load_segment(&self, index: usize) -> Result<Segment> {

@@ -67,7 +67,8 @@ impl Grid {
 
     /// A box of cells in the mesh's units, with room for `margin` and for rounding.
     pub fn bounds(&self, cells: [i32; 6], margin: f32) -> Bounds {
-        let at = |side: usize| (f64::from(self.origin[side % 3]) + f64::from(cells[side]) * f64::from(self.cell)) as f32;
+        let at =
+            |side: usize| (f64::from(self.origin[side % 3]) + f64::from(cells[side]) * f64::from(self.cell)) as f32;
         let reach = (0..6).map(|side| at(side).abs()).fold(margin, f32::max);
         Bounds { min: from_fn(at), max: from_fn(|axis| at(axis + 3)) }.grown(margin + 8.0 * f32::EPSILON * reach)
     }

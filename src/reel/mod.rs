@@ -180,7 +180,10 @@ impl Reel {
     pub fn position(&self, clip: usize, seconds: f64, vertex: usize) -> Result<[f32; 3]> {
         let count = self.mesh().vertex_count;
         if vertex >= count {
-            return Err(Error::argument(format!("there is no vertex {vertex}: there are {}, counted from 0", Count(count))));
+            return Err(Error::argument(format!(
+                "there is no vertex {vertex}: there are {}, counted from 0",
+                Count(count)
+            )));
         }
         let cursor = self.cursor(clip, seconds)?;
         Ok(self.segment(cursor.segment)?.position(&cursor, vertex, usize::MAX))

@@ -161,7 +161,9 @@ impl Offsets {
         for (axis, offsets) in self.0.iter_mut().enumerate() {
             offsets.clear();
             match segment.residual {
-                Some(_) => offsets.extend(members.iter().map(|&vertex| segment.residual_at(cursor, vertex as usize)[axis])),
+                Some(_) => {
+                    offsets.extend(members.iter().map(|&vertex| segment.residual_at(cursor, vertex as usize)[axis]))
+                }
                 None => offsets.resize(members.len(), 0.0),
             }
         }

@@ -89,6 +89,10 @@ fn print(found: &Comparison, bpvf: f64, per_frame: bool) -> Result<()> {
     }
     report::text("clip   frame   max error   RMS error  worst vertex")?;
     frames.iter().try_for_each(|FrameError { clip, frame, max_error, rms_error, worst_vertex, .. }| {
-        report::text(format_args!("{clip:>4}{frame:>8}{:>12}{:>12}{worst_vertex:>14}", figure(*max_error), figure(*rms_error)))
+        report::text(format_args!(
+            "{clip:>4}{frame:>8}{:>12}{:>12}{worst_vertex:>14}",
+            figure(*max_error),
+            figure(*rms_error)
+        ))
     })
 }

@@ -87,13 +87,16 @@ fn write_frames(reel: &Reel, clip: Option<usize>, gpu: bool, output: &Path) -> R
     let decoded = if gpu { reel.animation()? } else { reel.animation()? };
     let (done, frames) = (Arc::new(AtomicUsize::new(0)), reel.clips()[clip.unwrap_or(0)].frame_count());
     let counter = done.clone();
-    let counted = Animation::new(reel.mesh().clone(), reel.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
-        counter.fetch_add(1, Relaxed);
-        decoded.read_frame(clip, frame, positions)
-    })?;
+    let counted =
+        Animation::new(reel.mesh().clone(), reel.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
+            counter.fetch_add(1, Relaxed);
+            decoded.read_frame(clip, frame, positions)
+        })?;
     let mut options = WriteOptions::default();
     (options.clip, options.max_error) = (clip, reel.max_error());
     let fraction = || done.load(Relaxed) as f32 / frames as f32;
-    report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))?.iter().for_each(report::warn);
+    report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))?
+        .iter()
+        .for_each(report::warn);
     Ok(())
 }

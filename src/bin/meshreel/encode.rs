@@ -164,7 +164,10 @@ fn memory(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = upper.split_at(upper.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(upper.len()));
     let units = ["", "K", "M", "G", "T"];
     let power = units.iter().position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
-    power.zip(positive(number).ok()).map(|(power, number)| (number * 1024f64.powi(power as i32)) as u64).ok_or("give a size such as 512M or 2G")
+    power
+        .zip(positive(number).ok())
+        .map(|(power, number)| (number * 1024f64.powi(power as i32)) as u64)
+        .ok_or("give a size such as 512M or 2G")
 }
 
 impl Args {
@@ -201,10 +204,17 @@ pub fn run(args: Args) -> Result<()> {
     let animation = args.source.read(&args.input)?;
     // A fault in a frame does not know its file, and most have only one.
     let name_input = |error: meshreel::Error| match &args.input[..] {
-        [input] if !error.to_string().contains(&*input.to_string_lossy()) && error.kind() == meshreel::ErrorKind::InvalidData => error.in_file(input),
+        [input]
+            if !error.to_string().contains(&*input.to_string_lossy())
+                && error.kind() == meshreel::ErrorKind::InvalidData =>
+        {
+            error.in_file(input)
+        }
         _ => error,
     };
-    let encode = || meshreel::output::write_whole(&args.output, |file| encode_into(file, &animation, &args.settings(), &progress));
+    let encode = || {
+        meshreel::output::write_whole(&args.output, |file| encode_into(file, &animation, &args.settings(), &progress))
+    };
     report::with_progress("Encoding", || progress.fraction(), encode).map_err(name_input)?;
     let seconds = start.elapsed().as_secs_f64();
     drop(animation);
@@ -219,7 +229,10 @@ pub fn run(args: Args) -> Result<()> {
     let raw = 12 * reel.mesh().vertex_count as u64 * reel.frame_count() as u64;
     let mut rows = figures.rows();
     let (source, ratio) = (report::bytes(source_bytes), report::figure(raw as f64 / reel.file_bytes() as f64));
-    rows.insert(3, ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))));
+    rows.insert(
+        3,
+        ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))),
+    );
     report::text(format_args!("Wrote {} in {} s", args.output.display(), report::figure(seconds)))?;
     report::table(&rows)
 }
@@ -230,7 +243,13 @@ mod tests {
 
     #[test]
     fn sizes_and_errors_are_read_with_their_units() {
-        assert_eq!(["512M", "2gib", "1.5K", "300", "M", "2X"].map(|text| memory(text).ok()), [Some(512 << 20), Some(2 << 30), Some(1536), Some(300), None, None]);
-        assert_eq!(["0.1%", "2e-3", "0", "nan"].map(|text| tolerance(text).ok()), [Some(Tolerance::Percent(0.1)), Some(Tolerance::Distance(0.002)), None, None]);
+        assert_eq!(
+            ["512M", "2gib", "1.5K", "300", "M", "2X"].map(|text| memory(text).ok()),
+            [Some(512 << 20), Some(2 << 30), Some(1536), Some(300), None, None]
+        );
+        assert_eq!(
+            ["0.1%", "2e-3", "0", "nan"].map(|text| tolerance(text).ok()),
+            [Some(Tolerance::Percent(0.1)), Some(Tolerance::Distance(0.002)), None, None]
+        );
     }
 }

@@ -26,7 +26,8 @@ pub fn run(args: Args) -> Result<()> {
         return report::json(&figures.json());
     }
     let mut rows = figures.rows();
-    let sections: Vec<_> = reel.section_bytes().into_iter().map(|(name, size)| format!("{name} {}", bytes(size))).collect();
+    let sections: Vec<_> =
+        reel.section_bytes().into_iter().map(|(name, size)| format!("{name} {}", bytes(size))).collect();
     rows.push(("sections", sections.join(", ")));
     rows.push(("parts", listed(reel.mesh().parts.iter())));
     if !reel.mesh().materials.is_empty() {
@@ -63,25 +64,44 @@ impl<'a> Figures<'a> {
     pub fn rows(&self) -> Vec<(&'static str, String)> {
         let (reel, mesh) = (self.reel, self.reel.mesh());
         let gpu_bpvf = reel.bpvf() * self.gpu_bytes as f64 / reel.file_bytes() as f64;
-        let of = |amount: usize, thing: &str| format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" });
-        let (clusters, segments) = (of(reel.partition().cluster_count(), "cluster"), of(reel.segments().len(), "segment"));
+        let of =
+            |amount: usize, thing: &str| format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" });
+        let (clusters, segments) =
+            (of(reel.partition().cluster_count(), "cluster"), of(reel.segments().len(), "segment"));
         let residual = if reel.segments().iter().any(|info| info.has_residual) { ", with a residual" } else { "" };
         vec![
-            ("mesh", format!("{} vertices, {}, size {}", count(mesh.vertex_count), of(mesh.triangles.len(), "triangle"), figure(reel.size().into()))),
+            (
+                "mesh",
+                format!(
+                    "{} vertices, {}, size {}",
+                    count(mesh.vertex_count),
+                    of(mesh.triangles.len(), "triangle"),
+                    figure(reel.size().into())
+                ),
+            ),
             ("motion", format!("{} in {}", of(reel.frame_count(), "frame"), of(reel.clips().len(), "clip"))),
-            ("method", format!("{}: {clusters}, {segments}, mean rank {:.1}, max {}{residual}", reel.method(), reel.mean_rank(), reel.max_rank())),
+            (
+                "method",
+                format!(
+                    "{}: {clusters}, {segments}, mean rank {:.1}, max {}{residual}",
+                    reel.method(),
+                    reel.mean_rank(),
+                    reel.max_rank()
+                ),
+            ),
             ("file", format!("{}, {} bpvf", bytes(reel.file_bytes()), figure(reel.bpvf()))),
             ("max error", distance(reel.max_error().into(), reel.size())),
             ("KG error", format!("{}%", figure(reel.kg_error().into()))),
-            ("GPU memory", format!("{}, {} bpvf; a VAT takes {}", bytes(self.gpu_bytes), figure(gpu_bpvf), bytes(self.vat_bytes))),
+            (
+                "GPU memory",
+                format!("{}, {} bpvf; a VAT takes {}", bytes(self.gpu_bytes), figure(gpu_bpvf), bytes(self.vat_bytes)),
+            ),
         ]
     }
 
     pub fn json(&self) -> Value {
         let (reel, mesh) = (self.reel, self.reel.mesh());
-        let clip = |(index, clip): (usize, &meshreel::animation::Clip)| {
-            json!({ "name": clip.name, "frames": clip.frame_count(), "seconds": clip.duration(), "fps": clip.fps(), "closed": reel.is_closed(index) })
-        };
+        let clip = |(index, clip): (usize, &meshreel::animation::Clip)| json!({ "name": clip.name, "frames": clip.frame_count(), "seconds": clip.duration(), "fps": clip.fps(), "closed": reel.is_closed(index) });
         json!({
             "method": reel.method().name(),
             "vertices": mesh.vertex_count,

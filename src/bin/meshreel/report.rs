@@ -12,8 +12,12 @@ use meshreel::{Error, Reel, Result};
 
 /// `text` with its control characters escaped, but for line ends, so that no name from a file can steer the terminal.
 fn printable(text: impl Display) -> String {
-    let is_hostile = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.to_string().chars().map(|c| if is_hostile(c) { c.escape_default().collect() } else { String::from(c) }).collect()
+    let is_hostile =
+        |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.to_string()
+        .chars()
+        .map(|c| if is_hostile(c) { c.escape_default().collect() } else { String::from(c) })
+        .collect()
 }
 
 fn write_out(text: &str) -> Result<()> {
@@ -136,7 +140,10 @@ mod tests {
 
     #[test]
     fn numbers_are_short_and_names_cannot_steer_the_terminal() {
-        assert_eq!([count(1_002_003), bytes(999), bytes(81_920), figure(0.001_234_5)], ["1,002,003", "999 B", "81.9 kB", "0.00123"]);
+        assert_eq!(
+            [count(1_002_003), bytes(999), bytes(81_920), figure(0.001_234_5)],
+            ["1,002,003", "999 B", "81.9 kB", "0.00123"]
+        );
         assert_eq!(printable("a\u{1b}[2J\u{202e}é\n"), "a\\u{1b}[2J\\u{202e}é\n");
     }
 }

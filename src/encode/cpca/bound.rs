@@ -20,14 +20,17 @@ fn axes(trajectory: &[f32]) -> [&[f32]; 3] {
 #[inline]
 fn squared_lengths<'a>(error: &'a [f32], factor: f32, direction: &'a [f32]) -> impl Iterator<Item = f32> + 'a {
     let ([x, y, z], [dx, dy, dz]) = (axes(error), axes(direction));
-    let moved = move |values: &'a [f32], by: &'a [f32]| values.iter().zip(by).map(move |(value, by)| value + factor * by);
+    let moved =
+        move |values: &'a [f32], by: &'a [f32]| values.iter().zip(by).map(move |(value, by)| value + factor * by);
     moved(x, dx).zip(moved(y, dy)).zip(moved(z, dz)).map(|((x, y), z)| x * x + y * y + z * z)
 }
 
 /// The largest squared length of `error + factor * direction` in any row.
 pub(super) fn peak(error: &[f32], factor: f32, direction: &[f32]) -> f32 {
     // The bits of positive floats sort as the floats do, and their maximum vectorises.
-    f32::from_bits(squared_lengths(error, factor, direction).map(|squared| squared.to_bits() as i32).fold(0, i32::max) as u32)
+    f32::from_bits(
+        squared_lengths(error, factor, direction).map(|squared| squared.to_bits() as i32).fold(0, i32::max) as u32
+    )
 }
 
 /// Moves one member's weights, a step at a time, until its error is within `bound`. False if that fails.
@@ -39,10 +42,12 @@ fn mend(fit: &mut Fit, member: usize, error: &mut [f32], bound: f32) -> bool {
         if peak(error, 0.0, error) <= limit {
             return true;
         }
-        let over: Vec<(usize, f32)> = squared_lengths(error, 0.0, error).map(excess).enumerate().filter(|entry| entry.1 > 0.0).collect();
+        let over: Vec<(usize, f32)> =
+            squared_lengths(error, 0.0, error).map(excess).enumerate().filter(|entry| entry.1 > 0.0).collect();
         let slope = |index: usize| {
             let direction = fit.basis.col_as_slice(index);
-            let along = |row: usize| (0..3).map(|axis| error[axis * rows + row] * direction[axis * rows + row]).sum::<f32>();
+            let along =
+                |row: usize| (0..3).map(|axis| error[axis * rows + row] * direction[axis * rows + row]).sum::<f32>();
             (index, over.iter().map(|&(row, excess)| excess * along(row)).sum::<f32>())
         };
         let mut slopes: Vec<(usize, f32)> = (1..=fit.rank()).map(slope).collect();
@@ -50,10 +55,15 @@ fn mend(fit: &mut Fit, member: usize, error: &mut [f32], bound: f32) -> bool {
         // Summed as integers, which vectorises.
         let penalty = |factor: f32, index: usize| {
             let lengths = squared_lengths(error, factor, fit.basis.col_as_slice(index));
-            lengths.map(|squared| u64::from(((excess(squared).powi(2).min(64.0) + 64.0).to_bits()) - 64f32.to_bits())).sum::<u64>()
+            lengths
+                .map(|squared| u64::from(((excess(squared).powi(2).min(64.0) + 64.0).to_bits()) - 64f32.to_bits()))
+                .sum::<u64>()
         };
-        let moves = slopes.iter().take(TRIED).map(|&(index, slope)| (penalty(-slope.signum(), index), index, slope.signum()));
-        let Some((_, index, change)) = moves.min_by_key(|entry| entry.0).filter(|best| best.0 < penalty(0.0, 0)) else { return false };
+        let moves =
+            slopes.iter().take(TRIED).map(|&(index, slope)| (penalty(-slope.signum(), index), index, slope.signum()));
+        let Some((_, index, change)) = moves.min_by_key(|entry| entry.0).filter(|best| best.0 < penalty(0.0, 0)) else {
+            return false;
+        };
         fit.weights[(index, member)] += change;
         add_scaled(error, -change, fit.basis.col_as_slice(index));
     }
@@ -65,7 +75,8 @@ fn mended(fit: &Fit, bundle: &Bundle, worst: &[(f32, usize)], bound: f32) -> Opt
     let mut fit = fit.clone();
     for &(_, member) in worst {
         let mut error = bundle.offsets.col_as_slice(member).to_vec();
-        (0..=fit.rank()).for_each(|index| add_scaled(&mut error, -fit.weights[(index, member)], fit.basis.col_as_slice(index)));
+        (0..=fit.rank())
+            .for_each(|index| add_scaled(&mut error, -fit.weights[(index, member)], fit.basis.col_as_slice(index)));
         if !mend(&mut fit, member, &mut error, bound) {
             return None;
         }
@@ -75,11 +86,18 @@ fn mended(fit: &Fit, bundle: &Bundle, worst: &[(f32, usize)], bound: f32) -> Opt
 }
 
 /// `None` if no step meets the bound, as when a dictionary lacks something. `rounds` is the patience at each step.
-pub(super) fn fit_within(bundle: &Bundle, quantiser: &Quantiser, bound: f32, rounds: usize, progress: &Progress) -> Result<Option<Fit>> {
+pub(super) fn fit_within(
+    bundle: &Bundle,
+    quantiser: &Quantiser,
+    bound: f32,
+    rounds: usize,
+    progress: &Progress,
+) -> Result<Option<Fit>> {
     let (rows, members) = (bundle.rows(), bundle.nodes.len());
     let mean_square = (f64::from(bound) / knob("START", 2.6)).powi(2);
     let mut step = step_for(std::slice::from_ref(bundle), mean_square * (rows * members) as f64);
-    let (push_from, gain, decay) = (bound * knob("PUSH", 0.8) as f32, knob("GAIN", 1.5) as f32, knob("DECAY", 0.9) as f32);
+    let (push_from, gain, decay) =
+        (bound * knob("PUSH", 0.8) as f32, knob("GAIN", 1.5) as f32, knob("DECAY", 0.9) as f32);
     let (mendable, shrink, reach) = (knob("MEND", 0.3), knob("SHRINK", 0.92), knob("REACH", 1.4) as f32);
     let mut goal = bundle.offsets.clone();
     let mut pushed = vec![false; members];
@@ -96,11 +114,15 @@ pub(super) fn fit_within(bundle: &Bundle, quantiser: &Quantiser, bound: f32, rou
                     worst.push((largest, member));
                 }
                 if pushed[member] {
-                    goal.iter_mut().zip(bundle.offsets.col_as_slice(member)).for_each(|(goal, source)| *goal = source + decay * (*goal - source));
+                    goal.iter_mut()
+                        .zip(bundle.offsets.col_as_slice(member))
+                        .for_each(|(goal, source)| *goal = source + decay * (*goal - source));
                 }
                 if largest > push_from {
                     pushed[member] = true;
-                    for (row, squared) in squared_lengths(error, 0.0, error).enumerate().filter(|entry| entry.1 > push_from * push_from) {
+                    for (row, squared) in
+                        squared_lengths(error, 0.0, error).enumerate().filter(|entry| entry.1 > push_from * push_from)
+                    {
                         let share = gain * (squared.sqrt() - push_from).min(bound) / squared.sqrt();
                         (0..3).for_each(|axis| goal[axis * rows + row] += share * error[axis * rows + row]);
                     }
@@ -108,7 +130,10 @@ pub(super) fn fit_within(bundle: &Bundle, quantiser: &Quantiser, bound: f32, rou
             });
             worst.sort_by(|a, b| b.0.total_cmp(&a.0));
             let largest = worst.first().map_or(bound, |worst| worst.0) / bound;
-            if largest < reach && worst.len() as f64 <= mendable * members as f64 && let Some(fit) = mended(&fit, bundle, &worst, bound) {
+            if largest < reach
+                && worst.len() as f64 <= mendable * members as f64
+                && let Some(fit) = mended(&fit, bundle, &worst, bound)
+            {
                 return Ok(Some(fit));
             }
             least_peak = least_peak.min(largest);

@@ -69,7 +69,9 @@ impl Features {
         let directions = Spectrum::of(gather(&sample).as_ref(), count, 0.0).directions;
         let mut features = Mat::zeros(directions.ncols(), vertices.len());
         for (block, nodes) in vertices.chunks(1024).enumerate() {
-            features.subcols_mut(1024 * block, nodes.len()).copy_from(product(directions.transpose(), gather(nodes).as_ref()));
+            features
+                .subcols_mut(1024 * block, nodes.len())
+                .copy_from(product(directions.transpose(), gather(nodes).as_ref()));
         }
         Self(features)
     }
@@ -113,7 +115,9 @@ impl Features {
 
     fn model(&self, nodes: &[u32], rank: usize) -> Model {
         let mut sums = vec![0.0; self.0.nrows()];
-        nodes.iter().for_each(|&node| sums.iter_mut().zip(self.of(node)).for_each(|(sum, &value)| *sum += f64::from(value)));
+        nodes
+            .iter()
+            .for_each(|&node| sums.iter_mut().zip(self.of(node)).for_each(|(sum, &value)| *sum += f64::from(value)));
         let mean: Vec<f32> = sums.iter().map(|sum| (sum / nodes.len() as f64) as f32).collect();
         let directions = match rank {
             0 => Mat::zeros(mean.len(), 0),
@@ -131,7 +135,8 @@ impl Features {
                 let offsets = self.centred(nodes, mean);
                 let rebuilt = product(directions.as_ref(), product(directions.transpose(), offsets.as_ref()).as_ref());
                 for member in 0..nodes.len() {
-                    errors[member * rivals.len() + slot] = squared_distance(offsets.col_as_slice(member), rebuilt.col_as_slice(member));
+                    errors[member * rivals.len() + slot] =
+                        squared_distance(offsets.col_as_slice(member), rebuilt.col_as_slice(member));
                 }
             }
         }
@@ -145,9 +150,13 @@ impl Features {
         let contest = |(cluster, nodes): (usize, &Vec<u32>)| {
             // Clusters that touch it come first, by the length of the border, and then those that are near.
             let mut borders = vec![0u32; clusters];
-            nodes.iter().flat_map(|&node| graph.neighbours.of(node as usize)).for_each(|&other| borders[labels[other as usize] as usize] += 1);
+            nodes
+                .iter()
+                .flat_map(|&node| graph.neighbours.of(node as usize))
+                .for_each(|&other| borders[labels[other as usize] as usize] += 1);
             borders[cluster] = u32::MAX;
-            let gaps: Vec<f32> = models.iter().map(|model| squared_distance(&model.mean, &models[cluster].mean)).collect();
+            let gaps: Vec<f32> =
+                models.iter().map(|model| squared_distance(&model.mean, &models[cluster].mean)).collect();
             let mut rivals: Vec<u32> = (0..clusters as u32).collect();
             rivals.sort_by_key(|&rival| (!borders[rival as usize], gaps[rival as usize].to_bits()));
             rivals.truncate(phase.rivals.saturating_add(1));
@@ -169,7 +178,8 @@ impl Features {
                 let (their_rivals, theirs) = errors_of(other as usize);
                 let same = labels[other as usize] == labels[node];
                 for (slot, total) in totals.iter_mut().enumerate() {
-                    let their_slot = if same { Some(slot) } else { their_rivals.iter().position(|&rival| rival == rivals[slot]) };
+                    let their_slot =
+                        if same { Some(slot) } else { their_rivals.iter().position(|&rival| rival == rivals[slot]) };
                     *total += share * their_slot.map_or(own[slot], |slot| theirs[slot]);
                 }
             }
@@ -180,7 +190,14 @@ impl Features {
     }
 
     /// Each node's cluster, with none of them empty, and the sum of the squared errors at the last phase's rank.
-    pub fn cluster(&self, graph: &Graph, clusters: usize, phases: &[Phase], seed: u64, progress: &Progress) -> Result<(Vec<u32>, f64)> {
+    pub fn cluster(
+        &self,
+        graph: &Graph,
+        clusters: usize,
+        phases: &[Phase],
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(Vec<u32>, f64)> {
         let (mut labels, mut total) = (self.seeded(clusters, &mut Random(seed)), 0.0);
         for &phase in phases.iter().filter(|_| clusters > 1) {
             for _ in 0..phase.rounds {

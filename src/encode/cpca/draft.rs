@@ -31,7 +31,11 @@ impl<'a> Draft<'a> {
     pub fn new(job: &'a Job<'a>, span: Span<'a>, layout: &'a Layout, progress: &Progress) -> Result<Self> {
         let origin = job.survey.boxes[span.frames.start + span.frames.len() / 2].center();
         let bundle = |nodes| progress.check().map(|()| Bundle::new(&span, origin, nodes, &job.graph.vertices));
-        let bundles = members(&layout.labels, layout.cluster_count()).into_par_iter().with_max_len(1).map(bundle).collect::<Result<_>>()?;
+        let bundles = members(&layout.labels, layout.cluster_count())
+            .into_par_iter()
+            .with_max_len(1)
+            .map(bundle)
+            .collect::<Result<_>>()?;
         Ok(Self { job, span, layout, origin, bundles })
     }
 
@@ -42,7 +46,9 @@ impl<'a> Draft<'a> {
 
     /// Each cluster's step for a mean squared distance: in every cluster if `even`, or else over all of them.
     pub fn steps(&self, mean_square: f64, even: bool) -> Vec<f64> {
-        let own = |bundle: &Bundle| step_for(std::slice::from_ref(bundle), mean_square * (bundle.nodes.len() * bundle.rows()) as f64);
+        let own = |bundle: &Bundle| {
+            step_for(std::slice::from_ref(bundle), mean_square * (bundle.nodes.len() * bundle.rows()) as f64)
+        };
         match even {
             true => self.bundles.iter().map(own).collect(),
             false => vec![step_for(&self.bundles, mean_square * self.positions()); self.bundles.len()],
@@ -59,10 +65,13 @@ impl<'a> Draft<'a> {
         };
         let mut curves: Vec<Vec<f32>> = Vec::new();
         for (bundle, &step) in self.bundles.iter().zip(steps) {
-            curves.push(bundle.centre.iter().map(|value| (value * (bundle.nodes.len() as f64).sqrt() / step) as f32).collect());
+            curves.push(
+                bundle.centre.iter().map(|value| (value * (bundle.nodes.len() as f64).sqrt() / step) as f32).collect(),
+            );
             for (index, energy) in bundle.spectrum.energies.iter().enumerate().take(bundle.rank(step)) {
                 let length = (energy.sqrt() / step) as f32;
-                curves.push(bundle.spectrum.directions.col_as_slice(index).iter().map(|value| value * length).collect());
+                curves
+                    .push(bundle.spectrum.directions.col_as_slice(index).iter().map(|value| value * length).collect());
             }
         }
         let curves = Mat::from_fn(3 * rows, curves.len(), |at, curve| curves[curve][at]);
@@ -86,8 +95,10 @@ impl<'a> Draft<'a> {
 
         let code_basis = || {
             let order = basis.coding_order();
-            let mut slots: Vec<Vec<_>> = basis.clusters.iter_mut().map(|curves| curves.iter_mut().map(Some).collect()).collect();
-            let mut curves: Vec<_> = order.into_iter().filter_map(|(cluster, index)| slots[cluster][index].take()).collect();
+            let mut slots: Vec<Vec<_>> =
+                basis.clusters.iter_mut().map(|curves| curves.iter_mut().map(Some).collect()).collect();
+            let mut curves: Vec<_> =
+                order.into_iter().filter_map(|(cluster, index)| slots[cluster][index].take()).collect();
             let in_time = (quantiser.domain == Domain::Time).then_some(tools.basis);
             references::choose(&mut curves, in_time, if tools.predict_basis { passes } else { 0 });
             let mut writer = Writer::default();
@@ -100,7 +111,9 @@ impl<'a> Draft<'a> {
                 (true, true) => Prediction::Projected,
             };
             let (mut writer, mut polisher) = (Writer::default(), Polisher::new(&self.bundles, fits, freedom));
-            let coded = weights::code(&mut writer, self.layout, &sampled.clusters, prediction, |upcoming| polisher.choose(upcoming));
+            let coded = weights::code(&mut writer, self.layout, &sampled.clusters, prediction, |upcoming| {
+                polisher.choose(upcoming)
+            });
             coded.map(|_| (writer.finish(), polisher.moves))
         };
         let (weights, basis) = rayon::join(code_weights, code_basis);
@@ -108,7 +121,11 @@ impl<'a> Draft<'a> {
         for (cluster, member, curve, change) in moves {
             fits[cluster as usize].weights[(curve as usize, member as usize)] += change;
         }
-        Ok(Coded { frames: self.span.frames.clone(), info, sections: SegmentSections { basis: basis?, weights, residual: None } })
+        Ok(Coded {
+            frames: self.span.frames.clone(),
+            info,
+            sections: SegmentSections { basis: basis?, weights, residual: None },
+        })
     }
 
     /// The squared error of `fits` over every vertex of the frames that the span owns.
@@ -119,7 +136,9 @@ impl<'a> Draft<'a> {
             fit.errors(bundle, |member, error| {
                 counted.clear();
                 counted.extend(error.iter().zip(&counts).map(|(error, count)| error * count));
-                sum += f64::from(crate::encode::linear::dot(&counted, error) * self.job.copies[bundle.nodes[member] as usize]);
+                sum += f64::from(
+                    crate::encode::linear::dot(&counted, error) * self.job.copies[bundle.nodes[member] as usize],
+                );
             });
             sum
         };

@@ -18,18 +18,26 @@ impl Draft<'_> {
     }
 
     /// `None` if the target is out of this coding's reach. `mean_square` is about the error that the target allows.
-    pub fn finish(&self, coding: BasisCoding, target: Target, mean_square: f64, progress: &Progress) -> Result<Option<Coded>> {
+    pub fn finish(
+        &self,
+        coding: BasisCoding,
+        target: Target,
+        mean_square: f64,
+        progress: &Progress,
+    ) -> Result<Option<Coded>> {
         let steps = self.steps(mean_square, matches!(target, Target::Distance(_)));
         let quantiser = || self.quantiser(coding, &steps);
         match target {
             Target::Distance(bound) => self.within(&quantiser(), bound, progress),
             Target::Components(rank) => self.with_rank(coding, rank).map(Some),
             Target::Squares(squares) => {
-                let (coded, meets) = self.search(&quantiser(), steps[0], 1.5, progress, |_, fits| self.squares(fits) / squares)?;
+                let (coded, meets) =
+                    self.search(&quantiser(), steps[0], 1.5, progress, |_, fits| self.squares(fits) / squares)?;
                 Ok(meets.then_some(coded))
             }
             Target::Bytes(bytes) => {
-                let (coded, _) = self.search(&quantiser(), steps[0], -0.6, progress, |coded, _| coded.bytes() / bytes.max(1.0))?;
+                let (coded, _) =
+                    self.search(&quantiser(), steps[0], -0.6, progress, |coded, _| coded.bytes() / bytes.max(1.0))?;
                 Ok(Some(coded))
             }
         }
@@ -38,18 +46,23 @@ impl Draft<'_> {
     fn within(&self, quantiser: &Quantiser, bound: f32, progress: &Progress) -> Result<Option<Coded>> {
         // The decoder adds the same terms in another order.
         let bound = 0.9995 * bound;
-        let rounds = knob("ROUNDS", f64::from([1, 1, 2, 2, 3, 4, 5, 7, 10][usize::from(self.job.settings.effort - 1)])) as usize;
+        let rounds =
+            knob("ROUNDS", f64::from([1, 1, 2, 2, 3, 4, 5, 7, 10][usize::from(self.job.settings.effort - 1)])) as usize;
         let fit = |bundle: &Bundle| fit_within(bundle, quantiser, bound, rounds, progress);
         let fits: Option<Vec<Fit>> = self.bundles.par_iter().with_max_len(1).map(fit).collect::<Result<_>>()?;
         progress.reach(0.7)?;
-        fits.map(|mut fits| self.code(&mut fits, quantiser, Freedom { price: knob("PRICE", 0.2) as f32, bound }, self.passes())).transpose()
+        fits.map(|mut fits| {
+            self.code(&mut fits, quantiser, Freedom { price: knob("PRICE", 0.2) as f32, bound }, self.passes())
+        })
+        .transpose()
     }
 
     /// The paper's setting. Rounding adds under 1% to the squared error of the dropped components.
     fn with_rank(&self, coding: BasisCoding, rank: usize) -> Result<Coded> {
         let rank_of = |bundle: &Bundle| rank.min(bundle.spectrum.directions.ncols());
         let dropped: f64 = self.bundles.iter().map(|bundle| bundle.dropped(rank)).sum();
-        let values: f64 = self.bundles.iter().map(|bundle| (rank_of(bundle) + 1) as f64 * bundle.values_per_component()).sum();
+        let values: f64 =
+            self.bundles.iter().map(|bundle| (rank_of(bundle) + 1) as f64 * bundle.values_per_component()).sum();
         let step = (0.08 * dropped / values).sqrt().max(self.job.survey.least_bound().into());
         // A small cluster's last component must not round away.
         let own_step = |bundle: &Bundle| {
@@ -64,10 +77,18 @@ impl Draft<'_> {
 
     /// Looks for the step, one for all clusters, at which `load` is just under 1. The load goes about as
     /// the step to the power of `slope`. Returns the best try, and whether that is under 1.
-    fn search(&self, quantiser: &Quantiser, first: f64, slope: f64, progress: &Progress, load: impl Fn(&Coded, &[Fit]) -> f64) -> Result<(Coded, bool)> {
+    fn search(
+        &self,
+        quantiser: &Quantiser,
+        first: f64,
+        slope: f64,
+        progress: &Progress,
+        load: impl Fn(&Coded, &[Fit]) -> f64,
+    ) -> Result<(Coded, bool)> {
         const TRIES: usize = 12;
         let effort = self.job.settings.effort;
-        let (close, freedom) = (0.04 / f64::from(effort), Freedom { price: knob("KGPRICE", 0.08) as f32, bound: f32::INFINITY });
+        let (close, freedom) =
+            (0.04 / f64::from(effort), Freedom { price: knob("KGPRICE", 0.08) as f32, bound: f32::INFINITY });
         // Logarithms of the step and the load: the nearest tries under 1 and over it.
         let (mut under, mut over): (Option<[f64; 2]>, Option<[f64; 2]>) = (None, None);
         let (mut step, mut best) = (first.ln(), None);
@@ -87,7 +108,9 @@ impl Draft<'_> {
             // The aim is a little under 1, and further under it with every try that has failed.
             let aim = -close * if under.is_some() { 0.4 } else { 0.4 * attempt as f64 };
             let next = match (under, over) {
-                (Some(under), Some(over)) => under[0] + (over[0] - under[0]) * ((aim - under[1]) / (over[1] - under[1])).clamp(0.1, 0.9),
+                (Some(under), Some(over)) => {
+                    under[0] + (over[0] - under[0]) * ((aim - under[1]) / (over[1] - under[1])).clamp(0.1, 0.9)
+                }
                 _ => step + ((aim - reached) / slope).clamp(-2.0, 2.0),
             };
             if next == step {

@@ -34,7 +34,9 @@ impl Fit {
         let step = step.max(bundle.spectrum.energies[0].sqrt() / f64::from(1 << 22));
         let amounts = product(bundle.spectrum.directions.subcols(0, rank).transpose(), goal.as_ref());
         let per_step = step.recip() as f32;
-        let weights = Mat::from_fn(rank + 1, goal.ncols(), |row, node| if row == 0 { 1.0 } else { rounded(amounts[(row - 1, node)] * per_step) });
+        let weights = Mat::from_fn(rank + 1, goal.ncols(), |row, node| {
+            if row == 0 { 1.0 } else { rounded(amounts[(row - 1, node)] * per_step) }
+        });
         Self { step, curves: Vec::new(), basis: Mat::new(), weights }
     }
 
@@ -55,20 +57,30 @@ impl Fit {
         exact.col_as_slice_mut(0).iter_mut().zip(&bundle.centre).for_each(|(value, centre)| *value += centre);
         let norms: Vec<f64> = (0..squares.nrows()).map(|index| squares[(index, index)].max(1.0).sqrt()).collect();
         let steps = quantiser.steps(&self.weights, &norms, self.step * knob("BASIS", 1.0));
-        self.curves = steps.iter().enumerate().map(|(index, &step)| quantiser.quantise(exact.col_as_slice(index), step)).collect();
+        self.curves = steps
+            .iter()
+            .enumerate()
+            .map(|(index, &step)| quantiser.quantise(exact.col_as_slice(index), step))
+            .collect();
         self.basis = Mat::zeros(goal.nrows(), self.curves.len());
         for (index, curve) in self.curves.iter().enumerate() {
             let values = self.basis.col_as_slice_mut(index).iter_mut().zip(quantiser.decoded(curve));
-            values.zip(&bundle.centre).for_each(|((out, value), centre)| *out = (value - if index == 0 { *centre } else { 0.0 }) as f32);
+            values
+                .zip(&bundle.centre)
+                .for_each(|((out, value), centre)| *out = (value - if index == 0 { *centre } else { 0.0 }) as f32);
         }
 
         let rank = self.rank();
         let components = self.basis.subcols(1, rank).transpose();
         let solver = narrowed(product(inverse(&gram(components)).as_ref(), widened(components).as_ref()).as_ref());
-        let (amounts, of_mean) = (product(solver.as_ref(), goal.as_ref()), product(solver.as_ref(), self.basis.subcols(0, 1)));
+        let (amounts, of_mean) =
+            (product(solver.as_ref(), goal.as_ref()), product(solver.as_ref(), self.basis.subcols(0, 1)));
         for node in 0..goal.ncols() {
             let exact = amounts.col_as_slice(node).iter().zip(of_mean.col_as_slice(0));
-            self.weights.col_as_slice_mut(node)[1..].iter_mut().zip(exact).for_each(|(weight, (amount, mean))| *weight = rounded(amount - mean));
+            self.weights.col_as_slice_mut(node)[1..]
+                .iter_mut()
+                .zip(exact)
+                .for_each(|(weight, (amount, mean))| *weight = rounded(amount - mean));
         }
     }
 
@@ -79,12 +91,14 @@ impl Fit {
     /// Drops the components that move nothing, and puts the others in order of importance.
     pub fn tidy(&mut self) {
         let importance = |index: usize| self.basis.col(index).norm_l2() * self.weights.row(index).norm_l2();
-        let mut order: Vec<(usize, f32)> = (1..=self.rank()).map(|index| (index, importance(index))).filter(|entry| entry.1 > 0.0).collect();
+        let mut order: Vec<(usize, f32)> =
+            (1..=self.rank()).map(|index| (index, importance(index))).filter(|entry| entry.1 > 0.0).collect();
         order.sort_by(|a, b| b.1.total_cmp(&a.1));
         order.insert(0, (0, 0.0));
         self.curves = order.iter().map(|entry| std::mem::take(&mut self.curves[entry.0])).collect();
         self.basis = Mat::from_fn(self.basis.nrows(), order.len(), |row, index| self.basis[(row, order[index].0)]);
-        self.weights = Mat::from_fn(order.len(), self.weights.ncols(), |index, node| self.weights[(order[index].0, node)]);
+        self.weights =
+            Mat::from_fn(order.len(), self.weights.ncols(), |index, node| self.weights[(order[index].0, node)]);
     }
 
     /// Calls `visit` with each member's index, and its source trajectory less the decoded one.
@@ -93,8 +107,17 @@ impl Fit {
         let mut block = Mat::zeros(self.basis.nrows(), BLOCK);
         for first in (0..bundle.nodes.len()).step_by(BLOCK) {
             let count = BLOCK.min(bundle.nodes.len() - first);
-            (0..count).for_each(|column| block.col_as_slice_mut(column).copy_from_slice(bundle.offsets.col_as_slice(first + column)));
-            matmul(block.subcols_mut(0, count), Accum::Add, &self.basis, self.weights.subcols(first, count), -1.0, Par::Seq);
+            (0..count).for_each(|column| {
+                block.col_as_slice_mut(column).copy_from_slice(bundle.offsets.col_as_slice(first + column))
+            });
+            matmul(
+                block.subcols_mut(0, count),
+                Accum::Add,
+                &self.basis,
+                self.weights.subcols(first, count),
+                -1.0,
+                Par::Seq,
+            );
             (0..count).for_each(|column| visit(first + column, block.col_as_slice(column)));
         }
     }

@@ -45,7 +45,9 @@ fn may_cut(job: &Job<'_>) -> bool {
 impl Cpca<'_> {
     fn cuts(&self, chunk: &Chunk<'_>, progress: &Progress) -> Result<Vec<Range<usize>>> {
         let whole = Vec::from([chunk.frames.clone()]);
-        if self.example_cuts[0].start == chunk.frames.start && self.example_cuts[self.example_cuts.len() - 1].end == chunk.frames.end {
+        if self.example_cuts[0].start == chunk.frames.start
+            && self.example_cuts[self.example_cuts.len() - 1].end == chunk.frames.end
+        {
             return Ok(self.example_cuts.clone());
         } else if !may_cut(self.job) {
             return Ok(whole);
@@ -58,7 +60,9 @@ impl Cpca<'_> {
         let mut coded = draft.finish(self.coding, target, self.aim.mean_square, progress)?;
         if coded.is_none() && self.coding != BasisCoding::Cobra {
             if let BasisCoding::SecondPca(Some(count)) = self.coding {
-                return Err(Error::argument(format!("a second PCA of {count} components cannot reach that error. Allow more of either.")));
+                return Err(Error::argument(format!(
+                    "a second PCA of {count} components cannot reach that error. Allow more of either."
+                )));
             }
             coded = draft.finish(BasisCoding::Cobra, target, self.aim.mean_square, progress)?;
         }

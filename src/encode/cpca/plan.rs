@@ -35,8 +35,16 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
             (vec![phase(rank.min(3), 8, 0.01), phase(rank.min(8), 8, 0.01), phase(rank, 200, 0.0)], effort.div_ceil(2))
         }
         _ => {
-            let phase = |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: knob("SMOOTH", 1.0) as f32, rivals: 6 };
-            (vec![phase(0, knob("R0", 3.0) as usize), phase(3, knob("R1", effort as f64) as usize), phase(knob("RK", 8.0) as usize, knob("R2", effort as f64) as usize)], 1)
+            let phase =
+                |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: knob("SMOOTH", 1.0) as f32, rivals: 6 };
+            (
+                vec![
+                    phase(0, knob("R0", 3.0) as usize),
+                    phase(3, knob("R1", effort as f64) as usize),
+                    phase(knob("RK", 8.0) as usize, knob("R2", effort as f64) as usize),
+                ],
+                1,
+            )
         }
     };
     let mut best = features.cluster(&job.graph, clusters, &phases, 0, progress)?;
@@ -55,11 +63,19 @@ fn score(bench: &Bench<'_>, cuts: &Cuts) -> Result<f64> {
 }
 
 /// `clusters` is their number, if that is given.
-pub(crate) fn plan<'a>(job: &'a Job<'a>, clusters: Option<usize>, example: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Cpca<'a>> {
+pub(crate) fn plan<'a>(
+    job: &'a Job<'a>,
+    clusters: Option<usize>,
+    example: &Chunk<'_>,
+    target: Target,
+    progress: &Progress,
+) -> Result<Cpca<'a>> {
     let (settings, nodes, whole) = (job.settings, job.graph.node_count(), example.whole());
     let single = || Layout::new(job.graph.clone(), vec![0; nodes]);
     let features = if clusters == Some(1) { None } else { Some(features(job, example, target)?) };
-    let layout_of = |count| features.as_ref().map_or_else(|| Ok(single()), |features| layout(job, features, count, target, progress));
+    let layout_of = |count| {
+        features.as_ref().map_or_else(|| Ok(single()), |features| layout(job, features, count, target, progress))
+    };
     // A component costs a value for each member and three for each row. This keeps the two in proportion.
     let most = (nodes / 16).max(1);
     let guess = (knob("K", 4.0) * (nodes as f64 / whole.rows.len() as f64).sqrt()) as usize;
@@ -97,7 +113,10 @@ pub(crate) fn plan<'a>(job: &'a Job<'a>, clusters: Option<usize>, example: &Chun
     progress.reach(0.6)?;
 
     // From the guess, go on in whichever direction gets better.
-    let (mut least, mut tries) = (score(&bench, &cuts)?, if clusters.is_some() { 0 } else { knob("TRIES", f64::from(settings.effort / 2)) as usize });
+    let (mut least, mut tries) = (
+        score(&bench, &cuts)?,
+        if clusters.is_some() { 0 } else { knob("TRIES", f64::from(settings.effort / 2)) as usize },
+    );
     for factor in [2.0, 0.5, 1.4, 0.7] {
         let start = layout.cluster_count();
         while tries > 0 {

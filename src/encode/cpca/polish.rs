@@ -38,8 +38,18 @@ impl<'a> Polisher<'a> {
         for (cluster, bundle) in bundles.iter().enumerate() {
             bundle.nodes.iter().enumerate().for_each(|(member, &node)| places[node as usize] = (cluster, member));
         }
-        let lengths = fits.iter().map(|fit| fit.basis.col_iter().map(|curve| curve.squared_norm_l2()).collect()).collect();
-        Self { bundles, fits, freedom, places, lengths, error: Vec::new(), moves: Vec::new(), least_gain: knob("LEAST", 0.3) as f32 }
+        let lengths =
+            fits.iter().map(|fit| fit.basis.col_iter().map(|curve| curve.squared_norm_l2()).collect()).collect();
+        Self {
+            bundles,
+            fits,
+            freedom,
+            places,
+            lengths,
+            error: Vec::new(),
+            moves: Vec::new(),
+            least_gain: knob("LEAST", 0.3) as f32,
+        }
     }
 
     pub fn choose(&mut self, Upcoming { node, component, prediction, estimate }: Upcoming) -> i32 {
@@ -58,11 +68,16 @@ impl<'a> Polisher<'a> {
         }
         if self.error.is_empty() {
             self.error.extend(self.bundles[cluster].offsets.col_as_slice(member));
-            weights.iter().enumerate().for_each(|(index, weight)| add_scaled(&mut self.error, -weight, fit.basis.col_as_slice(index)));
+            weights
+                .iter()
+                .enumerate()
+                .for_each(|(index, weight)| add_scaled(&mut self.error, -weight, fit.basis.col_as_slice(index)));
         }
         let direction = fit.basis.col_as_slice(curve);
         let added = self.lengths[cluster][curve] - 2.0 * change * dot(&self.error, direction);
-        if added > price * saved * (fit.step * fit.step) as f32 || (bound.is_finite() && peak(&self.error, -change, direction) > bound * bound) {
+        if added > price * saved * (fit.step * fit.step) as f32
+            || (bound.is_finite() && peak(&self.error, -change, direction) > bound * bound)
+        {
             return weights[curve] as i32;
         }
         add_scaled(&mut self.error, -change, direction);

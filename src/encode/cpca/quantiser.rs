@@ -22,7 +22,8 @@ impl Quantiser {
         let analysis = match &domain {
             Domain::Dictionary(Dictionary { atoms, .. }) => {
                 let unit = (1 << Dictionary::BITS) as f32;
-                let atoms = Mat::from_fn(atoms.len(), 3 * rows, |atom, at| atoms[atom][at % rows][at / rows] as f32 / unit);
+                let atoms =
+                    Mat::from_fn(atoms.len(), 3 * rows, |atom, at| atoms[atom][at % rows][at / rows] as f32 / unit);
                 product(inverse(&gram(atoms.as_ref())).as_ref(), widened(atoms.as_ref()).as_ref())
             }
             _ => Mat::new(),
@@ -36,10 +37,12 @@ impl Quantiser {
     pub fn second_pca(curves: &Mat<f32>, count: Option<usize>, rule: StepRule, passes: usize) -> Self {
         let rows = curves.nrows() / 3;
         let least = if count.is_some() { 0.0 } else { 0.02 * (curves.nrows() + curves.ncols()) as f64 };
-        let Spectrum { energies, directions } = Spectrum::of(curves.as_ref(), count.unwrap_or(Dictionary::MAX_ATOMS), least);
+        let Spectrum { energies, directions } =
+            Spectrum::of(curves.as_ref(), count.unwrap_or(Dictionary::MAX_ATOMS), least);
         let (wavelet, directions) = (Self::new(Domain::Wavelet, rows, rule), widened(directions.as_ref()));
         // An atom's error reaches every curve, scaled by its amount there.
-        let atom = |index: usize| wavelet.quantise(directions.col_as_slice(index), energies[index].sqrt().recip().min(0.05));
+        let atom =
+            |index: usize| wavelet.quantise(directions.col_as_slice(index), energies[index].sqrt().recip().min(0.05));
         let mut atoms: Vec<Curve> = (0..directions.ncols()).map(atom).collect();
         references::choose(&mut atoms.iter_mut().collect::<Vec<_>>(), None, passes);
         Self::new(Domain::Dictionary(Dictionary::new(atoms)), rows, rule)
@@ -47,12 +50,14 @@ impl Quantiser {
 
     /// `values` holds every x, then every y, then every z.
     pub fn quantise(&self, values: &[f64], step: f64) -> Curve {
-        let mut triples: Vec<[f64; 3]> = (0..self.rows).map(|row| [0, 1, 2].map(|axis| values[axis * self.rows + row])).collect();
+        let mut triples: Vec<[f64; 3]> =
+            (0..self.rows).map(|row| [0, 1, 2].map(|axis| values[axis * self.rows + row])).collect();
         match self.domain {
             Domain::Time => {}
             Domain::Wavelet => wavelet::analyse(&mut triples),
             Domain::Dictionary(_) => {
-                let amounts = product(self.analysis.as_ref(), Mat::from_fn(values.len(), 1, |at, _| values[at]).as_ref());
+                let amounts =
+                    product(self.analysis.as_ref(), Mat::from_fn(values.len(), 1, |at, _| values[at]).as_ref());
                 triples = vec![[0.0; 3]; self.domain.length(self.rows)];
                 triples.as_flattened_mut()[..amounts.nrows()].copy_from_slice(amounts.col_as_slice(0));
             }
@@ -86,7 +91,9 @@ impl Quantiser {
         let shapes: Vec<f64> = match self.rule {
             StepRule::Norm => components.map(|index| norms[index].recip()).collect(),
             StepRule::Uniform => components.map(|_| 1.0).collect(),
-            StepRule::Cobra => power_law(&components.map(|index| f64::from(weights.row(index).norm_l1()).max(1.0).recip()).collect::<Vec<_>>()),
+            StepRule::Cobra => power_law(
+                &components.map(|index| f64::from(weights.row(index).norm_l1()).max(1.0).recip()).collect::<Vec<_>>(),
+            ),
         };
         let squares: f64 = shapes.iter().zip(&norms[1..]).map(|(shape, norm)| (shape * norm).powi(2)).sum();
         let factor = step * (shapes.len() as f64 / squares).sqrt();
@@ -99,7 +106,8 @@ fn power_law(series: &[f64]) -> Vec<f64> {
     if series.len() < 2 {
         return series.to_vec();
     }
-    let points: Vec<[f64; 2]> = series.iter().zip(1..).map(|(value, index)| [f64::from(index).ln(), value.ln()]).collect();
+    let points: Vec<[f64; 2]> =
+        series.iter().zip(1..).map(|(value, index)| [f64::from(index).ln(), value.ln()]).collect();
     let [x, y] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
     let moment = |axis: usize| points.iter().map(|point| (point[0] - x) * (point[axis] - [x, y][axis])).sum::<f64>();
     let power = (moment(1) / moment(0)).max(0.0);

@@ -33,7 +33,11 @@ impl Add for Outcome {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { bytes: self.bytes + other.bytes, positions: self.positions + other.positions, terms: self.terms + other.terms }
+        Self {
+            bytes: self.bytes + other.bytes,
+            positions: self.positions + other.positions,
+            terms: self.terms + other.terms,
+        }
     }
 }
 
@@ -59,11 +63,14 @@ impl Aim {
         let mean_square = match target {
             Target::Distance(bound) => (f64::from(bound) / Self::PEAK_TO_MEAN).powi(2),
             Target::Squares(squares) => squares / (draft.span.rows[0].len() * draft.span.frames.len()) as f64,
-            Target::Components(rank) => 0.01 * draft.bundles.iter().map(|bundle| bundle.dropped(rank)).sum::<f64>() / draft.positions(),
+            Target::Components(rank) => {
+                0.01 * draft.bundles.iter().map(|bundle| bundle.dropped(rank)).sum::<f64>() / draft.positions()
+            }
             Target::Bytes(bytes) => {
                 let mut aim = Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), even: false };
                 for _ in 0..3 {
-                    aim.mean_square *= (draft.trial(BasisCoding::Wavelet, aim)?.bytes / bytes.max(1.0)).clamp(0.2, 5.0).powf(2.5);
+                    aim.mean_square *=
+                        (draft.trial(BasisCoding::Wavelet, aim)?.bytes / bytes.max(1.0)).clamp(0.2, 5.0).powf(2.5);
                 }
                 aim.mean_square
             }
@@ -84,12 +91,23 @@ impl Draft<'_> {
         let (mut correction, mut terms) = (0.0, 0.0);
         for (fit, bundle) in fits.iter().zip(&self.bundles) {
             let positions = (bundle.nodes.len() * bundle.rows()) as f64;
-            correction += BYTES_PER_SQUARE * (fit.squares(bundle) - aim.mean_square * positions) / (fit.step * fit.step);
+            correction +=
+                BYTES_PER_SQUARE * (fit.squares(bundle) - aim.mean_square * positions) / (fit.step * fit.step);
             terms += fit.rank() as f64 * positions;
         }
-        let outcome = Outcome { bytes: coded.bytes() + correction.max(-0.5 * coded.bytes()), positions: self.positions(), terms };
+        let outcome =
+            Outcome { bytes: coded.bytes() + correction.max(-0.5 * coded.bytes()), positions: self.positions(), terms };
         if knob("LOG", 0.0) > 0.0 {
-            eprintln!("  trial k={} {:?} {coding:?}: {:.0} B (basis {} weights {}) rank {:.1} score {:.3}", fits.len(), self.span.frames, outcome.bytes, coded.sections.basis.len(), coded.sections.weights.len(), terms / self.positions(), outcome.score());
+            eprintln!(
+                "  trial k={} {:?} {coding:?}: {:.0} B (basis {} weights {}) rank {:.1} score {:.3}",
+                fits.len(),
+                self.span.frames,
+                outcome.bytes,
+                coded.sections.basis.len(),
+                coded.sections.weights.len(),
+                terms / self.positions(),
+                outcome.score()
+            );
         }
         Ok(outcome)
     }
@@ -120,7 +138,9 @@ impl Bench<'_> {
     pub fn trial(&self, segments: Vec<Range<usize>>) -> Result<Cuts> {
         let mut outcome = Outcome::default();
         for frames in &segments {
-            outcome = outcome + Draft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?.trial(self.coding, self.aim)?;
+            outcome = outcome
+                + Draft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?
+                    .trial(self.coding, self.aim)?;
         }
         Ok(Cuts { segments, outcome })
     }
@@ -133,7 +153,10 @@ impl Bench<'_> {
         }
         let middle = frames.start + frames.len() / 2;
         let near = middle - frames.len() / 4..=middle + frames.len() / 4;
-        let at = near.filter(|&frame| !self.job.timeline.continues(frame - 1)).min_by_key(|frame| frame.abs_diff(middle)).unwrap_or(middle);
+        let at = near
+            .filter(|&frame| !self.job.timeline.continues(frame - 1))
+            .min_by_key(|frame| frame.abs_diff(middle))
+            .unwrap_or(middle);
         let [first, second] = [frames.start..at, at..frames.end].map(|half| self.trial(Vec::from([half])));
         let (first, second) = (first?, second?);
         if (first.outcome + second.outcome).score() >= whole.outcome.score() {

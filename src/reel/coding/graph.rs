@@ -49,7 +49,9 @@ impl<T> Lists<T> {
 /// The triangles in terms of `number`, without those that repeat a corner, once from each corner.
 fn corners<'a>(triangles: &'a [[u32; 3]], number: &'a [u32]) -> impl Iterator<Item = (u32, [u32; 2])> + Clone + 'a {
     let renumbered = triangles.iter().map(|triangle| triangle.map(|vertex| number[vertex as usize]));
-    renumbered.filter(|[a, b, c]| a != b && b != c && c != a).flat_map(|[a, b, c]| [(a, [b, c]), (b, [c, a]), (c, [a, b])])
+    renumbered
+        .filter(|[a, b, c]| a != b && b != c && c != a)
+        .flat_map(|[a, b, c]| [(a, [b, c]), (b, [c, a]), (c, [a, b])])
 }
 
 /// The neighbours of each of `count` points, where `number` gives each vertex's point.

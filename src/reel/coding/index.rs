@@ -102,7 +102,9 @@ impl<C: Coder> Fields<'_, C> {
         let count = self.count(index.clips.len(), self.limits.frames, "clips")?;
         self.each(&mut index.clips, count, || Clip::new("", Vec::new()), Self::clip)?;
         let mut frames = index.clips.iter().map(Clip::frame_count);
-        self.each(&mut index.tracks, count, Track::default, |fields, track| fields.track(track, frames.next().unwrap_or(0)))
+        self.each(&mut index.tracks, count, Track::default, |fields, track| {
+            fields.track(track, frames.next().unwrap_or(0))
+        })
     }
 
     fn clip(&mut self, clip: &mut Clip) -> Result<()> {
@@ -144,12 +146,17 @@ impl<C: Coder> Fields<'_, C> {
             Ok(())
         })?;
         let count = self.number(clip.hidden.len()) as usize;
-        self.each(&mut clip.hidden, count, || Hidden { part: 0, frames: 0..0 }, |fields, hidden| {
-            for value in [&mut hidden.part, &mut hidden.frames.start, &mut hidden.frames.end] {
-                *value = fields.number(*value as usize);
-            }
-            Ok(())
-        })
+        self.each(
+            &mut clip.hidden,
+            count,
+            || Hidden { part: 0, frames: 0..0 },
+            |fields, hidden| {
+                for value in [&mut hidden.part, &mut hidden.frames.start, &mut hidden.frames.end] {
+                    *value = fields.number(*value as usize);
+                }
+                Ok(())
+            },
+        )
     }
 
     fn track(&mut self, track: &mut Track, frames: usize) -> Result<()> {
@@ -185,7 +192,8 @@ impl<C: Coder> Fields<'_, C> {
 /// The rate that gives the most of a clip's times exactly.
 fn best_rate(clip: &Clip) -> f64 {
     let fps = clip.fps().filter(|fps| fps.is_normal()).unwrap_or(1.0).min(1e12);
-    let exact = |rate: &f64| clip.times.iter().zip(0..).filter(|&(&time, frame)| time == f64::from(frame) / rate).count();
+    let exact =
+        |rate: &f64| clip.times.iter().zip(0..).filter(|&(&time, frame)| time == f64::from(frame) / rate).count();
     let rates = [fps, (fps * 1001.0).round() / 1001.0, (fps * 1000.0).round() / 1000.0];
     rates.into_iter().filter(|&rate| rate > 0.0).max_by_key(exact).unwrap_or(fps)
 }
@@ -209,8 +217,11 @@ pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, partition: &Partition, limits: &
     if index.clips.is_empty() || index.segments.iter().any(|info| info.rows == 0) {
         return Err(damaged("has no clips, or an empty segment"));
     }
-    let mut distances = [index.size, index.max_error, index.grid.cell].into_iter().chain(index.rank_errors.iter().copied());
-    if !distances.all(|value| value >= 0.0 && value.is_finite()) || !index.grid.origin.iter().all(|value| value.is_finite()) {
+    let mut distances =
+        [index.size, index.max_error, index.grid.cell].into_iter().chain(index.rank_errors.iter().copied());
+    if !distances.all(|value| value >= 0.0 && value.is_finite())
+        || !index.grid.origin.iter().all(|value| value.is_finite())
+    {
         return Err(damaged("has a distance that is negative or not finite"));
     }
     for clip in &index.clips {

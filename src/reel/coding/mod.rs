@@ -41,15 +41,21 @@ impl SegmentSections {
 
         let cluster = |(index, mut curves): (usize, Vec<Samples>)| {
             let Samples { scale, values } = curves.remove(0);
-            let place = |row: [i32; 3]| from_fn(|axis| (f64::from(sampled.origin[axis]) + f64::from(row[axis]) * scale.value()) as f32);
+            let place = |row: [i32; 3]| {
+                from_fn(|axis| (f64::from(sampled.origin[axis]) + f64::from(row[axis]) * scale.value()) as f32)
+            };
             let members = layout.partition.members(index).iter();
-            let members: Vec<&[i32]> = members.map(|&vertex| table.of(layout.graph.node_of[vertex as usize] as usize)).collect();
+            let members: Vec<&[i32]> =
+                members.map(|&vertex| table.of(layout.graph.node_of[vertex as usize] as usize)).collect();
             let component = |(index, Samples { scale, values }): (usize, Samples)| Component {
                 scale: scale.value() as f32,
                 basis: values,
                 weights: members.iter().map(|weights| weights[index]).collect(),
             };
-            Cluster { mean: values.into_iter().map(place).collect(), components: curves.into_iter().enumerate().map(component).collect() }
+            Cluster {
+                mean: values.into_iter().map(place).collect(),
+                components: curves.into_iter().enumerate().map(component).collect(),
+            }
         };
         Ok(Segment {
             partition: layout.partition.clone(),

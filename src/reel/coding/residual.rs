@@ -36,7 +36,9 @@ fn damaged() -> Error {
 
 fn code_packed(coder: &mut impl Coder, nodes: usize, offsets: &mut [[i32; 3]]) -> Result<()> {
     for axis in 0..3 {
-        let range = offsets.iter().fold([i32::MAX, i32::MIN], |[low, high], offset| [low.min(offset[axis]), high.max(offset[axis])]);
+        let range = offsets
+            .iter()
+            .fold([i32::MAX, i32::MIN], |[low, high], offset| [low.min(offset[axis]), high.max(offset[axis])]);
         let [low, high] = range.map(|end| coder.raw(32, end as u32) as i32);
         if low < -MAX_INTEGER || high > MAX_INTEGER || low > high {
             return Err(damaged());
@@ -68,15 +70,21 @@ fn code_predicted(coder: &mut impl Coder, graph: &Graph, offsets: &mut [[i32; 3]
         }
         let (earlier, mut last_miss) = (graph.earlier(node), usual);
         for axis in 0..3 {
-            let value = |back: usize, node: usize| row.checked_sub(back).map_or(0, |row| i64::from(offsets[row * nodes + node][axis]) << FRACTION);
-            let around = |back| earlier.iter().map(|&other| value(back, other as usize)).sum::<i64>() / earlier.len().max(1) as i64;
+            let value = |back: usize, node: usize| {
+                row.checked_sub(back).map_or(0, |row| i64::from(offsets[row * nodes + node][axis]) << FRACTION)
+            };
+            let around = |back| {
+                earlier.iter().map(|&other| value(back, other as usize)).sum::<i64>() / earlier.len().max(1) as i64
+            };
             let (own, near) = ([1, 2].map(|back| value(back, node)), [0, 1, 2].map(around));
             let moving = 2 * own[0] - own[1];
-            let guesses = [0, near[0], own[0], moving, own[0] + near[0] - near[1], moving + near[0] - 2 * near[1] + near[2]];
+            let guesses =
+                [0, near[0], own[0], moving, own[0] + near[0] - near[1], moving + near[0] - 2 * near[1] + near[2]];
             let best = (0..guesses.len()).min_by_key(|&guess| scores[guess]).unwrap_or(0);
             let base = level(usual);
             let beside = earlier.last().map_or(usual, |&other| misses[other as usize][axis]);
-            let [before, beside, last] = [misses[node][axis], beside, last_miss].map(|miss| level(miss + usual / 4) - base);
+            let [before, beside, last] =
+                [misses[node][axis], beside, last_miss].map(|miss| level(miss + usual / 4) - base);
             let estimate = spread.estimate(base, [before, beside, last, UNIT]);
             let offset = values.code(coder, offsets[at][axis], guesses[best], estimate);
             last_miss = miss(offset, guesses[best]);
@@ -113,7 +121,8 @@ pub(super) fn decode(bytes: &[u8], rows: usize, layout: &Layout) -> Result<Resid
         PREDICTED => code_predicted(&mut Reader::new(stream), graph, &mut offsets)?,
         _ => return Err(Error::unsupported(format!("the reel has a residual of kind {kind}. Update meshreel."))),
     }
-    let by_vertex = offsets.chunks(graph.node_count()).flat_map(|row| graph.node_of.iter().map(|&node| row[node as usize]));
+    let by_vertex =
+        offsets.chunks(graph.node_count()).flat_map(|row| graph.node_of.iter().map(|&node| row[node as usize]));
     let mut offsets = Vec::with_capacity(rows * graph.node_of.len());
     offsets.extend(by_vertex);
     Ok(Residual { scale, offsets })

@@ -143,7 +143,8 @@ impl CurveCoder {
             }
             self.coefficients(coder, &mut curve.coefficients[..used], curve.predictor, &mix, family);
         }
-        let sum: u64 = curve.coefficients[..used].as_flattened().iter().map(|value| u64::from(value.unsigned_abs())).sum();
+        let sum: u64 =
+            curve.coefficients[..used].as_flattened().iter().map(|value| u64::from(value.unsigned_abs())).sum();
         self.sizes.push((sum + 1).ilog2() as i32);
         coder.check()
     }
@@ -208,8 +209,10 @@ impl CurveCoder {
         let mut past = [[0i64; 4]; 3];
         for (index, (triple, mix)) in coefficients.iter_mut().zip(mix).enumerate() {
             let base = level(fast);
-            let relative = |trace: &Trace| trace.get(index).map_or([0; 2], |&[level, surprise]| [level - base, surprise]);
-            let ([usual, usual_surprise], [sibling, sibling_surprise]) = (relative(&self.profile), relative(&self.siblings[family]));
+            let relative =
+                |trace: &Trace| trace.get(index).map_or([0; 2], |&[level, surprise]| [level - base, surprise]);
+            let ([usual, usual_surprise], [sibling, sibling_surprise]) =
+                (relative(&self.profile), relative(&self.siblings[family]));
             let parent = trace.get(self.parents[index]).map_or(0, |parent| parent[0] - base);
             let (taps, slow_level) = (predictor.taps(index), level(slow) - base);
             let mut sum = 0;

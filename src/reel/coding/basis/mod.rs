@@ -6,8 +6,8 @@
 mod curves;
 pub(crate) mod wavelet;
 
-use curves::CurveCoder;
 pub(crate) use curves::Curve;
+use curves::CurveCoder;
 #[cfg(feature = "encode")]
 pub(crate) use curves::{Predictor, Reference};
 
@@ -71,7 +71,8 @@ impl Dictionary {
 
 /// A curve's samples in fixed point.
 fn from_wavelet(curve: &Curve) -> Vec<[i64; 3]> {
-    let mut values: Vec<_> = curve.coefficients.iter().map(|triple| triple.map(|value| i64::from(value) << FRACTION)).collect();
+    let mut values: Vec<_> =
+        curve.coefficients.iter().map(|triple| triple.map(|value| i64::from(value) << FRACTION)).collect();
     wavelet::synthesise(&mut values);
     values
 }
@@ -102,10 +103,13 @@ impl Domain {
         };
         // The finest lattice that fits 8 bits on the GPU, if that is finer than the step; or else 16 bits, or 24.
         let peak = exact.as_flattened().iter().fold(0, |peak, value| value.abs().max(peak));
-        let finest = |limit: i64, least: u32| (least..=4).rev().find(|bits| round_shift(peak, FRACTION - bits) <= limit);
+        let finest =
+            |limit: i64, least: u32| (least..=4).rev().find(|bits| round_shift(peak, FRACTION - bits) <= limit);
         let bits = finest(127, 1).or(finest(32_767, 1)).or(finest(MAX_INTEGER.into(), 0)).unwrap_or(0);
         let limit = i64::from(MAX_INTEGER);
-        let values = exact.iter().map(|triple| triple.map(|value| round_shift(value, FRACTION - bits).clamp(-limit, limit) as i32));
+        let values = exact
+            .iter()
+            .map(|triple| triple.map(|value| round_shift(value, FRACTION - bits).clamp(-limit, limit) as i32));
         Samples { scale: curve.scale.finer(bits as i32), values: values.collect() }
     }
 }
@@ -124,7 +128,13 @@ fn damaged() -> Error {
 }
 
 /// Codes `count` scales, each against the one before, and the first two against `guesses`.
-fn code_scales(coder: &mut impl Coder, models: &mut [Number; 3], curves: &mut Vec<Curve>, count: usize, guesses: &mut [i32; 2]) -> Result<()> {
+fn code_scales(
+    coder: &mut impl Coder,
+    models: &mut [Number; 3],
+    curves: &mut Vec<Curve>,
+    count: usize,
+    guesses: &mut [i32; 2],
+) -> Result<()> {
     curves.resize(count, Curve::default());
     let mut last = 0;
     for (index, curve) in curves.iter_mut().enumerate() {
@@ -145,7 +155,11 @@ impl Basis {
     /// Every curve as its cluster and its index there: the means, and then the components from fine
     /// steps to coarse, which is from large to small.
     pub fn coding_order(&self) -> Vec<(usize, usize)> {
-        let all = self.clusters.iter().enumerate().flat_map(|(cluster, curves)| (0..curves.len()).map(move |index| (cluster, index)));
+        let all = self
+            .clusters
+            .iter()
+            .enumerate()
+            .flat_map(|(cluster, curves)| (0..curves.len()).map(move |index| (cluster, index)));
         let mut order: Vec<_> = all.collect();
         order.sort_by_key(|&(cluster, index)| (index > 0).then(|| self.clusters[cluster][index].scale));
         order

@@ -38,7 +38,10 @@ pub(super) fn synthesise(values: &mut [[i64; 3]]) {
     let mut samples = Vec::with_capacity(values.len());
     for length in levels(values.len()).into_iter().rev() {
         // The clamp is idle on any encoder's output, and keeps the sums of others in range.
-        let gained = |index| values[slot(index, length)].map(|value| round_shift(value.clamp(-1 << 40, 1 << 40) * GAINS[index % 2], BITS));
+        let gained = |index| {
+            values[slot(index, length)]
+                .map(|value| round_shift(value.clamp(-1 << 40, 1 << 40) * GAINS[index % 2], BITS))
+        };
         samples.clear();
         samples.extend((0..length).map(gained));
         for (step, factor) in LIFTS.into_iter().enumerate().rev() {

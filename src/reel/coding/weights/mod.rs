@@ -117,7 +117,8 @@ pub(crate) fn code(
                 evidence.behind + evidence.parallelogram - 2 * evidence.neighbours,
                 -evidence.neighbours.clamp((-UNIT).into(), UNIT.into()),
             ];
-            let size = [6 * UNIT + UNIT / 2, 7 * UNIT + UNIT / 4, 8 * UNIT + UNIT / 2].partition_point(|&edge| edge <= base);
+            let size =
+                [6 * UNIT + UNIT / 2, 7 * UNIT + UNIT / 4, 8 * UNIT + UNIT / 2].partition_point(|&edge| edge <= base);
             let mix = &mut mixes[4 * parallelograms + size];
             let prediction = evidence.parallelogram + mix.predict(&inputs);
 
@@ -133,7 +134,8 @@ pub(crate) fn code(
             ];
             let spread = &mut spreads[3 * parallelograms + component.div_ceil(3).min(2)];
             let estimate = spread.estimate(base, hints);
-            let weight = values.code(coder, choose(Upcoming { node, component, prediction, estimate }), prediction, estimate);
+            let weight =
+                values.code(coder, choose(Upcoming { node, component, prediction, estimate }), prediction, estimate);
 
             let (exact, missed) = (i64::from(weight) * i64::from(UNIT), miss(weight, prediction));
             spread.learn(missed);

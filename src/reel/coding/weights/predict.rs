@@ -21,7 +21,13 @@ impl Offset {
     const FIRST_DOUBT: i64 = 1 << (Self::BITS - 4);
 
     pub fn new() -> Self {
-        Self { estimate: [0; 2], doubt: [Self::FIRST_DOUBT, Self::FIRST_DOUBT, 0], shift: 0, leverage: [0; 2], variance: 1 }
+        Self {
+            estimate: [0; 2],
+            doubt: [Self::FIRST_DOUBT, Self::FIRST_DOUBT, 0],
+            shift: 0,
+            leverage: [0; 2],
+            variance: 1,
+        }
     }
 
     /// The correction for a component with these slopes, and the level of its standard deviation.
@@ -46,8 +52,11 @@ impl Offset {
         for (estimate, gain) in self.estimate.iter_mut().zip(gains) {
             *estimate = (*estimate + ((gain * error) >> 12)).clamp(-2 << Self::BITS, 2 << Self::BITS);
         }
-        for (doubt, (row, column, least)) in self.doubt.iter_mut().zip([(0, 0, 16), (1, 1, 16), (0, 1, -Self::FIRST_DOUBT)]) {
-            *doubt = (*doubt - ((gains[row] * self.leverage[column]) >> (Self::BITS + 12))).clamp(least, Self::FIRST_DOUBT);
+        for (doubt, (row, column, least)) in
+            self.doubt.iter_mut().zip([(0, 0, 16), (1, 1, 16), (0, 1, -Self::FIRST_DOUBT)])
+        {
+            *doubt =
+                (*doubt - ((gains[row] * self.leverage[column]) >> (Self::BITS + 12))).clamp(least, Self::FIRST_DOUBT);
         }
     }
 }

@@ -43,7 +43,8 @@ impl<'a> Stencil<'a> {
         if let Some(index) = self.fetched.iter().position(|&node| node == other) {
             return Some(index * rank);
         }
-        let (start, source, weights) = (self.weights.len(), self.layout.labels[other as usize] as usize, table.of(other as usize));
+        let (start, source, weights) =
+            (self.weights.len(), self.layout.labels[other as usize] as usize, table.of(other as usize));
         if source == cluster || self.prediction == Prediction::Shared {
             self.weights.extend(weights.iter().take(rank).map(|&weight| i64::from(weight) << FRACTION));
             self.weights.resize(start + rank, 0);
@@ -82,7 +83,9 @@ impl<'a> Stencil<'a> {
         }
         let mut count = 0;
         for corners in graph.parallelograms.of(node) {
-            let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.fetch(table, corner, cluster)) else { continue };
+            let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.fetch(table, corner, cluster)) else {
+                continue;
+            };
             let [a, b, c] = [a, b, c].map(|start| &self.weights[start..start + rank]);
             for (((evidence, a), b), c) in self.evidence.iter_mut().zip(a).zip(b).zip(c) {
                 evidence.parallelogram += a + b - c;

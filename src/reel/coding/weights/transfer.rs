@@ -73,12 +73,17 @@ impl Space {
         let mut amounts = vec![0; wanted.len()];
         for _ in 0..3 {
             for (index, cosines) in self.cosines.iter().enumerate() {
-                let reached = cosines.iter().zip(&amounts).map(|(cosine, amount)| cosine * amount).sum::<i64>() >> MAP_BITS;
+                let reached =
+                    cosines.iter().zip(&amounts).map(|(cosine, amount)| cosine * amount).sum::<i64>() >> MAP_BITS;
                 amounts[index] = (amounts[index] + wanted[index] - reached).clamp(-4 << MAP_BITS, 4 << MAP_BITS);
             }
         }
         let weight = |(amount, direction): (i64, &Direction)| {
-            shifted(((amount * target.length) << 8) / direction.length, target.exponent - direction.exponent - 8, 1 << 44)
+            shifted(
+                ((amount * target.length) << 8) / direction.length,
+                target.exponent - direction.exponent - 8,
+                1 << 44,
+            )
         };
         amounts.into_iter().zip(&self.directions).map(weight).collect()
     }
