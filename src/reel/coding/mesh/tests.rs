@@ -258,3 +258,14 @@ fn a_short_section_cannot_claim_a_large_mesh() {
     }
     round_trip(&Mesh::new(64_064, Vec::new()));
 }
+
+/// Reader and writer share their code, so a round trip alone would not notice a change of format.
+#[test]
+fn the_coded_form_stays_as_specified() {
+    let (mut random, mut checksum) = (Random(9), crc32fast::Hasher::new());
+    for _ in 0..300 {
+        let MeshSections { topology, order, looks, .. } = encode(&awkward_mesh(&mut random)).0;
+        checksum.update(&[topology, order.unwrap(), looks].concat());
+    }
+    assert_eq!(checksum.finalize(), 0xc2a6_1700);
+}
