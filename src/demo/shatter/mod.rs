@@ -15,7 +15,7 @@ use crate::random::Random;
 use hull::{Hull, Plane};
 use physics::{Body, GRAVITY};
 
-const FRAMES: usize = 136;
+const FRAMES: usize = 151;
 /// Simulated seconds between frames: half speed, so that the eye can follow the pieces.
 const FRAME_TIME: f32 = 0.5 / FPS;
 const STEPS_PER_FRAME: usize = 3;
@@ -92,7 +92,9 @@ fn simulate(bodies: &mut [Body], random: &mut Random) -> Vec<Vec<Affine3A>> {
                 piece.spin = scatter(random) * (3.0 + 6.0 * force);
             }
         }
-        (0..STEPS_PER_FRAME).for_each(|_| physics::step(bodies, FRAME_TIME / STEPS_PER_FRAME as f32));
+        // The rubble settles before the clip ends.
+        let drag = 0.7 + 40.0 * ease(55.0, FRAMES as f32, frame as f32);
+        (0..STEPS_PER_FRAME).for_each(|_| physics::step(bodies, FRAME_TIME / STEPS_PER_FRAME as f32, drag));
         placements
     };
     (0..FRAMES).map(advance).collect()

@@ -230,7 +230,8 @@ fn contacts(bodies: &[Body], motions: &[Motion], seconds: f32) -> Vec<Contact> {
     contacts
 }
 
-pub(super) fn step(bodies: &mut [Body], seconds: f32) {
+/// `drag` is the rate, per second, at which a body slows down while it touches something.
+pub(super) fn step(bodies: &mut [Body], seconds: f32, drag: f32) {
     bodies.iter_mut().filter(|body| !body.fixed).for_each(|body| body.velocity += GRAVITY * seconds);
     let mut motions: Vec<Motion> = bodies.iter().map(Motion::of).chain([Motion::FIXED]).collect();
     let mut contacts = contacts(bodies, &motions, seconds);
@@ -248,7 +249,7 @@ pub(super) fn step(bodies: &mut [Body], seconds: f32) {
     {
         // Rolling loses energy, and what has nearly stopped stays put instead of creeping.
         let loss = if touching { seconds } else { 0.0 };
-        (body.velocity, body.spin) = (motion.velocity * (1.0 - 1.5 * loss), motion.spin * (1.0 - 12.0 * loss));
+        (body.velocity, body.spin) = (motion.velocity * (1.0 - drag * loss), motion.spin * (1.0 - (6.0 + drag) * loss));
         if touching && body.velocity.length() + body.spin.length() * body.radius < 0.05 {
             continue;
         }
