@@ -72,8 +72,7 @@ impl Smoothing {
         let mut sums = vec![[0.0f64; 3]; self.fan_vertices.len()];
         for (triangle, fans) in mesh.triangles.iter().zip(&self.corner_fans) {
             let [a, b, c] = triangle.map(|vertex| positions[vertex as usize].map(f64::from));
-            for axis in 0..3 {
-                let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+            for (axis, u, v) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
                 let area = (b[u] - a[u]) * (c[v] - a[v]) - (b[v] - a[v]) * (c[u] - a[u]);
                 fans.iter().for_each(|&fan| sums[fan as usize][axis] += area);
             }
