@@ -77,14 +77,14 @@ fn write_pose(reel: &Reel, clip: usize, time: f64, gpu: bool, output: &Path) -> 
     }
     let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
     match gpu {
-        true => reel.read_pose(clip, time, &mut positions)?,
+        true => positions = meshreel::gpu::pose_on_gpu(reel, clip, time)?,
         false => reel.read_pose(clip, time, &mut positions)?,
     }
     formats::write_pose(reel.mesh(), &positions, output)
 }
 
 fn write_frames(reel: &Reel, clip: Option<usize>, gpu: bool, output: &Path) -> Result<()> {
-    let decoded = if gpu { reel.animation()? } else { reel.animation()? };
+    let decoded = if gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
     let (done, frames) = (Arc::new(AtomicUsize::new(0)), reel.clips()[clip.unwrap_or(0)].frame_count());
     let counter = done.clone();
     let counted =

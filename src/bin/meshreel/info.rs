@@ -58,7 +58,7 @@ pub struct Figures<'a> {
 
 impl<'a> Figures<'a> {
     pub fn of(reel: &'a Reel) -> Result<Self> {
-        Ok(Self { reel, gpu_bytes: 0, vat_bytes: 0 })
+        Ok(Self { reel, gpu_bytes: meshreel::gpu::gpu_bytes(reel)?, vat_bytes: meshreel::gpu::vat_bytes(reel) })
     }
 
     pub fn rows(&self) -> Vec<(&'static str, String)> {

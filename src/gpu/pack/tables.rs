@@ -1,0 +1,78 @@
+//! What the shader reads that no segment changes: looks, source vertices, and which parts are hidden.
+
+use crate::animation::{Clip, Mesh};
+use crate::error::Result;
+use crate::gpu::geometry::Geometry;
+use crate::gpu::store::Texel;
+use crate::reel::Reel;
+
+const PARTS_PER_TEXEL: usize = 128;
+
+/// The start of a reel's data on the GPU.
+#[derive(Debug)]
+pub(in crate::gpu) struct Tables {
+    /// Each vertex's looks or one for all, then the source vertices, then the masks of hidden parts.
+    pub texels: Vec<Texel>,
+    pub looks_stride: u32,
+    pub sources: u32,
+    /// For each clip, the frames where the hidden parts change, and the address of their mask from there on.
+    masks: Vec<Vec<(u32, u32)>>,
+}
+
+fn has_looks(mesh: &Mesh) -> bool {
+    !mesh.uvs.is_empty() || !mesh.colors.is_empty() || mesh.surfaces.iter().any(|surface| surface.part != 0)
+}
+
+/// The frame, the part, and whether it is hidden once more or once less, by frame.
+fn changes(clip: &Clip) -> Vec<(u32, usize, i32)> {
+    let ends = clip.hidden.iter().flat_map(|hidden| {
+        [(hidden.frames.start, hidden.part as usize, 1), (hidden.frames.end, hidden.part as usize, -1)]
+    });
+    let mut changes: Vec<_> = ends.collect();
+    changes.sort_unstable();
+    changes
+}
+
+impl Tables {
+    /// The length of the texels for a number of the GPU's vertices.
+    pub fn length(reel: &Reel, vertices: usize) -> u64 {
+        let masks: usize = reel.clips().iter().map(|clip| changes(clip).chunk_by(|a, b| a.0 == b.0).count()).sum();
+        let looks = if has_looks(reel.mesh()) { vertices } else { 1 };
+        (looks + vertices.div_ceil(4)) as u64 + masks as u64 * reel.mesh().parts.len().div_ceil(PARTS_PER_TEXEL) as u64
+    }
+
+    pub fn of(reel: &Reel, geometry: &Geometry, max_texels: u64) -> Result<Self> {
+        super::check_size(Self::length(reel, geometry.vertex_count()), max_texels, "the mesh")?;
+        let looks_stride = u32::from(has_looks(reel.mesh()));
+        let looks = geometry.vertices.iter().take(if looks_stride == 1 { usize::MAX } else { 1 });
+        let mut texels: Vec<Texel> = looks.map(|vertex| vertex.looks).collect();
+        let sources = texels.len() as u32;
+        let four = geometry.vertices.chunks(4);
+        texels.extend(four.map(|four| std::array::from_fn(|lane| four.get(lane).map_or(0, |vertex| vertex.source))));
+
+        // Every range that a clip opens it also closes, so both are zero again between clips.
+        let mut depths = vec![0; reel.mesh().parts.len()];
+        let mut mask = vec![[0u32; 4]; depths.len().div_ceil(PARTS_PER_TEXEL)];
+        let mut masks_of = |clip| {
+            let mut masks = Vec::new();
+            for frame in changes(clip).chunk_by(|a, b| a.0 == b.0) {
+                for &(_, part, step) in frame {
+                    depths[part] += step;
+                    let (word, bit) = (&mut mask.as_flattened_mut()[part / 32], part % 32);
+                    *word = *word & !(1 << bit) | u32::from(depths[part] > 0) << bit;
+                }
+                masks.push((frame[0].0, texels.len() as u32));
+                texels.extend(&mask);
+            }
+            masks
+        };
+        let masks = reel.clips().iter().map(&mut masks_of).collect();
+        Ok(Self { texels, looks_stride, sources, masks })
+    }
+
+    /// The address of the mask of the parts that a frame hides, or 0 for none.
+    pub fn hidden(&self, clip: usize, frame: usize) -> u32 {
+        let masks = &self.masks[clip];
+        masks[..masks.partition_point(|&(from, _)| from as usize <= frame)].last().map_or(0, |&(_, address)| address)
+    }
+}
