@@ -6,7 +6,7 @@ use std::path::Path;
 use super::context::Context;
 use super::file::{self, SharedFile};
 use super::source::Source;
-use super::timeline::{DEFAULT_FPS, even_rate};
+use super::timeline::{DEFAULT_FPS, clip_at};
 use crate::animation::{Animation, Clip, Mesh};
 use crate::error::{Count, Error, Result};
 use crate::limits::within;
@@ -98,10 +98,7 @@ fn mdd_clip(file: &SharedFile, name: String, frames: usize, context: &mut Contex
     let mut words = vec![[0; 4]; frames];
     file.read_at(8, words.as_flattened_mut())?;
     let times: Vec<f64> = words.into_iter().map(|word| f32::from_be_bytes(word).into()).collect();
-    if let Some(fps) = even_rate(&times) {
-        return Ok(Clip::uniform(name, frames, fps));
-    }
-    let clip = Clip::new(&name, times.iter().map(|time| time - times[0]).collect());
+    let clip = clip_at(name.clone(), &times);
     if clip.validate(0).is_ok() {
         return Ok(clip);
     }

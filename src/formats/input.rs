@@ -5,12 +5,17 @@ use std::path::{Path, PathBuf};
 use super::context::Context;
 use super::sequence::Sequence;
 use super::source::Source;
-use super::{cache, file};
+use super::{alembic, cache, file};
 use crate::error::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Obj,
+    Ply,
+    Alembic,
+    Gltf,
+    Fbx,
+    Usd,
     Cache(cache::Kind),
 }
 
@@ -18,6 +23,11 @@ impl Format {
     pub fn of(path: &Path) -> Option<Self> {
         Some(match file::extension(path).as_str() {
             "obj" => Self::Obj,
+            "ply" => Self::Ply,
+            "abc" => Self::Alembic,
+            "gltf" | "glb" | "vrm" => Self::Gltf,
+            "fbx" => Self::Fbx,
+            "usd" | "usda" | "usdc" | "usdz" => Self::Usd,
             "pc2" => Self::Cache(cache::Kind::Pc2),
             "mdd" => Self::Cache(cache::Kind::Mdd),
             _ => return None,
@@ -26,7 +36,7 @@ impl Format {
 
     /// Whether a file of this format is one frame.
     pub fn is_frame(self) -> bool {
-        matches!(self, Self::Obj)
+        matches!(self, Self::Obj | Self::Ply)
     }
 }
 
@@ -81,6 +91,8 @@ impl Input {
     pub fn files(&self) -> Vec<PathBuf> {
         match self {
             Self::Frames(sequence) => sequence.files(),
+            #[cfg(feature = "scenes")]
+            Self::File(path, Format::Gltf) => super::gltf::files(path),
             Self::File(path, _) => vec![path.clone()],
         }
     }
@@ -91,8 +103,17 @@ impl Input {
             Self::File(path, format) => (path, *format),
         };
         let source = match format {
-            Format::Obj => return Sequence::single(path).read(context),
+            Format::Obj | Format::Ply => return Sequence::single(path).read(context),
             Format::Cache(kind) => cache::read(path, kind, context),
+            Format::Alembic => alembic::read(path, context),
+            #[cfg(feature = "scenes")]
+            Format::Gltf => super::gltf::read(path, context),
+            #[cfg(feature = "scenes")]
+            Format::Fbx => super::fbx::read(path, context),
+            #[cfg(feature = "scenes")]
+            Format::Usd => super::usd::read(path, context),
+            #[cfg(not(feature = "scenes"))]
+            Format::Gltf | Format::Fbx | Format::Usd => Err(needs_scenes()),
         };
         Ok(source.map_err(|error| error.in_file(path))?.naming(path))
     }
@@ -112,4 +133,9 @@ impl Input {
 pub(super) fn must_exist(path: &Path) -> Result<()> {
     let cannot_read = |error| Error::new(ErrorKind::Io, format!("cannot read {}: {error}", path.display()));
     path.metadata().map(drop).map_err(cannot_read)
+}
+
+#[cfg(not(feature = "scenes"))]
+pub(super) fn needs_scenes() -> Error {
+    Error::unsupported("this build has no glTF, FBX or USD. Build meshreel with the feature `scenes`.")
 }

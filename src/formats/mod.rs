@@ -26,19 +26,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod alembic;
 mod base_mesh;
 mod cache;
 mod context;
+#[cfg(feature = "scenes")]
+mod fbx;
 mod file;
 mod geometry;
+#[cfg(feature = "scenes")]
+mod gltf;
 mod input;
 mod obj;
 mod options;
+mod ply;
+#[cfg(feature = "scenes")]
+mod rig_times;
+mod scalar;
 mod select;
 mod sequence;
 mod source;
 mod text;
 mod timeline;
+#[cfg(feature = "scenes")]
+mod usd;
 
 use std::path::{Path, PathBuf};
 
@@ -104,6 +115,10 @@ pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptio
     let (mut warnings, keeps_times) = match file::extension(path).as_str() {
         "pc2" => (cache::write(animation, index, cache::Kind::Pc2, path).map(|()| Vec::new())?, false),
         "mdd" => (cache::write(animation, index, cache::Kind::Mdd, path).map(|()| Vec::new())?, true),
+        #[cfg(feature = "scenes")]
+        "glb" => return gltf::write(animation, path, options),
+        #[cfg(not(feature = "scenes"))]
+        "glb" => return Err(input::needs_scenes().in_file(path)),
         "obj" => (obj::write_frames(animation, index, path)?, false),
         _ => {
             return Err(Error::argument(format!(

@@ -6,6 +6,7 @@ use std::path::Path;
 use glam::DMat3;
 
 use super::context::Context;
+use super::input::Format;
 use super::source::Source;
 use super::{UpAxis, file, text};
 use crate::animation::{Clip, Hidden};
@@ -46,7 +47,7 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
             own.iter_mut().for_each(|clip| clip.hidden.clear());
         }
         // Exporters give every file's only clip the same name.
-        if let ([clip], true) = (&mut own[..], path.is_file() && file::extension(path) != "obj") {
+        if let ([clip], true) = (&mut own[..], Format::of(path).is_some_and(|format| !format.is_frame())) {
             clip.name = file::stem(path);
         }
         owners.extend((0..own.len()).map(|clip| (readers.len(), clip)));
@@ -69,10 +70,9 @@ pub(super) fn apply(source: Source, context: &Context) -> Result<Source> {
     Ok(source.without_false_welds()?.transformed(turn * options.scale))
 }
 
-/// Whether the caller asked for this part. A name also selects a path that ends in it.
+/// Whether the caller asked for this part.
 pub(super) fn is_wanted(patterns: &[String], part: &str) -> bool {
-    let leaf = part.rsplit('/').next().unwrap_or(part);
-    patterns.is_empty() || patterns.iter().any(|pattern| text::matches(pattern, part) || text::matches(pattern, leaf))
+    patterns.is_empty() || patterns.iter().any(|pattern| text::matches(pattern, part))
 }
 
 /// Fails if one of the names that the caller gave fits none of `parts`.
@@ -114,7 +114,7 @@ fn cut(clip: &Clip, range: &Range<usize>) -> Result<Clip> {
     Ok(Clip {
         name: clip.name.clone(),
         times: times.iter().map(|time| time - times[0]).collect(),
-        holds: clip.holds.iter().filter(|hold| (start..end - 1).contains(hold)).map(|&hold| shift(hold)).collect(),
+        holds: clip.holds.iter().filter(|&&hold| start <= hold && hold + 1 < end).map(|&hold| shift(hold)).collect(),
         hidden: clip.hidden.iter().map(hidden).filter(|hidden| !hidden.frames.is_empty()).collect(),
     })
 }

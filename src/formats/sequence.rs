@@ -8,7 +8,7 @@ use super::geometry::{MeshBuilder, Polygons};
 use super::input::{Format, must_exist};
 use super::source::{Source, check_finite};
 use super::timeline::DEFAULT_FPS;
-use super::{file, obj};
+use super::{file, obj, ply};
 use crate::animation::Clip;
 use crate::error::{Count, Error, Result};
 use crate::limits::{Limits, within};
@@ -139,7 +139,7 @@ impl Sequence {
         let (files, limits) = (self.files(), context.limits);
         let first = &files[0];
         let mut builder = MeshBuilder::default();
-        let polygons = obj::read(first, &self.name, &mut builder, context).map_err(|error| error.in_file(first))?;
+        let polygons = read_whole(first, &self.name, &mut builder, context).map_err(|error| error.in_file(first))?;
         check_finite(0, &polygons.positions).map_err(|error| error.in_file(first))?;
         if let ([_, .., last], false) = (&files[..], polygons.uvs.is_empty() && polygons.colors.is_empty()) {
             warn_of_changing_looks(&polygons, last, context);
@@ -154,10 +154,15 @@ impl Sequence {
     }
 }
 
+fn read_whole(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Polygons> {
+    let read = if Format::of(path) == Some(Format::Ply) { ply::read } else { obj::read };
+    read(path, name, builder, context)
+}
+
 fn warn_of_changing_looks(first: &Polygons, last: &Path, context: &mut Context) {
     let mut quiet = Context::new(context.options);
     // A fault in this file is reported when its frame is read.
-    let Ok(last) = obj::read(last, "", &mut MeshBuilder::default(), &mut quiet) else { return };
+    let Ok(last) = read_whole(last, "", &mut MeshBuilder::default(), &mut quiet) else { return };
     for (what, changes) in [("UVs", first.uvs != last.uvs), ("colours", first.colors != last.colors)] {
         if changes && first.corners == last.corners {
             context.warn(format!("the {what} change from frame to frame. Only those of the first are kept."));
@@ -173,7 +178,8 @@ fn read_frame(
     out: &mut [[f32; 3]],
 ) -> Result<()> {
     let path = &files[frame];
-    let shape = obj::read_shape(path, limits).map_err(|error| error.in_file(path))?;
+    let read_shape = if Format::of(path) == Some(Format::Ply) { ply::read_shape } else { obj::read_shape };
+    let shape = read_shape(path, limits).map_err(|error| error.in_file(path))?;
     let (name, first) = (path.display(), files[0].display());
     if shape.positions.len() != out.len() {
         return Err(Error::invalid(format!(

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::path::Path;
 
-use glam::{DMat3, DVec3};
+use glam::{DAffine3, DMat3};
 
+use super::geometry::motion;
 use crate::animation::{Animation, Bounds, Clip, FrameSource, Hidden, Mesh, Surface};
 use crate::error::{Error, Result};
 use crate::vector::distance;
@@ -43,9 +44,7 @@ impl Source {
             let frames = self.frames;
             self.frames = Box::new(move |clip, frame, out: &mut [[f32; 3]]| {
                 frames.read(clip, frame, out)?;
-                for point in out {
-                    *point = (matrix * DVec3::from(point.map(f64::from))).as_vec3().into();
-                }
+                motion::transform(&DAffine3::from_mat3(matrix), out);
                 Ok(())
             });
         }
@@ -94,6 +93,20 @@ impl Source {
         });
         Self { mesh, spans, clips, frames }
     }
+}
+
+impl Error {
+    /// Puts an object's name in front of the message.
+    pub(super) fn in_object(self, name: &str) -> Self {
+        Self::new(self.kind(), format!("in {name:?}, {self}"))
+    }
+}
+
+/// Runs a dependency's parser that panics on some damaged files.
+#[cfg(feature = "scenes")]
+pub(super) fn without_panic<T>(what: &str, parse: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse))
+        .unwrap_or_else(|_| Err(Error::invalid(format!("its {what} data is damaged. Copy or export it again."))))
 }
 
 pub(super) fn check_finite(frame: usize, positions: &[[f32; 3]]) -> Result<()> {

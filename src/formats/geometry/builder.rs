@@ -17,13 +17,20 @@ pub(in crate::formats) struct MeshBuilder {
     mesh: Mesh,
     spans: Vec<Range<usize>>,
     image_files: HashMap<PathBuf, Option<u32>>,
+    plain_materials: HashMap<String, u32>,
     triangulator: Triangulator,
 }
 
 impl Default for MeshBuilder {
     fn default() -> Self {
         let mesh = Mesh { surfaces: Vec::new(), parts: Vec::new(), ..Mesh::new(0, Vec::new()) };
-        Self { mesh, spans: Vec::new(), image_files: HashMap::new(), triangulator: Triangulator::default() }
+        Self {
+            mesh,
+            spans: Vec::new(),
+            image_files: HashMap::new(),
+            plain_materials: HashMap::new(),
+            triangulator: Triangulator::default(),
+        }
     }
 }
 
@@ -33,6 +40,13 @@ impl MeshBuilder {
         material.base_color = material.base_color.map(|value| if value.is_nan() { 1.0 } else { value.clamp(0.0, 1.0) });
         self.mesh.materials.push(material);
         self.mesh.materials.len() as u32 - 1
+    }
+
+    /// The index of a material that is only a name. Objects that use the same name share it.
+    pub fn plain_material(&mut self, name: &str) -> u32 {
+        let known = self.plain_materials.get(name).copied();
+        let index = known.unwrap_or_else(|| self.material(Material::new(name)));
+        *self.plain_materials.entry(name.to_owned()).or_insert(index)
     }
 
     /// Adds an image, and returns its index. One that cannot be used is only a warning.
@@ -132,7 +146,10 @@ impl MeshBuilder {
             if !context.skipped_parts.is_empty() {
                 select::check_part_names(&[], context)?;
             }
-            return Err(Error::invalid("it holds no mesh: there are no vertices"));
+            return Err(match &context.other_object {
+                Some(other) => Error::unsupported(format!("it shows no polygon mesh: {other}. Export visible meshes.")),
+                None => Error::invalid("it holds no mesh: there are no vertices"),
+            });
         }
         if self.triangulator.gave_up() {
             context.warn("some polygons are too tangled to split well. Triangulate the mesh before exporting.");

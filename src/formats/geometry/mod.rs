@@ -1,7 +1,10 @@
 //! Turns the polygons of any format into one [`Mesh`].
 
 mod builder;
+#[cfg(feature = "scenes")]
+pub(super) mod deform;
 mod edges;
+pub(super) mod motion;
 mod triangulate;
 
 use std::ops::Range;
@@ -38,7 +41,46 @@ pub(super) struct Polygons {
     pub face_parts: Vec<u32>,
 }
 
+/// What an attribute has one value for.
+#[derive(Clone, Copy)]
+pub(super) enum Scope {
+    Object,
+    Face,
+    Vertex,
+    Corner,
+}
+
 impl Polygons {
+    /// Spreads `values` over the corners of [valid](Self::validate) polygons, if their number fits `scope`.
+    pub fn per_corner<T: Copy>(&self, values: &[T], scope: Scope) -> Option<Vec<T>> {
+        Some(match scope {
+            Scope::Object if values.len() == 1 => vec![values[0]; self.corners.len()],
+            Scope::Face if values.len() == self.sizes.len() => {
+                self.faces().zip(values).flat_map(|(face, &value)| face.map(move |_| value)).collect()
+            }
+            Scope::Vertex if values.len() == self.positions.len() => {
+                self.corners.iter().map(|&vertex| values[vertex as usize]).collect()
+            }
+            Scope::Corner if values.len() == self.corners.len() => values.to_vec(),
+            _ => return None,
+        })
+    }
+
+    /// Like [`per_corner`](Self::per_corner), but where the declared scope is missing or wrong, the
+    /// number of values decides.
+    pub fn per_corner_by_count<T: Copy>(&self, values: &[T], declared: Option<Scope>) -> Option<Vec<T>> {
+        let scopes = declared.into_iter().chain([Scope::Corner, Scope::Vertex, Scope::Face, Scope::Object]);
+        scopes.into_iter().find_map(|scope| self.per_corner(values, scope))
+    }
+
+    /// Gives some faces a material.
+    pub fn assign(&mut self, faces: &[u32], material: Option<u32>) {
+        self.face_materials.resize(self.sizes.len(), None);
+        for &face in faces {
+            self.face_materials.get_mut(face as usize).into_iter().for_each(|slot| *slot = material);
+        }
+    }
+
     /// The corners of each face.
     pub fn faces(&self) -> impl Iterator<Item = Range<usize>> {
         self.sizes.iter().scan(0, |end, &size| {
@@ -86,4 +128,20 @@ pub(super) fn reverse(mesh: &mut Mesh) {
 /// A share from 0 to 1 as a byte.
 pub(super) fn to_byte(share: f32) -> u8 {
     (share * 255.0).round() as u8
+}
+
+/// A colour in linear light as sRGB bytes. Alpha stays linear.
+pub(super) fn to_srgb([r, g, b, alpha]: [f32; 4]) -> [u8; 4] {
+    let curve = |value: f32| if value <= 0.003_130_8 { 12.92 * value } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
+    [curve(r), curve(g), curve(b), alpha].map(to_byte)
+}
+
+/// Looks `indices` up in `values`, if there are any. `None` if one is out of range.
+pub(super) fn indexed<T: Copy>(values: Vec<T>, indices: Option<Vec<u32>>) -> Option<Vec<T>> {
+    match indices {
+        Some(indices) if !indices.is_empty() => {
+            indices.iter().map(|&index| values.get(index as usize).copied()).collect()
+        }
+        _ => Some(values),
+    }
 }

@@ -1,0 +1,85 @@
+//! Alembic. The hierarchy and the faces are read at once, and positions and transforms frame by frame.
+
+mod archive;
+mod ogawa;
+mod property;
+mod scene;
+mod shape;
+mod xform;
+
+use std::path::Path;
+
+use super::context::Context;
+use super::file;
+use super::geometry::{MeshBuilder, motion};
+use super::source::Source;
+use super::timeline::{self, SLACK};
+use crate::animation::Clip;
+use crate::error::Result;
+use crate::limits::within;
+use archive::Archive;
+use ogawa::Ogawa;
+use scene::Scene;
+
+pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
+    let ogawa = Ogawa::open(path, &context.limits)?;
+    let archive = Archive::open(&ogawa)?;
+    let (scene, shapes) = Scene::read(&archive, context)?;
+    let (mut clip, times) = clip(&scene, file::stem(path), context)?;
+    let placements = timeline::probes(times.len()).map(|frame| scene.matrices(&ogawa, times[frame]));
+    let placements = placements.collect::<Result<Vec<_>>>()?;
+
+    let (mut builder, mut kept) = (MeshBuilder::default(), Vec::new());
+    for shape in shapes {
+        let hidden = scene.hidden_frames(&ogawa, shape.node, &times, context)?;
+        let Some(hidden) = context.keeps(&shape.name, &[(hidden, times.len())]).map(|mut clips| clips.remove(0)) else {
+            continue;
+        };
+        if !context.is_base_mesh {
+            shape.check_topology(&archive, context.options.mesh.is_none())?;
+        }
+        if shape.vertex_count == 0 {
+            continue;
+        }
+        let in_object = |error: crate::Error| error.in_object(&shape.name);
+        let mut polygons = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
+        let determinants = placements.iter().map(|matrices| matrices[shape.node].matrix3.determinant());
+        polygons.clockwise = !motion::is_mirrored(determinants);
+        timeline::hide(&mut clip, kept.len(), hidden);
+        builder.add(polygons, context).map_err(in_object)?;
+        kept.push((shape.node, shape.points, shape.vertex_count));
+    }
+
+    let frames = move |_, frame: usize, mut out: &mut [[f32; 3]]| {
+        let matrices = scene.matrices(&ogawa, times[frame])?;
+        for (node, points, count) in &kept {
+            let positions = out.split_off_mut(..*count).unwrap_or_default();
+            let (sample, fraction) = scene.bracket(points, times[frame]);
+            points.read_points(&ogawa, sample, positions)?;
+            if fraction > 0.0 {
+                let mut next = vec![[0.0; 3]; *count];
+                points.read_points(&ogawa, sample + 1, &mut next)?;
+                motion::blend(positions, &next, fraction);
+            }
+            motion::transform(&matrices[*node], positions);
+        }
+        Ok(())
+    };
+    builder.finish(vec![clip], frames, context)
+}
+
+/// The clip, and the file's time for each frame. By default every sample of every object is a
+/// frame, so objects that were sampled at different rates all stay exact.
+fn clip(scene: &Scene, name: String, context: &Context) -> Result<(Clip, Vec<f64>)> {
+    let mut times: Vec<f64> = scene.times.iter().filter(|times| times.len() > 1).flatten().copied().collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup_by(|later, earlier| *later - *earlier < SLACK);
+    let [start, .., end] = times[..] else { return Ok((Clip::new(name, vec![0.0]), vec![0.0])) };
+    if let Some(fps) = context.options.fps {
+        let clip = Clip::new(name, timeline::grid(end - start, fps, &context.limits)?);
+        let times = clip.times.iter().map(|time| start + time).collect();
+        return Ok((clip, times));
+    }
+    within(times.len() as u64, context.limits.frames, "frames")?;
+    Ok((timeline::clip_at(name, &times), times))
+}

@@ -1,0 +1,162 @@
+//! The hierarchy: which shapes there are, where they stand, and when they show.
+
+use std::ops::Range;
+
+use glam::DAffine3;
+
+use super::archive::{Archive, Compound, Entry};
+use super::ogawa::{Ogawa, damaged};
+use super::property::Property;
+use super::shape::Shape;
+use super::xform::Xform;
+use crate::error::Result;
+use crate::formats::context::Context;
+use crate::formats::geometry::motion;
+use crate::formats::timeline;
+use crate::limits::within;
+
+struct Node {
+    parent: Option<usize>,
+    xform: Option<Xform>,
+    /// 0 hides the object and all under it.
+    visible: Option<Property>,
+}
+
+#[derive(Default)]
+pub(super) struct Scene {
+    /// The shapes and their ancestors, parents first.
+    nodes: Vec<Node>,
+    /// For each of the archive's samplings, the times of as many samples as the nodes and shapes use.
+    pub times: Vec<Vec<f64>>,
+}
+
+impl Scene {
+    pub fn read(archive: &Archive, context: &mut Context) -> Result<(Self, Vec<Shape>)> {
+        let mut walk = Walk { archive, context, nodes: Vec::new(), shapes: Vec::new() };
+        walk.visit(&archive.top, "", None, 0)?;
+        let Walk { nodes, shapes, .. } = walk;
+        context.admit(shapes.iter().map(|shape| [shape.vertex_count, shape.corner_count]))?;
+
+        let mut counts = vec![0; archive.samplings.len()];
+        let of_nodes = nodes
+            .iter()
+            .flat_map(|node| [node.xform.as_ref().and_then(|xform| xform.values.as_ref()), node.visible.as_ref()]);
+        for property in of_nodes.flatten().chain(shapes.iter().map(|shape| &shape.points)) {
+            let count = &mut counts[property.layout.sampling];
+            *count = property.layout.count.max(*count);
+        }
+        // Transforms and shapes often have twin samplings, so the sum may be a few times the frames.
+        within(counts.iter().map(|&count| count as u64).sum::<u64>() / 4, context.limits.frames, "frames")?;
+        within(counts.iter().copied().max().unwrap_or(0) as u64, context.limits.frames, "frames")?;
+        let times = archive.samplings.iter().zip(counts).map(|(sampling, count)| sampling.times(count));
+        Ok((Self { nodes, times: times.collect::<Result<_>>()? }, shapes))
+    }
+
+    /// The sample at or before `time`, and the share of the next.
+    pub fn bracket(&self, property: &Property, time: f64) -> (usize, f64) {
+        if property.is_constant() {
+            return (0, 0.0);
+        }
+        timeline::bracket(&self.times[property.layout.sampling][..property.layout.count], time)
+    }
+
+    /// Each node's transform into the world.
+    pub fn matrices(&self, ogawa: &Ogawa, time: f64) -> Result<Vec<DAffine3>> {
+        let mut matrices: Vec<DAffine3> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let parent = node.parent.filter(|_| node.xform.as_ref().is_none_or(|xform| xform.inherits));
+            let mut matrix = parent.map_or(DAffine3::IDENTITY, |parent| matrices[parent]);
+            if let Some(xform @ Xform { values: Some(values), .. }) = &node.xform {
+                let (sample, fraction) = self.bracket(values, time);
+                let mut local = xform.matrix(ogawa, values, sample)?;
+                if fraction > 0.0 {
+                    local = motion::between(&local, &xform.matrix(ogawa, values, sample + 1)?, fraction);
+                }
+                matrix *= local;
+            }
+            matrices.push(matrix);
+        }
+        Ok(matrices)
+    }
+
+    /// The runs of frames in which a node or one of its ancestors is hidden.
+    pub fn hidden_frames(
+        &self,
+        ogawa: &Ogawa,
+        node: usize,
+        times: &[f64],
+        context: &mut Context,
+    ) -> Result<Vec<Range<u32>>> {
+        let mut hidden = Vec::new();
+        let lineage = std::iter::successors(Some(node), |&node| self.nodes[node].parent);
+        for visible in lineage.filter_map(|node| self.nodes[node].visible.as_ref()) {
+            let is_hidden = |sample: usize| {
+                Ok::<_, crate::Error>(visible.len(ogawa, sample)? == 1 && visible.bytes(ogawa, sample)? == [0])
+            };
+            if visible.is_constant() && !is_hidden(0)? {
+                continue;
+            }
+            context.spend(times.len(), 64)?;
+            hidden.resize(times.len(), false);
+            for (hidden, &time) in hidden.iter_mut().zip(times) {
+                *hidden |= visible.is_constant() || is_hidden(self.bracket(visible, time).0)?;
+            }
+        }
+        Ok(timeline::runs(hidden))
+    }
+}
+
+struct Walk<'a, 'b> {
+    archive: &'a Archive<'a>,
+    context: &'a mut Context<'b>,
+    nodes: Vec<Node>,
+    shapes: Vec<Shape>,
+}
+
+impl Walk<'_, '_> {
+    /// `name` is what the object is called if it is a shape.
+    fn visit(&mut self, entry: &Entry, name: &str, parent: Option<usize>, depth: usize) -> Result<()> {
+        within(depth as u64, self.context.limits.nesting, "levels of nesting")?;
+        let (properties, children) = self.archive.object(entry)?;
+        if entry.metadata.get("isInstance") == "1" {
+            return self.visit(&self.instanced(&properties)?, name, parent, depth + 1);
+        }
+        let schema = entry.metadata.get("schema").trim_start_matches("AbcGeom_").split('_').next().unwrap_or("");
+        let xform = (schema == "Xform").then(|| Xform::read(self.archive, &properties)).transpose()?;
+        let (node, shapes_before) = (self.nodes.len(), self.shapes.len());
+        self.nodes.push(Node { parent, xform, visible: self.archive.property(&properties, "visible")? });
+        match schema {
+            "PolyMesh" | "SubD" if self.context.wants(name) => {
+                self.shapes.extend(Shape::find(self.archive, name, node, &properties, children.clone())?);
+            }
+            "Curve" | "Points" | "NuPatch" => self.context.leave_out(name, schema),
+            _ => {}
+        }
+        // Artists name the transform, and exporters the shape under it.
+        let is_shape = |child: &&Entry| !child.metadata.get("schema").starts_with("AbcGeom_Xform");
+        let lends_name = schema == "Xform" && children.iter().filter(is_shape).count() == 1;
+        for child in children.iter().filter(|child| !child.metadata.get("schema").starts_with("AbcGeom_FaceSet")) {
+            self.visit(child, if lends_name && is_shape(&child) { name } else { &child.name }, Some(node), depth + 1)?;
+        }
+        // A camera's samples must not lengthen the clip.
+        if self.shapes.len() == shapes_before {
+            self.nodes.truncate(node);
+        }
+        Ok(())
+    }
+
+    /// The object that an instance stands for.
+    fn instanced(&self, properties: &Compound) -> Result<Entry> {
+        let lost = || damaged("an instance's source is missing");
+        let path =
+            self.archive.property(properties, ".instanceSource")?.ok_or_else(lost)?.bytes(self.archive.ogawa, 0)?;
+        self.archive.charge(path.len())?;
+        let path = String::from_utf8_lossy(&path);
+        path.trim_end_matches('\0').split('/').filter(|name| !name.is_empty()).try_fold(
+            self.archive.top.clone(),
+            |parent, name| {
+                self.archive.object(&parent)?.1.into_iter().find(|child| child.name == name).ok_or_else(lost)
+            },
+        )
+    }
+}

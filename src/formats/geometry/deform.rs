@@ -1,0 +1,59 @@
+//! Morph targets and linear blend skinning.
+
+use glam::{DAffine3, DVec3};
+
+use crate::vector::{add, scale};
+
+/// The vertices that a morph target moves, with their offsets.
+pub(in crate::formats) struct Morph(Vec<(u32, [f32; 3])>);
+
+impl Morph {
+    pub fn new(offsets: impl IntoIterator<Item = (u32, [f32; 3])>) -> Self {
+        Self(offsets.into_iter().filter(|(_, offset)| *offset != [0.0; 3]).collect())
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn apply(&self, weight: f64, positions: &mut [[f32; 3]]) {
+        for &(vertex, offset) in if weight == 0.0 { &[][..] } else { &self.0 } {
+            if let Some(point) = positions.get_mut(vertex as usize) {
+                *point = add(*point, scale(offset, weight as f32));
+            }
+        }
+    }
+}
+
+/// The joints that move each vertex.
+pub(in crate::formats) struct Influences {
+    /// At least 1.
+    pub per_vertex: usize,
+    /// Joints and weights, vertex by vertex. If there is only one vertex's worth, all share it.
+    pub pairs: Vec<(u32, f32)>,
+}
+
+impl Influences {
+    /// The fewest joints that a skeleton needs for these.
+    pub fn joints_needed(&self) -> usize {
+        self.pairs.iter().filter(|pair| pair.1 != 0.0).map(|pair| pair.0 as usize + 1).max().unwrap_or(0)
+    }
+
+    /// The joint that pulls hardest on the first vertex.
+    pub fn leading_joint(&self) -> usize {
+        self.pairs.iter().take(self.per_vertex).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |pair| pair.0 as usize)
+    }
+
+    /// Weights are divided by their sum. A vertex with none moves by `unbound`.
+    pub fn apply(&self, joints: &[DAffine3], unbound: &DAffine3, positions: &mut [[f32; 3]]) {
+        for (point, pairs) in positions.iter_mut().zip(self.pairs.chunks(self.per_vertex).cycle()) {
+            let rest = DVec3::from(point.map(f64::from));
+            let (mut sum, mut total) = (DVec3::ZERO, 0.0);
+            for &(joint, weight) in pairs.iter().filter(|pair| pair.1 != 0.0) {
+                sum += joints.get(joint as usize).unwrap_or(unbound).transform_point3(rest) * f64::from(weight);
+                total += f64::from(weight);
+            }
+            *point = if total == 0.0 { unbound.transform_point3(rest) } else { sum / total }.as_vec3().into();
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! A mesh's primitives, joined into one object so that shading can cross from one to the next.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::data::{Data, Values};
+use super::draco;
+use super::material::{Look, Materials};
+use super::schema::{Mesh, Primitive};
+use crate::error::{Error, Result};
+use crate::formats::geometry::deform::{Influences, Morph};
+use crate::formats::geometry::{MeshBuilder, Polygons, to_srgb};
+
+/// The vertices of one or more primitives, with what moves them.
+pub(super) struct Piece {
+    pub vertices: Range<usize>,
+    pub morphs: Vec<Morph>,
+    pub influences: Option<Influences>,
+}
+
+pub(super) struct Shape {
+    pub rest: Vec<[f32; 3]>,
+    pub pieces: Vec<Piece>,
+}
+
+fn has_triangles(primitive: &Primitive) -> bool {
+    matches!(primitive.mode, None | Some(4..=6)) && primitive.attributes.contains_key("POSITION")
+}
+
+/// The vertices and corners that a mesh declares.
+pub(super) fn declared_size(mesh: &Mesh, data: &Data) -> Result<[usize; 2]> {
+    let mut seen = std::collections::HashSet::new();
+    mesh.primitives.iter().filter(|primitive| has_triangles(primitive)).try_fold(
+        [0usize; 2],
+        |[vertices, corners], primitive| {
+            let positions = primitive.attributes["POSITION"];
+            let own_vertices = if seen.insert(&primitive.attributes) { data.accessor(positions)?.count } else { 0 };
+            let own_corners = data.accessor(primitive.indices.unwrap_or(positions))?.count;
+            let per_index = if primitive.mode.is_some_and(|mode| mode > 4) { 3 } else { 1 };
+            Ok([vertices.saturating_add(own_vertices), corners.saturating_add(own_corners.saturating_mul(per_index))])
+        },
+    )
+}
+
+pub(super) fn read(
+    mesh: &Mesh,
+    name: &str,
+    data: &mut Data,
+    materials: &mut Materials,
+    builder: &mut MeshBuilder,
+) -> Result<(Polygons, Shape)> {
+    let (mut polygons, mut pieces) = (Polygons::default(), Vec::<Piece>::new());
+    let mut normals = Vec::new();
+    // Primitives that differ only in their indices share their vertices.
+    let mut shared = BTreeMap::new();
+    for primitive in &mesh.primitives {
+        if !has_triangles(primitive) {
+            data.context.leave_out(name, "points or lines");
+            continue;
+        }
+        let packed = primitive.extensions.draco.as_ref();
+        let (indices, decoded) = match packed {
+            Some(packed) => {
+                draco::decode(primitive, packed, data).map(|(indices, decoded)| (Some(indices), decoded))?
+            }
+            None => (primitive.indices.map(|indices| data.indices(indices)).transpose()?, BTreeMap::new()),
+        };
+        let mut attributes = Attributes { primitive, decoded, count: None };
+        let positions =
+            attributes.get("POSITION", data)?.ok_or_else(|| Error::invalid("a primitive has no positions"))?;
+        let positions = positions.rows::<3>()?;
+        let key = (&primitive.attributes, &primitive.targets, packed.map(|packed| packed.buffer_view));
+        let first = *shared.entry(key).or_insert(polygons.positions.len());
+        if first == polygons.positions.len() {
+            data.context.spend(positions.len(), 12)?;
+            polygons.positions.extend(positions);
+            let (morphs, influences) = (attributes.morphs(name, data)?, attributes.influences(data)?);
+            pieces.push(Piece { vertices: first..polygons.positions.len(), morphs, influences });
+        }
+        let corners = triangles(indices.unwrap_or_else(|| (0..positions.len() as u32).collect()), primitive.mode);
+        if let Some(index) = corners.iter().find(|&&index| index as usize >= positions.len()) {
+            return Err(Error::invalid(format!(
+                "the index {index} is out of range: there are {} vertices",
+                positions.len()
+            )));
+        }
+        let look = primitive.material.map_or(Ok(Look::default()), |index| materials.look(index, data, builder))?;
+
+        let before = polygons.corners.len();
+        let own_normals = attributes.get("NORMAL", data)?;
+        append(&mut normals, before, [0.0; 3], own_normals.as_ref(), &corners, |row| [row[0], row[1], row[2]]);
+        let uvs = attributes.get(&format!("TEXCOORD_{}", look.uv_set), data)?;
+        let place = |row: [f32; 4]| look.uv_transform.transform_point2([row[0], row[1]].into()).into();
+        append(&mut polygons.uvs, before, [0.0; 2], uvs.as_ref(), &corners, place);
+        append(&mut polygons.colors, before, [255; 4], attributes.get("COLOR_0", data)?.as_ref(), &corners, to_srgb);
+        polygons.corners.extend(corners.iter().map(|index| first as u32 + index));
+        let faces = polygons.corners.len() / 3;
+        polygons.sizes.resize(faces, 3);
+        polygons.face_materials.resize(faces, look.material);
+        // Without normals, glTF asks for flat shading.
+        polygons.face_groups.resize(faces, u32::from(own_normals.is_some()));
+    }
+    polygons.normals = if normals.is_empty() { Vec::new() } else { vec![normals] };
+    let rest = polygons.positions.clone();
+    Ok((polygons, Shape { rest, pieces }))
+}
+
+/// Adds a primitive's corners to `list`, which stays empty until one has the attribute.
+fn append<T: Clone>(
+    list: &mut Vec<T>,
+    before: usize,
+    absent: T,
+    values: Option<&Values>,
+    corners: &[u32],
+    convert: impl Fn([f32; 4]) -> T,
+) {
+    match values {
+        Some(Values { numbers, width }) => {
+            list.resize(before, absent);
+            let row = |vertex: u32| &numbers[vertex as usize * width..][..*width];
+            list.extend(
+                corners.iter().map(|&vertex| convert(std::array::from_fn(|at| *row(vertex).get(at).unwrap_or(&1.0)))),
+            );
+        }
+        None if list.is_empty() => {}
+        None => list.resize(before + corners.len(), absent),
+    }
+}
+
+fn triangles(mut indices: Vec<u32>, mode: Option<u32>) -> Vec<u32> {
+    match mode {
+        Some(5) => indices
+            .windows(3)
+            .enumerate()
+            .flat_map(|(at, strip)| [strip[0], strip[1 + at % 2], strip[2 - at % 2]])
+            .collect(),
+        Some(6) => indices.windows(3).flat_map(|fan| [fan[1], fan[2], indices[0]]).collect(),
+        _ => {
+            indices.truncate(indices.len() / 3 * 3);
+            indices
+        }
+    }
+}
+
+struct Attributes<'a> {
+    primitive: &'a Primitive,
+    decoded: BTreeMap<String, Values>,
+    /// The vertices of the first attribute that was asked for. All others must have as many.
+    count: Option<usize>,
+}
+
+impl Attributes<'_> {
+    fn get(&mut self, name: &str, data: &mut Data) -> Result<Option<Values>> {
+        let values = match (self.decoded.get(name), self.primitive.attributes.get(name)) {
+            (Some(values), _) => values.clone(),
+            (None, Some(&accessor)) => data.values(accessor)?,
+            (None, None) => return Ok(None),
+        };
+        let count = values.numbers.len() / values.width;
+        if *self.count.get_or_insert(count) != count {
+            return Err(Error::invalid(format!("the attribute {name} does not have a value for each vertex")));
+        }
+        Ok(Some(values))
+    }
+
+    fn morphs(&self, name: &str, data: &mut Data) -> Result<Vec<Morph>> {
+        let read = |target: &BTreeMap<String, usize>| {
+            if target.contains_key("COLOR_0") || target.contains_key("TEXCOORD_0") {
+                data.context.warn_of_lost_motion(format!(
+                    "the colours or UVs of {name:?} are animated. They will stand still."
+                ));
+            }
+            let Some(&offsets) = target.get("POSITION") else { return Ok(Morph::new([])) };
+            if Some(data.accessor(offsets)?.count) != self.count {
+                return Err(Error::invalid("a morph target does not have an offset for each vertex"));
+            }
+            let morph = Morph::new(data.offsets(offsets)?);
+            data.context.spend(morph.len(), 4).map(|()| morph)
+        };
+        self.primitive.targets.iter().map(read).collect()
+    }
+
+    fn influences(&mut self, data: &mut Data) -> Result<Option<Influences>> {
+        let mut sets = Vec::new();
+        while let Some(set) =
+            self.get(&format!("JOINTS_{}", sets.len()), data)?.zip(self.get(&format!("WEIGHTS_{}", sets.len()), data)?)
+        {
+            sets.push(set);
+        }
+        let (count, per_vertex) = (self.count.unwrap_or(0), 4 * sets.len());
+        data.context.spend(count, 8 * per_vertex)?;
+        let mut pairs = Vec::with_capacity(count * per_vertex);
+        for vertex in 0..count {
+            for (joints, weights) in &sets {
+                pairs.extend(
+                    joints.rows::<4>()?[vertex].map(|joint| joint as u32).into_iter().zip(weights.rows::<4>()?[vertex]),
+                );
+            }
+        }
+        Ok((per_vertex > 0).then_some(Influences { per_vertex, pairs }))
+    }
+}

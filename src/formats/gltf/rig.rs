@@ -1,0 +1,184 @@
+//! The node hierarchy, and the poses that animations give it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat4, DQuat, DVec3};
+
+use super::curve::{Curve, Property, rotation};
+use super::data::Data;
+use super::mesh::Shape;
+use super::schema::{Document, Node, item};
+use crate::error::{Error, Result};
+use crate::formats::geometry::motion;
+use crate::formats::timeline;
+use crate::limits::within;
+
+#[derive(Clone)]
+struct Local {
+    /// A node that is given as a matrix may have a shear, which is lost once it is animated.
+    matrix: Option<DAffine3>,
+    scale: DVec3,
+    rotation: DQuat,
+    translation: DVec3,
+}
+
+impl Local {
+    fn of(node: &Node) -> Self {
+        let matrix = node.matrix.map(|columns| DAffine3::from_mat4(DMat4::from_cols_array(&columns)));
+        let given = (
+            node.scale.map_or(DVec3::ONE, DVec3::from),
+            node.rotation.map_or(DQuat::IDENTITY, |xyzw| rotation(&xyzw)),
+            node.translation.into(),
+        );
+        let (scale, rotation, translation) = matrix.map_or(given, |matrix| matrix.to_scale_rotation_translation());
+        Self { matrix, scale, rotation, translation }
+    }
+}
+
+pub(super) struct Hierarchy {
+    parents: Vec<Option<usize>>,
+    /// Every node, each before its children, and in the file's order otherwise.
+    pub order: Vec<usize>,
+    rest: Vec<Local>,
+    visible: Vec<bool>,
+}
+
+/// The state of all nodes at one time.
+pub(super) struct Pose {
+    pub world: Vec<DAffine3>,
+    /// Morph weights, for the nodes where they are animated.
+    weights: Vec<Option<Vec<f64>>>,
+}
+
+impl Hierarchy {
+    pub fn read(document: &Document, nesting: usize) -> Result<Self> {
+        let nodes = &document.nodes;
+        let no_tree = || Error::invalid("its nodes form a cycle or share a child");
+        let mut parents = vec![None; nodes.len()];
+        for (parent, node) in nodes.iter().enumerate() {
+            for &child in &node.children {
+                item(nodes, child, "node")?;
+                parents[child].replace(parent).map_or(Ok(()), |_| Err(no_tree()))?;
+            }
+        }
+        let mut pending: Vec<_> =
+            (0..nodes.len()).rev().filter(|&node| parents[node].is_none()).map(|node| (node, 1)).collect();
+        let mut order = Vec::new();
+        while let Some((node, depth)) = pending.pop() {
+            within(depth, nesting, "levels of nesting")?;
+            order.push(node);
+            pending.extend(nodes[node].children.iter().rev().map(|&child| (child, depth + 1)));
+        }
+        if order.len() < nodes.len() {
+            return Err(no_tree());
+        }
+        let visible = nodes.iter().map(|node| node.extensions.visibility.visible != Some(false)).collect();
+        Ok(Self { parents, order, rest: nodes.iter().map(Local::of).collect(), visible })
+    }
+
+    /// A node and its ancestors.
+    pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |&node| self.parents[node])
+    }
+
+    pub fn pose(&self, curves: &[Curve], time: f64) -> Pose {
+        let (mut locals, mut weights) = (self.rest.clone(), vec![None; self.rest.len()]);
+        for curve in curves {
+            let (local, value) = (&mut locals[curve.node], curve.at(time));
+            match curve.property {
+                Property::Translation => (local.translation, local.matrix) = (DVec3::from_slice(&value), None),
+                Property::Rotation => (local.rotation, local.matrix) = (rotation(&value), None),
+                Property::Scale => (local.scale, local.matrix) = (DVec3::from_slice(&value), None),
+                Property::Weights => weights[curve.node] = Some(value),
+                Property::Visible => {}
+            }
+        }
+        let mut world = vec![DAffine3::IDENTITY; locals.len()];
+        for &node in &self.order {
+            let Local { matrix, scale, rotation, translation } = locals[node];
+            let local =
+                matrix.unwrap_or_else(|| DAffine3::from_scale_rotation_translation(scale, rotation, translation));
+            world[node] = self.parents[node].map_or(local, |parent| world[parent] * local);
+        }
+        Pose { world, weights }
+    }
+
+    /// The runs of frames in which a node or an ancestor is invisible. `switches` are the clip's visibility curves.
+    pub fn hidden_frames(
+        &self,
+        node: usize,
+        switches: &[&Curve],
+        times: &[f64],
+        data: &mut Data,
+    ) -> Result<Vec<Range<u32>>> {
+        let mut hidden = Vec::new();
+        for node in self.lineage(node) {
+            data.context.spend(switches.len(), 1)?;
+            let curve = switches.iter().find(|curve| curve.node == node);
+            if curve.is_some() || !self.visible[node] {
+                data.context.spend(times.len(), 64)?;
+                hidden.resize(times.len(), false);
+                hidden
+                    .iter_mut()
+                    .zip(times)
+                    .for_each(|(hidden, &time)| *hidden |= curve.is_none_or(|curve| curve.at(time)[0] == 0.0));
+            }
+        }
+        Ok(timeline::runs(hidden))
+    }
+}
+
+/// Each joint's node and inverse bind matrix.
+pub(super) type Skin = Vec<(usize, DAffine3)>;
+
+pub(super) fn read_skin(index: usize, data: &mut Data) -> Result<Skin> {
+    let skin = item(&data.document.skins, index, "skin")?;
+    data.context.spend(skin.joints.len(), 128)?;
+    let matrices = skin.inverse_bind_matrices.map(|accessor| data.values(accessor)).transpose()?;
+    let joint = |(slot, &node): (usize, &usize)| {
+        item(&data.document.nodes, node, "node")?;
+        let Some(matrices) = &matrices else { return Ok((node, DAffine3::IDENTITY)) };
+        let columns = item(matrices.rows::<16>()?, slot, "inverse bind matrix")?.map(f64::from);
+        Ok((node, DAffine3::from_mat4(DMat4::from_cols_array(&columns))))
+    };
+    skin.joints.iter().enumerate().map(joint).collect()
+}
+
+/// One use of a mesh.
+pub(super) struct Object {
+    pub node: usize,
+    /// Where this instance stands within its node.
+    pub offset: DAffine3,
+    pub shape: Arc<Shape>,
+    pub skin: Option<Arc<Skin>>,
+    pub rest_weights: Arc<[f64]>,
+}
+
+impl Object {
+    /// Of the transform that places the first vertex.
+    pub fn determinant(&self, pose: &Pose) -> f64 {
+        let influences = self.shape.pieces.first().and_then(|piece| piece.influences.as_ref());
+        let joint =
+            self.skin.as_ref().zip(influences).and_then(|(skin, influences)| skin.get(influences.leading_joint()));
+        let (node, inner) = joint.copied().unwrap_or((self.node, self.offset));
+        (pose.world[node] * inner).matrix3.determinant()
+    }
+
+    /// Morphs, then skins. A skinned mesh ignores its own node's transform.
+    pub fn place(&self, pose: &Pose, positions: &mut [[f32; 3]]) {
+        positions.copy_from_slice(&self.shape.rest);
+        let weights = pose.weights[self.node].as_deref().unwrap_or(&self.rest_weights);
+        let joints: Option<Vec<_>> =
+            self.skin.as_ref().map(|skin| skin.iter().map(|&(node, bind)| pose.world[node] * bind).collect());
+        let own = pose.world[self.node] * self.offset;
+        for piece in &self.shape.pieces {
+            let positions = &mut positions[piece.vertices.clone()];
+            piece.morphs.iter().zip(weights).for_each(|(morph, &weight)| morph.apply(weight, positions));
+            match joints.as_ref().zip(piece.influences.as_ref()) {
+                Some((joints, influences)) => influences.apply(joints, &own, positions),
+                None => motion::transform(&own, positions),
+            }
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Checks a layer before openusd parses it. That crate allocates whatever a binary layer claims
+//! and recurses as deep as a layer nests, and neither failure can be caught.
+
+use std::io::Cursor;
+
+use openusd::usdc::{CrateFile, MAGIC};
+
+use crate::error::{Error, Result};
+use crate::formats::text;
+use crate::limits::{Limits, within};
+
+/// The most that LZ4 can expand a byte to.
+const LZ4_RATIO: u64 = 255;
+/// The most integers that a byte holds, at two bits each before LZ4.
+const INTEGER_RATIO: u64 = 4 * LZ4_RATIO;
+
+/// The layer, as UTF-8 if it is text.
+pub(super) fn layer(bytes: Vec<u8>, limits: &Limits) -> Result<Vec<u8>> {
+    if bytes.starts_with(MAGIC) {
+        return binary(&bytes, limits).map(|()| bytes);
+    }
+    let text = text::decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+    within(depth(&text), limits.nesting, "levels of nesting")?;
+    Ok(text.into_bytes())
+}
+
+/// How deep brackets nest, outside comments, strings and asset paths.
+fn depth(text: &str) -> u64 {
+    let (mut rest, mut depth, mut deepest) = (text.as_bytes(), 0u64, 0);
+    while let Some(&byte) = rest.split_off_first() {
+        let is_triple = rest.starts_with(&[byte; 2]);
+        let end: &[u8] = match byte {
+            b'(' | b'[' | b'{' => {
+                depth += 1;
+                deepest = deepest.max(depth);
+                continue;
+            }
+            b')' | b']' | b'}' => {
+                depth = depth.saturating_sub(1);
+                continue;
+            }
+            b'#' => b"\n",
+            b'"' | b'\'' | b'@' if is_triple => {
+                rest = &rest[2..];
+                &[byte; 3]
+            }
+            b'"' | b'\'' | b'@' => &[byte],
+            _ => continue,
+        };
+        while !rest.is_empty() && !rest.starts_with(end) {
+            let is_escape = rest[0] == b'\\' && matches!(byte, b'"' | b'\'');
+            rest = rest.get(1 + usize::from(is_escape)..).unwrap_or_default();
+        }
+        rest = rest.get(end.len()..).unwrap_or_default();
+    }
+    deepest
+}
+
+fn binary(bytes: &[u8], limits: &Limits) -> Result<()> {
+    let damaged = || Error::invalid("its binary USD data is damaged or cut off. Copy or export it again.");
+    let minor = *bytes.get(9).ok_or_else(damaged)?;
+    if minor < 4 {
+        return Err(Error::unsupported("this binary USD is older than version 0.4. Convert it with usdcat."));
+    }
+    let mut walk = Walk { bytes, minor, at: 16, expanded: 0, steps: 64 * bytes.len() + (1 << 20) };
+    walk.sections().ok_or_else(damaged)?;
+    within(walk.expanded, limits.decoded_bytes, "bytes of decoded data")?;
+    let file = CrateFile::open(Cursor::new(bytes)).map_err(|error| Error::invalid(format!("{error:#}")))?;
+    file.fields.iter().try_for_each(|field| walk.value(field.value_rep.0, 0)).ok_or_else(damaged)?;
+    within(walk.expanded, limits.decoded_bytes, "bytes of decoded data").map(drop)
+}
+
+/// Follows every count in a binary layer, and gives `None` where the bytes cannot back one.
+struct Walk<'a> {
+    bytes: &'a [u8],
+    minor: u8,
+    at: u64,
+    /// What the counts so far would take in memory, in bytes.
+    expanded: u64,
+    /// Values may share their members, so a small file can describe an endless tree.
+    steps: usize,
+}
+
+impl<'a> Walk<'a> {
+    fn take(&mut self, count: u64, size: u64) -> Option<&'a [u8]> {
+        let start = self.at;
+        self.at = start.checked_add(count.checked_mul(size)?)?;
+        self.steps = self.steps.checked_sub(1)?;
+        self.expanded = self.expanded.saturating_add(self.at - start);
+        self.bytes.get(usize::try_from(start).ok()?..usize::try_from(self.at).ok()?)
+    }
+
+    fn integer(&mut self, size: u64) -> Option<u64> {
+        Some(self.take(1, size)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+    }
+
+    /// A count, then that many items of `size` bytes.
+    fn list(&mut self, size: u64) -> Option<()> {
+        let count = self.integer(8)?;
+        self.take(count, size).map(drop)
+    }
+
+    /// A compressed block that is to give `count` items.
+    fn packed(&mut self, count: u64, ratio: u64) -> Option<()> {
+        let size = self.integer(8)?;
+        let is_one_chunk = self.take(size, 1)?.first() == Some(&0);
+        self.expanded = self.expanded.saturating_add(count.saturating_mul(8));
+        (is_one_chunk && count <= size * ratio).then_some(())
+    }
+
+    /// Follows an offset that counts from its own place.
+    fn jump(&mut self) -> Option<()> {
+        self.at = self.at.checked_add_signed(self.integer(8)? as i64)?;
+        Some(())
+    }
+
+    fn sections(&mut self) -> Option<()> {
+        self.at = self.integer(8)?;
+        let count = self.integer(8)?;
+        for section in self.take(count, 32)?.as_chunks::<32>().0.iter().take(64) {
+            self.at = u64::from_le_bytes(*section[16..].first_chunk()?);
+            let name = section.split(|&byte| byte == 0).next()?;
+            let count = self.integer(8)?;
+            match name {
+                b"TOKENS" => self.integer(8).and_then(|size| self.packed(size, LZ4_RATIO))?,
+                b"STRINGS" => drop(self.take(count, 4)?),
+                b"FIELDS" => self.packed(count, INTEGER_RATIO).and_then(|()| self.packed(count, LZ4_RATIO))?,
+                b"FIELDSETS" => self.packed(count, INTEGER_RATIO)?,
+                b"PATHS" => {
+                    let coded = self.integer(8)?;
+                    (0..3).try_for_each(|_| self.packed(count.max(coded), INTEGER_RATIO))?;
+                }
+                b"SPECS" => (0..3).try_for_each(|_| self.packed(count, INTEGER_RATIO))?,
+                _ => {}
+            }
+        }
+        Some(())
+    }
+
+    /// Checks the value that a 64-bit word stands for, and comes back to the same place.
+    fn value(&mut self, word: u64, depth: usize) -> Option<()> {
+        let flag = |bit: u32| word >> bit & 1 == 1;
+        let (kind, offset) = ((word >> 48) as u8, word & ((1 << 48) - 1));
+        let (is_array, is_inline, is_packed) = (flag(63), flag(62), flag(61));
+        if is_inline && !is_array && !matches!(kind, 35 | 55) {
+            return Some(());
+        }
+        let back = std::mem::replace(&mut self.at, offset);
+        match kind {
+            _ if depth > 32 => return None,
+            10 | 12 | 57 if is_array => self.list(4)?,
+            1..=30 | 56 if is_array && offset != 0 => self.array(kind, is_packed)?,
+            48 if offset != 0 => self.array(kind, is_packed)?,
+            31 => self.dictionary(depth)?,
+            32..=39 | 54 | 55 => self.list_edit(kind, depth)?,
+            40 | 41 | 50 => self.list(4)?,
+            45 | 58 => self.list(8)?,
+            49 => self.list(16)?,
+            46 => {
+                self.member(depth)?;
+                self.jump()?;
+                (0..self.integer(8)?).try_for_each(|_| self.integer(8).and_then(|word| self.value(word, depth + 1)))?;
+            }
+            _ => {}
+        }
+        self.at = back;
+        Some(())
+    }
+
+    fn member(&mut self, depth: usize) -> Option<()> {
+        self.jump()?;
+        self.integer(8).and_then(|word| self.value(word, depth + 1))
+    }
+
+    fn array(&mut self, kind: u8, is_packed: bool) -> Option<()> {
+        /// The bytes of one element, by the number of its type.
+        const SIZES: [u8; 31] =
+            [0, 1, 1, 4, 4, 8, 8, 2, 4, 8, 4, 4, 4, 32, 72, 128, 32, 16, 8, 16, 8, 4, 8, 24, 12, 6, 12, 32, 16, 8, 16];
+        let size = SIZES.get(usize::from(kind)).map_or(8, |&size| u64::from(size));
+        self.take(u64::from(self.minor < 5), 4)?;
+        let count = self.integer(if self.minor < 7 { 4 } else { 8 })?;
+        match kind {
+            3..=6 if is_packed && count >= 4 && self.minor >= 5 => self.packed(count, INTEGER_RATIO),
+            7..=9 | 48 | 56 if is_packed && count >= 4 && self.minor >= 6 => {
+                if self.integer(1)? == u64::from(b't') {
+                    self.integer(4).and_then(|table| self.take(table, size))?;
+                }
+                self.packed(count, INTEGER_RATIO)
+            }
+            _ => self.take(count, size).map(drop),
+        }
+    }
+
+    fn dictionary(&mut self, depth: usize) -> Option<()> {
+        (0..self.integer(8)?).try_for_each(|_| self.take(1, 4).and_then(|_| self.member(depth)))
+    }
+
+    /// Up to six lists of what to add, delete or reorder.
+    fn list_edit(&mut self, kind: u8, depth: usize) -> Option<()> {
+        (0..(self.integer(1)? & 0x7e).count_ones()).try_for_each(|_| match kind {
+            35 => (0..self.integer(8)?).try_for_each(|_| self.take(1, 24).and_then(|_| self.dictionary(depth))),
+            55 if self.minor >= 8 => self.list(24),
+            37 | 39 | 55 => self.list(8),
+            _ => self.list(4),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn brackets_in_comments_and_strings_do_not_count() {
+        assert_eq!(super::depth("( # )))\n [ \"]\\\"]\" '''])''' @a)@ { } ] )"), 3);
+    }
+}
