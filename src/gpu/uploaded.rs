@@ -61,7 +61,7 @@ impl GpuReel {
         let corners = geometry.triangles().as_flattened();
         let upload = |bytes: &[u8]| player.buffer(bytes, wgpu::BufferUsages::INDEX, "the mesh's indices");
         // WebGL2 always takes the highest index for the end of a strip.
-        let (indices, index_format) = if geometry.vertex_count() <= u16::MAX.into() {
+        let (indices, index_format) = if geometry.vertex_count() <= usize::from(u16::MAX) {
             let mut short: Vec<u16> = corners.iter().map(|&vertex| vertex as u16).collect();
             short.resize(short.len().next_multiple_of(2), 0);
             (upload(bytemuck::cast_slice(&short))?, wgpu::IndexFormat::Uint16)

@@ -44,7 +44,7 @@ impl Shape {
             // The bits that any value needs, besides its sign.
             let bits = |values: &[i32]| values.iter().fold(0, |bits, &value| bits | (value ^ (value >> 31)));
             let bits = bits(&component.weights) | bits(component.basis.as_flattened());
-            if bits > i16::MAX.into() {
+            if bits > i32::from(i16::MAX) {
                 split = index + 1;
             }
             if bits > i8::MAX.into() {
