@@ -70,7 +70,3 @@ pub fn reordered(source: &Animation) -> Result<Animation> {
         Ok(())
     })
 }
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |text| text.parse().unwrap())
-}

@@ -7,9 +7,22 @@
 use super::bundle::{Bundle, step_for};
 use super::fit::Fit;
 use super::quantiser::Quantiser;
+use crate::encode::Progress;
 use crate::encode::linear::add_scaled;
-use crate::encode::{Progress, knob};
 use crate::error::Result;
+use crate::reel::coding::basis::Domain;
+
+/// The first try has this ratio of the bound to the root of the mean squared error. A lower one would
+/// save little more, and make the surface as a whole noisier.
+const FIRST_PEAK_TO_MEAN: f64 = 2.3;
+/// Errors are pushed against from this share of the bound on,
+const PUSH_FROM: f32 = 0.8;
+/// by this many times their excess,
+const PUSH_GAIN: f32 = 1.5;
+/// and this much of each push is left after a round.
+const PUSH_DECAY: f32 = 0.9;
+/// Mending is tried once no error is over this many times the bound, and half the members are within it.
+const MENDABLE: f32 = 1.8;
 
 fn axes(trajectory: &[f32]) -> [&[f32]; 3] {
     let rows = trajectory.len() / 3;
@@ -94,14 +107,14 @@ pub(super) fn fit_within(
     progress: &Progress,
 ) -> Result<Option<Fit>> {
     let (rows, members) = (bundle.rows(), bundle.nodes.len());
-    let mean_square = (f64::from(bound) / knob("START", 2.6)).powi(2);
+    let mean_square = (f64::from(bound) / FIRST_PEAK_TO_MEAN).powi(2);
     let mut step = step_for(std::slice::from_ref(bundle), mean_square * (rows * members) as f64);
-    let (push_from, gain, decay) =
-        (bound * knob("PUSH", 0.8) as f32, knob("GAIN", 1.5) as f32, knob("DECAY", 0.9) as f32);
-    let (mendable, shrink, reach) = (knob("MEND", 0.3), knob("SHRINK", 0.92), knob("REACH", 1.4) as f32);
+    let push_from = PUSH_FROM * bound;
     let mut goal = bundle.offsets.clone();
     let mut pushed = vec![false; members];
-    for attempt in 0..48 {
+    // A finer step cannot make up for what a dictionary lacks.
+    let attempts = if matches!(quantiser.domain, Domain::Dictionary(_)) { 10 } else { 48 };
+    for attempt in 0..attempts {
         progress.check()?;
         let mut fit = Fit::start(bundle, &goal, step, bundle.rank(step));
         let mut least_peak = f32::INFINITY;
@@ -116,22 +129,22 @@ pub(super) fn fit_within(
                 if pushed[member] {
                     goal.iter_mut()
                         .zip(bundle.offsets.col_as_slice(member))
-                        .for_each(|(goal, source)| *goal = source + decay * (*goal - source));
+                        .for_each(|(goal, source)| *goal = source + PUSH_DECAY * (*goal - source));
                 }
                 if largest > push_from {
                     pushed[member] = true;
                     for (row, squared) in
                         squared_lengths(error, 0.0, error).enumerate().filter(|entry| entry.1 > push_from * push_from)
                     {
-                        let share = gain * (squared.sqrt() - push_from).min(bound) / squared.sqrt();
+                        let share = PUSH_GAIN * (squared.sqrt() - push_from).min(bound) / squared.sqrt();
                         (0..3).for_each(|axis| goal[axis * rows + row] += share * error[axis * rows + row]);
                     }
                 }
             });
             worst.sort_by(|a, b| b.0.total_cmp(&a.0));
             let largest = worst.first().map_or(bound, |worst| worst.0) / bound;
-            if largest < reach
-                && worst.len() as f64 <= mendable * members as f64
+            if largest < MENDABLE
+                && 2 * worst.len() <= members + 1
                 && let Some(fit) = mended(&fit, bundle, &worst, bound)
             {
                 return Ok(Some(fit));
@@ -139,7 +152,7 @@ pub(super) fn fit_within(
             least_peak = least_peak.min(largest);
         }
         // The further off it is, and the longer it has been, the larger the stride.
-        step *= if attempt > 16 { 0.7 } else { shrink * f64::from(1.3 / least_peak).sqrt().clamp(0.7, 1.0) };
+        step *= if attempt > 16 { 0.7 } else { 0.92 * f64::from(1.3 / least_peak).sqrt().clamp(0.7, 1.0) };
     }
     Ok(None)
 }

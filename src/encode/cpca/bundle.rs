@@ -6,7 +6,6 @@ use faer::Mat;
 
 use crate::Limits;
 use crate::encode::chunk::Span;
-use crate::encode::knob;
 use crate::encode::linear::Spectrum;
 
 pub(super) struct Bundle {
@@ -16,11 +15,12 @@ pub(super) struct Bundle {
     /// Each node's trajectory less the mean.
     pub offsets: Mat<f32>,
     pub spectrum: Spectrum,
-    /// A component is kept while its energy is above this, times the squared step and the values that it adds.
-    keep: f64,
 }
 
 impl Bundle {
+    /// A component is kept while its energy is above this, times the squared step and the values that it adds.
+    const KEEP: f64 = 0.05;
+
     /// `vertices` gives the vertex of each node.
     pub fn new(span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, vertices: &[u32]) -> Self {
         let rows = span.rows.len();
@@ -42,7 +42,7 @@ impl Bundle {
             *centre = f64::from(mean[at]) + f64::from(anchors[at % rows][at / rows]) - f64::from(origin[at / rows]);
         }
         let spectrum = Spectrum::of(offsets.as_ref(), Limits::default().rank, 0.0);
-        Self { nodes, centre, offsets, spectrum, keep: knob("KEEP", 0.05) }
+        Self { nodes, centre, offsets, spectrum }
     }
 
     pub fn rows(&self) -> usize {
@@ -56,7 +56,7 @@ impl Bundle {
 
     /// The number of components that earn their bits when weights are quantised by `step`.
     pub fn rank(&self, step: f64) -> usize {
-        let least = step * step * (self.keep * self.values_per_component()).max(2.0);
+        let least = step * step * (Self::KEEP * self.values_per_component()).max(2.0);
         self.spectrum.energies[..self.spectrum.directions.ncols()].partition_point(|&energy| energy > least)
     }
 

@@ -198,15 +198,17 @@ impl Features {
         seed: u64,
         progress: &Progress,
     ) -> Result<(Vec<u32>, f64)> {
-        let (mut labels, mut total) = (self.seeded(clusters, &mut Random(seed)), 0.0);
+        let (mut labels, mut total) = (self.seeded(clusters, &mut Random(seed)), 0.0f64);
         for &phase in phases.iter().filter(|_| clusters > 1) {
             for _ in 0..phase.rounds {
                 progress.check()?;
                 let (mut next, errors) = self.assign(graph, &labels, clusters, phase);
                 fill_empty(&mut next, &errors, clusters);
                 let moved = next.iter().zip(&labels).filter(|(a, b)| a != b).count();
-                (labels, total) = (next, errors.iter().map(|&error| f64::from(error)).sum());
-                if moved as f64 <= phase.settled * labels.len() as f64 {
+                let before = std::mem::replace(&mut total, errors.iter().map(|&error| f64::from(error)).sum::<f64>());
+                labels = next;
+                // Nodes that two clusters rebuild equally well may swap for ever.
+                if moved as f64 <= phase.settled * labels.len() as f64 || (before - total).abs() <= 1e-5 * total {
                     break;
                 }
             }

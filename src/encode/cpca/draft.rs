@@ -3,6 +3,7 @@
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::bound::fit_within;
 use super::bundle::{Bundle, step_for};
 use super::clustering::members;
 use super::fit::Fit;
@@ -82,6 +83,21 @@ impl<'a> Draft<'a> {
     pub fn fits(&self, quantiser: &Quantiser, steps: &[f64], rounds: usize) -> Vec<Fit> {
         let clusters = self.bundles.par_iter().zip(steps).with_max_len(1);
         clusters.map(|(bundle, &step)| Fit::of(bundle, quantiser, step, bundle.rank(step), rounds)).collect()
+    }
+
+    /// Fits every cluster within `bound`, if that can be done.
+    pub fn fits_within(
+        &self,
+        quantiser: &Quantiser,
+        bound: f32,
+        rounds: usize,
+        progress: &Progress,
+    ) -> Result<Option<Vec<Fit>>> {
+        self.bundles
+            .par_iter()
+            .with_max_len(1)
+            .map(|bundle| fit_within(bundle, quantiser, bound, rounds, progress))
+            .collect()
     }
 
     /// Codes `fits`, and leaves in them the weights that were coded. `passes` is the effort spent on references.

@@ -2,19 +2,18 @@
 
 use rayon::prelude::*;
 
-use super::bound::fit_within;
 use super::bundle::Bundle;
 use super::draft::Draft;
 use super::fit::Fit;
 use super::polish::Freedom;
 use super::quantiser::Quantiser;
 use crate::encode::job::{Coded, Target};
-use crate::encode::{BasisCoding, Progress, knob};
+use crate::encode::{BasisCoding, Progress};
 use crate::error::Result;
 
 impl Draft<'_> {
     fn passes(&self) -> usize {
-        knob("PASSES", 0.0) as usize + [1, 1, 2, 2, 3][usize::from(self.job.settings.effort / 2)]
+        [1, 1, 2, 2, 3][usize::from(self.job.settings.effort / 2)]
     }
 
     /// `None` if the target is out of this coding's reach. `mean_square` is about the error that the target allows.
@@ -46,15 +45,10 @@ impl Draft<'_> {
     fn within(&self, quantiser: &Quantiser, bound: f32, progress: &Progress) -> Result<Option<Coded>> {
         // The decoder adds the same terms in another order.
         let bound = 0.9995 * bound;
-        let rounds =
-            knob("ROUNDS", f64::from([1, 1, 2, 2, 3, 4, 5, 7, 10][usize::from(self.job.settings.effort - 1)])) as usize;
-        let fit = |bundle: &Bundle| fit_within(bundle, quantiser, bound, rounds, progress);
-        let fits: Option<Vec<Fit>> = self.bundles.par_iter().with_max_len(1).map(fit).collect::<Result<_>>()?;
+        let rounds = [1, 2, 3, 5, 8, 10, 14, 20, 32][usize::from(self.job.settings.effort - 1)];
+        let fits = self.fits_within(quantiser, bound, rounds, progress)?;
         progress.reach(0.7)?;
-        fits.map(|mut fits| {
-            self.code(&mut fits, quantiser, Freedom { price: knob("PRICE", 0.2) as f32, bound }, self.passes())
-        })
-        .transpose()
+        fits.map(|mut fits| self.code(&mut fits, quantiser, Freedom::within(bound), self.passes())).transpose()
     }
 
     /// The paper's setting. Rounding adds under 1% to the squared error of the dropped components.
@@ -72,7 +66,7 @@ impl Draft<'_> {
         let quantiser = self.quantiser(coding, &self.bundles.iter().map(own_step).collect::<Vec<_>>());
         let fit = |bundle: &Bundle| Fit::of(bundle, &quantiser, own_step(bundle), rank_of(bundle), 1);
         let mut fits: Vec<Fit> = self.bundles.par_iter().map(fit).collect();
-        self.code(&mut fits, &quantiser, Freedom { price: 0.0, bound: f32::INFINITY }, self.passes())
+        self.code(&mut fits, &quantiser, Freedom::NONE, self.passes())
     }
 
     /// Looks for the step, one for all clusters, at which `load` is just under 1. The load goes about as
@@ -86,16 +80,14 @@ impl Draft<'_> {
         load: impl Fn(&Coded, &[Fit]) -> f64,
     ) -> Result<(Coded, bool)> {
         const TRIES: usize = 12;
-        let effort = self.job.settings.effort;
-        let (close, freedom) =
-            (0.04 / f64::from(effort), Freedom { price: knob("KGPRICE", 0.08) as f32, bound: f32::INFINITY });
+        let close = 0.04 / f64::from(self.job.settings.effort);
         // Logarithms of the step and the load: the nearest tries under 1 and over it.
         let (mut under, mut over): (Option<[f64; 2]>, Option<[f64; 2]>) = (None, None);
         let (mut step, mut best) = (first.ln(), None);
         for attempt in 1.. {
             progress.reach(attempt as f32 / 6.0)?;
-            let mut fits = self.fits(quantiser, &vec![step.exp(); self.bundles.len()], knob("KGROUNDS", 3.0) as usize);
-            let coded = self.code(&mut fits, quantiser, freedom, self.passes())?;
+            let mut fits = self.fits(quantiser, &vec![step.exp(); self.bundles.len()], 2);
+            let coded = self.code(&mut fits, quantiser, Freedom::SQUARES, self.passes())?;
             let reached = load(&coded, &fits).max(1e-30).ln();
             if reached <= 0.0 && under.is_none_or(|under| reached >= under[1]) {
                 (under, best) = (Some([step, reached]), Some(coded));

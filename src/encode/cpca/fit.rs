@@ -5,7 +5,6 @@ use faer::{Accum, Mat, Par};
 
 use super::bundle::Bundle;
 use super::quantiser::Quantiser;
-use crate::encode::knob;
 use crate::encode::linear::{dot, gram, inverse, narrowed, product, widened};
 use crate::reel::coding::basis::Curve;
 use crate::reel::segment::MAX_INTEGER;
@@ -22,6 +21,9 @@ pub(super) struct Fit {
     /// A column of integers for each node. The first row is the mean's, and is all ones.
     pub weights: Mat<f32>,
 }
+
+/// Rounding the basis may add a little more error than rounding the weights, as most of its integers are 0.
+const BASIS_STEP: f64 = 1.2;
 
 fn rounded(value: f32) -> f32 {
     const LIMIT: f32 = (MAX_INTEGER / 2) as f32;
@@ -56,7 +58,7 @@ impl Fit {
         let mut exact = product(sums.as_ref(), inverse(&squares).as_ref());
         exact.col_as_slice_mut(0).iter_mut().zip(&bundle.centre).for_each(|(value, centre)| *value += centre);
         let norms: Vec<f64> = (0..squares.nrows()).map(|index| squares[(index, index)].max(1.0).sqrt()).collect();
-        let steps = quantiser.steps(&self.weights, &norms, self.step * knob("BASIS", 1.0));
+        let steps = quantiser.steps(&self.weights, &norms, self.step * BASIS_STEP);
         self.curves = steps
             .iter()
             .enumerate()

@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::trial::{Aim, Bench, Cuts};
 use crate::encode::chunk::Chunk;
 use crate::encode::job::{Job, Target};
-use crate::encode::{BasisCoding, Progress, knob, plain};
+use crate::encode::{BasisCoding, Progress, plain};
 use crate::error::Result;
 use crate::reel::coding::{Layout, layout};
 
@@ -14,7 +14,7 @@ use crate::reel::coding::{Layout, layout};
 fn features(job: &Job<'_>, example: &Chunk<'_>, target: Target) -> Result<Features> {
     let (most, count) = match target {
         Target::Components(rank) => (512, (3 * rank).max(64)),
-        _ => (64, knob("FEATURES", 40.0) as usize),
+        _ => (64, 48),
     };
     let rows = example.whole().rows;
     let spread = |length: usize, most: usize| (0..most.min(length)).map(move |index| index * length / most.min(length));
@@ -35,16 +35,8 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
             (vec![phase(rank.min(3), 8, 0.01), phase(rank.min(8), 8, 0.01), phase(rank, 200, 0.0)], effort.div_ceil(2))
         }
         _ => {
-            let phase =
-                |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: knob("SMOOTH", 1.0) as f32, rivals: 6 };
-            (
-                vec![
-                    phase(0, knob("R0", 3.0) as usize),
-                    phase(3, knob("R1", effort as f64) as usize),
-                    phase(knob("RK", 8.0) as usize, knob("R2", effort as f64) as usize),
-                ],
-                1,
-            )
+            let phase = |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: 1.0, rivals: 6 };
+            (vec![phase(0, 3), phase(3, effort), phase(10, effort)], 1)
         }
     };
     let mut best = features.cluster(&job.graph, clusters, &phases, 0, progress)?;
@@ -78,28 +70,30 @@ pub(crate) fn plan<'a>(
     };
     // A component costs a value for each member and three for each row. This keeps the two in proportion.
     let most = (nodes / 16).max(1);
-    let guess = (knob("K", 4.0) * (nodes as f64 / whole.rows.len() as f64).sqrt()) as usize;
+    let guess = (5.0 * (nodes as f64 / whole.rows.len() as f64).sqrt()) as usize;
     let mut layout = layout_of(clusters.unwrap_or(guess.clamp(1, most)))?;
     progress.reach(0.15)?;
 
     let draft = Draft::new(job, example.whole(), &layout, progress)?;
-    let aim = Aim::of(target, &draft)?;
+    let aim = Aim::of(target, &draft, progress)?;
     let codings = match (settings.tools.basis, settings.effort) {
         (BasisCoding::Auto, 1) => vec![BasisCoding::Wavelet],
         (BasisCoding::Auto, 2..=3) => vec![BasisCoding::Wavelet, BasisCoding::Cobra],
         (BasisCoding::Auto, _) => vec![BasisCoding::Wavelet, BasisCoding::Cobra, BasisCoding::SecondPca(None)],
         (coding, _) => vec![coding],
     };
-    let mut best = (codings[0], draft.trial(codings[0], aim)?);
+    let mut best = (codings[0], draft.trial(codings[0], aim, progress)?);
     // Noise: no choice of clusters will beat plain quantisation.
-    if plain::step(&whole, target).is_some_and(|step| best.1.bytes > 1.2 * plain::packed_bytes(&whole, nodes, step)) {
+    if plain::step(&whole, target)
+        .is_some_and(|step| best.1.bytes.is_finite() && best.1.bytes > 1.2 * plain::packed_bytes(&whole, nodes, step))
+    {
         drop(draft);
         let layout = if clusters.is_some() || example.frames.len() < job.timeline.len() { layout } else { single() };
         return Ok(Cpca { job, layout, coding: best.0, aim, example_cuts: Vec::from([example.frames.clone()]) });
     }
     for &coding in &codings[1..] {
         progress.check()?;
-        let outcome = draft.trial(coding, aim)?;
+        let outcome = draft.trial(coding, aim, progress)?;
         best = if outcome.bytes < best.1.bytes { (coding, outcome) } else { best };
     }
     drop(draft);
@@ -113,22 +107,20 @@ pub(crate) fn plan<'a>(
     progress.reach(0.6)?;
 
     // From the guess, go on in whichever direction gets better.
-    let (mut least, mut tries) = (
-        score(&bench, &cuts)?,
-        if clusters.is_some() { 0 } else { knob("TRIES", f64::from(settings.effort / 2)) as usize },
-    );
-    for factor in [2.0, 0.5, 1.4, 0.7] {
-        let start = layout.cluster_count();
+    let (mut least, mut tries) = (score(&bench, &cuts)?, if clusters.is_some() { 0 } else { settings.effort / 2 });
+    let mut tried = vec![layout.cluster_count()];
+    for factor in [0.55, 1.8, 0.75, 1.33] {
         while tries > 0 {
             let count = ((layout.cluster_count() as f64 * factor).round() as usize).clamp(1, most);
-            if count == layout.cluster_count() || (factor == 0.5 && start > guess.clamp(1, most)) {
+            if tried.iter().any(|&earlier| 8 * earlier.abs_diff(count) <= count) {
                 break;
             }
+            tried.push(count);
             tries -= 1;
             let other = layout_of(count)?;
             let bench = Bench { job, chunk: example, layout: &other, coding: best.0, aim, progress };
             let other_score = score(&bench, &bench.trial(cuts.segments.clone())?)?;
-            progress.reach(1.0 - 0.2 * tries as f32)?;
+            progress.reach(1.0 - 0.2 * f32::from(tries))?;
             if other_score >= least {
                 break;
             }

@@ -3,7 +3,6 @@
 use super::bound::peak;
 use super::bundle::Bundle;
 use super::fit::Fit;
-use crate::encode::knob;
 use crate::encode::linear::{add_scaled, dot};
 use crate::reel::coding::fixed::{UNIT, exp2};
 use crate::reel::coding::weights::Upcoming;
@@ -15,6 +14,18 @@ pub(super) struct Freedom {
     pub price: f32,
     /// No move takes a vertex further than this from its source.
     pub bound: f32,
+}
+
+impl Freedom {
+    /// No weight moves.
+    pub const NONE: Self = Self { price: 0.0, bound: f32::INFINITY };
+    /// Where the sum of the squared errors counts, a bit is worth about what it buys by a finer step.
+    pub const SQUARES: Self = Self { price: 0.08, bound: f32::INFINITY };
+
+    /// Where only the max error counts, the room under it is nearly free.
+    pub fn within(bound: f32) -> Self {
+        Self { price: 0.6, bound }
+    }
 }
 
 pub(super) struct Polisher<'a> {
@@ -29,7 +40,6 @@ pub(super) struct Polisher<'a> {
     error: Vec<f32>,
     /// The moves that were made: cluster, member, curve and change.
     pub moves: Vec<(u32, u32, u32, f32)>,
-    least_gain: f32,
 }
 
 impl<'a> Polisher<'a> {
@@ -40,16 +50,7 @@ impl<'a> Polisher<'a> {
         }
         let lengths =
             fits.iter().map(|fit| fit.basis.col_iter().map(|curve| curve.squared_norm_l2()).collect()).collect();
-        Self {
-            bundles,
-            fits,
-            freedom,
-            places,
-            lengths,
-            error: Vec::new(),
-            moves: Vec::new(),
-            least_gain: knob("LEAST", 0.3) as f32,
-        }
+        Self { bundles, fits, freedom, places, lengths, error: Vec::new(), moves: Vec::new() }
     }
 
     pub fn choose(&mut self, Upcoming { node, component, prediction, estimate }: Upcoming) -> i32 {
@@ -63,7 +64,7 @@ impl<'a> Polisher<'a> {
         let gap = prediction as f32 / UNIT as f32 - weights[curve];
         let (change, spread) = (gap.signum(), exp2(estimate) as f32 / UNIT as f32);
         let saved = std::f32::consts::LOG2_E * (gap.abs() - (gap - change).abs()) / spread.max(0.2);
-        if price == 0.0 || saved < self.least_gain {
+        if price == 0.0 || saved < 0.3 {
             return weights[curve] as i32;
         }
         if self.error.is_empty() {

@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::encode::linear::{Spectrum, gram, inverse, product, widened};
-use crate::encode::{StepRule, knob, references};
+use crate::encode::{StepRule, references};
 use crate::reel::coding::basis::{Curve, Dictionary, Domain, wavelet};
 use crate::reel::coding::fixed::Scale;
 
@@ -28,7 +28,7 @@ impl Quantiser {
             }
             _ => Mat::new(),
         };
-        let threshold = if domain == Domain::Time { 0.5 } else { knob("DEAD", 0.62) };
+        let threshold = if domain == Domain::Time { 0.5 } else { 0.65 };
         Self { domain, rows, rule, analysis, threshold }
     }
 

@@ -2,11 +2,14 @@
 
 use std::ops::{Add, Range};
 
+use rayon::prelude::*;
+
 use super::draft::Draft;
+use super::fit::Fit;
 use super::polish::Freedom;
 use crate::encode::chunk::Chunk;
 use crate::encode::job::{Job, Target};
-use crate::encode::{BasisCoding, Progress, knob};
+use crate::encode::{BasisCoding, Progress};
 use crate::error::Result;
 use crate::reel::coding::Layout;
 
@@ -15,8 +18,8 @@ use crate::reel::coding::Layout;
 pub(super) struct Aim {
     /// The mean squared distance.
     pub mean_square: f64,
-    /// Whether every cluster must reach it, and not only all together.
-    pub even: bool,
+    /// The max error, if that is what counts.
+    pub bound: Option<f32>,
 }
 
 /// What a trial found, for one segment or for several.
@@ -50,16 +53,16 @@ impl Outcome {
     /// rank wins, and above 28 it is worth a good deal of size.
     pub fn score(&self) -> f64 {
         let rank = self.terms / self.positions;
-        self.bytes.ln() + knob("RANK", 0.15) * (rank + 4.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
+        self.bytes.ln() + 0.15 * (rank + 4.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
     }
 }
 
 impl Aim {
     /// The usual ratio of a bound to the root of the mean squared error under it.
-    const PEAK_TO_MEAN: f64 = 3.5;
+    const PEAK_TO_MEAN: f64 = 3.0;
 
     /// The aim that suits `target`. A rate or a rank takes `draft` to find out what error it stands for.
-    pub fn of(target: Target, draft: &Draft<'_>) -> Result<Self> {
+    pub fn of(target: Target, draft: &Draft<'_>, progress: &Progress) -> Result<Self> {
         let mean_square = match target {
             Target::Distance(bound) => (f64::from(bound) / Self::PEAK_TO_MEAN).powi(2),
             Target::Squares(squares) => squares / (draft.span.rows[0].len() * draft.span.frames.len()) as f64,
@@ -67,49 +70,62 @@ impl Aim {
                 0.01 * draft.bundles.iter().map(|bundle| bundle.dropped(rank)).sum::<f64>() / draft.positions()
             }
             Target::Bytes(bytes) => {
-                let mut aim = Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), even: false };
+                let mut aim = Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), bound: None };
                 for _ in 0..3 {
-                    aim.mean_square *=
-                        (draft.trial(BasisCoding::Wavelet, aim)?.bytes / bytes.max(1.0)).clamp(0.2, 5.0).powf(2.5);
+                    aim.mean_square *= (draft.trial(BasisCoding::Wavelet, aim, progress)?.bytes / bytes.max(1.0))
+                        .clamp(0.2, 5.0)
+                        .powf(2.5);
                 }
                 aim.mean_square
             }
         };
         let least = f64::from(draft.job.survey.least_bound() / 8.0).powi(2);
-        Ok(Self { mean_square: mean_square.max(least), even: matches!(target, Target::Distance(_)) })
+        Ok(Self {
+            mean_square: mean_square.max(least),
+            bound: if let Target::Distance(bound) = target { Some(bound) } else { None },
+        })
     }
 }
 
 impl Draft<'_> {
-    pub fn trial(&self, coding: BasisCoding, aim: Aim) -> Result<Outcome> {
+    /// The size is infinite if `coding` cannot reach the aim.
+    pub fn trial(&self, coding: BasisCoding, aim: Aim, progress: &Progress) -> Result<Outcome> {
         // At high rates, a bit is worth `step² ln 2 / 6` of squared error.
         const BYTES_PER_SQUARE: f64 = 6.0 / std::f64::consts::LN_2 / 8.0;
-        let steps = self.steps(aim.mean_square, aim.even);
-        let quantiser = self.quantiser(coding, &steps);
-        let mut fits = self.fits(&quantiser, &steps, 1);
-        let coded = self.code(&mut fits, &quantiser, Freedom { price: 0.0, bound: f32::INFINITY }, 1)?;
-        let (mut correction, mut terms) = (0.0, 0.0);
-        for (fit, bundle) in fits.iter().zip(&self.bundles) {
-            let positions = (bundle.nodes.len() * bundle.rows()) as f64;
-            correction +=
-                BYTES_PER_SQUARE * (fit.squares(bundle) - aim.mean_square * positions) / (fit.step * fit.step);
-            terms += fit.rank() as f64 * positions;
-        }
-        let outcome =
-            Outcome { bytes: coded.bytes() + correction.max(-0.5 * coded.bytes()), positions: self.positions(), terms };
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "  trial k={} {:?} {coding:?}: {:.0} B (basis {} weights {}) rank {:.1} score {:.3}",
-                fits.len(),
-                self.span.frames,
-                outcome.bytes,
-                coded.sections.basis.len(),
-                coded.sections.weights.len(),
-                terms / self.positions(),
-                outcome.score()
-            );
-        }
-        Ok(outcome)
+        let steps = self.steps(aim.mean_square, aim.bound.is_some());
+        let (quantiser, wanted) = (self.quantiser(coding, &steps), aim.mean_square * self.positions());
+        let squares = |fits: &[Fit]| {
+            self.bundles
+                .par_iter()
+                .zip(fits)
+                .map(|(bundle, fit)| fit.squares(bundle))
+                .collect::<Vec<_>>()
+                .iter()
+                .sum::<f64>()
+        };
+        let (mut fits, correction) = if let Some(bound) = aim.bound {
+            let Some(fits) = self.fits_within(&quantiser, bound, 2, progress)? else {
+                return Ok(Outcome { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0 });
+            };
+            (fits, 0.0)
+        } else {
+            // The estimated step is corrected once, and what is still off is turned into bytes.
+            let step = steps[0] * (wanted / squares(&self.fits(&quantiser, &steps, 1))).clamp(0.25, 4.0).powf(0.7);
+            let fits = self.fits(&quantiser, &vec![step; steps.len()], 1);
+            let reached = squares(&fits).max(1e-3 * wanted);
+            (fits, BYTES_PER_SQUARE * reached / (step * step) * (reached / wanted).ln())
+        };
+        let coded = self.code(&mut fits, &quantiser, Freedom::NONE, 1)?;
+        let terms = fits
+            .iter()
+            .zip(&self.bundles)
+            .map(|(fit, bundle)| (fit.rank() * bundle.nodes.len() * bundle.rows()) as f64)
+            .sum();
+        Ok(Outcome {
+            bytes: coded.bytes() + f64::max(correction, -0.5 * coded.bytes()),
+            positions: self.positions(),
+            terms,
+        })
     }
 }
 
@@ -139,8 +155,11 @@ impl Bench<'_> {
         let mut outcome = Outcome::default();
         for frames in &segments {
             outcome = outcome
-                + Draft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?
-                    .trial(self.coding, self.aim)?;
+                + Draft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?.trial(
+                    self.coding,
+                    self.aim,
+                    self.progress,
+                )?;
         }
         Ok(Cuts { segments, outcome })
     }

@@ -66,7 +66,7 @@ pub(crate) trait Coder {
     }
 
     /// Codes a symbol below `N`, and adapts its model.
-    #[inline]
+    #[inline(always)]
     fn symbol<const N: usize>(&mut self, model: &mut Symbols<N>, symbol: u32) -> u32 {
         let symbol = self.code(model, symbol);
         model.learn(symbol);
@@ -180,11 +180,12 @@ impl<const N: usize> Symbols<N> {
     }
 
     /// Moves every end towards where it would be if only `symbol` ever came.
-    #[inline]
+    #[inline(always)]
     fn learn(&mut self, symbol: u32) {
         let rate = (self.seen + 2).ilog2();
         self.seen = (self.seen + 1).min(510);
-        for (index, end) in (0..).zip(&mut self.ends) {
+        for (index, end) in self.ends.iter_mut().enumerate() {
+            let index = index as i32;
             let goal = (index + 1) * Self::FLOOR + if index >= symbol as i32 { Self::SPARE } else { 0 };
             *end += (goal - *end) >> rate;
         }

@@ -10,10 +10,10 @@ use super::fixed::{FRACTION, UNIT, exp2, log2};
 use crate::reel::segment::MAX_INTEGER;
 
 /// Added to every miss, so that a run of exact predictions has a logarithm.
-const MISS_FLOOR: u32 = 4;
+const MISS_FLOOR: u32 = 24;
 const MAX_MISS: i64 = 1 << 27;
-/// The level of the least miss.
-const LOWEST: i32 = 2 * UNIT;
+/// The least estimate.
+const LOWEST: i32 = 4 * UNIT;
 /// From this level on, which is a miss of 3, low bits are sent as they are.
 const COARSE: i32 = 9 * UNIT + UNIT / 2;
 /// The width of a context in levels: a quarter of an octave.
@@ -38,33 +38,38 @@ pub(crate) fn miss(value: i32, prediction: i64) -> u32 {
 /// Estimates the [`level`] of the next miss as a base plus a learned sum of `N` hints.
 #[derive(Clone, Debug)]
 pub(crate) struct Spread<const N: usize> {
-    /// With 16 fractional bits.
-    weights: [i32; N],
-    hints: [i32; N],
+    /// With 13 fractional bits. Sixteen bits each, so that a step is a few vector instructions.
+    weights: [i16; N],
+    hints: [i16; N],
     estimate: i32,
 }
 
 impl<const N: usize> Spread<N> {
     /// Starts from weights in sixteenths.
-    pub fn new(sixteenths: [i32; N]) -> Self {
-        Self { weights: sixteenths.map(|weight| weight << 12), hints: [0; N], estimate: 0 }
+    pub fn new(sixteenths: [i16; N]) -> Self {
+        Self { weights: sixteenths.map(|weight| weight << 9), hints: [0; N], estimate: 0 }
     }
 
     /// Hints are differences of levels, and count up to four octaves.
-    #[inline]
+    #[inline(always)]
     pub fn estimate(&mut self, base: i32, hints: [i32; N]) -> i32 {
-        self.hints = hints.map(|hint| hint.clamp(-4 * UNIT, 4 * UNIT));
-        let sum: i32 = self.weights.iter().zip(&self.hints).map(|(weight, hint)| (weight >> 4) * hint).sum();
-        self.estimate = (base + (sum >> 12)).clamp(LOWEST, 28 * UNIT);
+        let mut sum = 0;
+        for (index, hint) in hints.into_iter().enumerate() {
+            self.hints[index] = (hint as i16).clamp(-1024, 1024);
+            sum += i32::from(self.weights[index]) * i32::from(self.hints[index]);
+        }
+        self.estimate = (base + (sum >> 13)).clamp(LOWEST, 28 * UNIT);
         self.estimate
     }
 
     /// One step down the gradient of a Laplace distribution's code length.
-    #[inline]
+    #[inline(always)]
     pub fn learn(&mut self, miss: u32) {
         let ratio = exp2((level(miss) - self.estimate + 8 * UNIT).clamp(0, 10 * UNIT)) as i32;
-        for (weight, hint) in self.weights.iter_mut().zip(&self.hints) {
-            *weight = (*weight + (((ratio - UNIT) * hint + 256) >> 9)).clamp(-1 << 17, 1 << 17);
+        let slope = ((ratio - UNIT) << 5) as i16;
+        for (weight, &hint) in self.weights.iter_mut().zip(&self.hints) {
+            let change = ((i32::from(slope) * i32::from(hint)) >> 16) as i16;
+            *weight = (*weight + ((change + 1) >> 1)).clamp(-1 << 14, 1 << 14);
         }
     }
 }
@@ -93,13 +98,13 @@ fn prior(spread: i64, centre: i64) -> Symbols<16> {
             beyond(CLASSES[class], sign) - beyond(CLASSES[class + 1], sign)
         }
     });
-    Symbols::with_prior(from_fn(|symbol| weights[symbol] + ((1 << 17) >> symbol.div_ceil(2))), 62)
+    Symbols::with_prior(from_fn(|symbol| weights[symbol] + ((1 << 17) >> symbol.div_ceil(2))), 254)
 }
 
 impl Default for Values {
     fn default() -> Self {
         let spread = |bucket: i32| exp2(LOWEST + bucket * BUCKET + BUCKET / 2) as i64;
-        let fine = (0..4 * FINE_BUCKETS).map(|index| prior(spread(index / 4).max(24), i64::from(index % 4 * 32 + 16)));
+        let fine = (0..4 * FINE_BUCKETS).map(|index| prior(spread(index / 4), i64::from(index % 4 * 32 + 16)));
         let coarse = (FINE_BUCKETS - 4..FINE_BUCKETS).map(|bucket| prior(spread(bucket), 0));
         Self { contexts: fine.chain(coarse).collect(), escape_sign: Flag::default(), escape: Number::default() }
     }
@@ -108,7 +113,7 @@ impl Default for Values {
 impl Values {
     /// Codes `value`, which is at most 2²⁴ in magnitude, as is the result.
     /// `prediction` is in fixed point, and `estimate` is the [`level`] of its expected miss.
-    #[inline]
+    #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, value: i32, prediction: i64, estimate: i32) -> i32 {
         let limit = i64::from(MAX_INTEGER) << FRACTION;
         let prediction = prediction.clamp(-limit, limit);
@@ -130,7 +135,7 @@ impl Values {
         (nearest + sign * difference).clamp((-MAX_INTEGER).into(), MAX_INTEGER.into()) as i32
     }
 
-    #[inline]
+    #[inline(always)]
     fn difference<C: Coder>(&mut self, coder: &mut C, context: i32, wanted: i64) -> i64 {
         let magnitude = wanted.unsigned_abs() as u32;
         let symbol = match if C::READS { 0 } else { CLASSES.partition_point(|&start| start <= magnitude) as u32 } {

@@ -89,7 +89,7 @@ pub(super) struct CurveCoder {
     parents: Vec<usize>,
     headers: Box<Headers>,
     values: Values,
-    spreads: [Spread<11>; 3],
+    spreads: [Spread<10>; 3],
     /// The running mean of all traces.
     profile: Trace,
     /// The trace of each family's latest curve. A family is a cluster's curves.
@@ -110,7 +110,7 @@ impl CurveCoder {
         Self {
             headers: Box::default(),
             values: Values::default(),
-            spreads: [0, 4, 5].map(|axes| Spread::new([axes, 3, 4, 1, 2, 7, 1, 2, 1, 0, 0])),
+            spreads: [0, 4, 5].map(|axes| Spread::new([axes, 5, 4, 7, 10, 4, 1, 9, 7, -7])),
             profile: Vec::new(),
             siblings: vec![Vec::new(); families],
             sizes: Vec::new(),
@@ -204,33 +204,35 @@ impl CurveCoder {
         family: usize,
     ) {
         let mut trace = Trace::with_capacity(mix.len());
-        // Running means of the misses: of all axes at two speeds, and of each axis.
-        let (mut fast, mut slow, mut by_axis) = (self.first_miss, self.first_miss, [self.first_miss; 3]);
+        // Running means of the misses: of all axes, and of each.
+        let (mut recent, mut by_axis) = (self.first_miss, [self.first_miss; 3]);
         let mut past = [[0i64; 4]; 3];
         for (index, (triple, mix)) in coefficients.iter_mut().zip(mix).enumerate() {
-            let base = level(fast);
+            let base = level(recent);
             let relative =
                 |trace: &Trace| trace.get(index).map_or([0; 2], |&[level, surprise]| [level - base, surprise]);
             let ([usual, usual_surprise], [sibling, sibling_surprise]) =
                 (relative(&self.profile), relative(&self.siblings[family]));
             let parent = trace.get(self.parents[index]).map_or(0, |parent| parent[0] - base);
-            let (taps, slow_level) = (predictor.taps(index), level(slow) - base);
+            let taps = predictor.taps(index);
             let mut sum = 0;
             for axis in 0..3 {
                 let mix = mix[axis].clamp(-1 << 34, 1 << 34);
-                let from_past = taps.iter().zip(&past[axis]).map(|(&tap, value)| i64::from(tap) * value).sum();
-                let prediction = mix + round_shift(from_past, Predictor::TAP_BITS);
-                let motion = if predictor == Predictor::Order(0) { mix } else { past[axis][0] - past[axis][1] };
+                let (prediction, motion) = if matches!(predictor, Predictor::Order(0)) {
+                    (mix, mix)
+                } else {
+                    let from_past = taps.iter().zip(&past[axis]).map(|(&tap, value)| i64::from(tap) * value).sum();
+                    (mix + round_shift(from_past, Predictor::TAP_BITS), past[axis][0] - past[axis][1])
+                };
                 let hints = [
-                    if axis == 0 { 0 } else { level((sum + fast / 2) >> (axis - 1)) - base },
+                    if axis == 0 { 0 } else { level((sum + recent / 2) >> (axis - 1)) - base },
                     level(by_axis[axis]) - base,
-                    slow_level,
                     parent,
                     usual,
                     usual_surprise,
                     sibling,
                     sibling_surprise,
-                    level(miss(0, motion) + fast) - base,
+                    level(miss(0, motion) + recent) - base,
                     (base - 8 * UNIT) / 4,
                     UNIT,
                 ];
@@ -244,13 +246,12 @@ impl CurveCoder {
                 sum += missed;
             }
             let mean = sum / 3;
-            trace.push([level(mean + fast / 4), level(mean + fast / 4) - base]);
+            trace.push([level(mean + recent / 4), level(mean + recent / 4) - base]);
             if index == 0 {
-                (self.first_miss, fast, slow) = ((self.first_miss + mean) / 2, mean, mean);
+                self.first_miss = (self.first_miss + mean) / 2;
             }
             // The first few misses are far larger than the rest, and must not linger.
-            slow = if index < 6 { fast } else { (7 * slow + mean) / 8 };
-            fast = if index < 4 { mean } else { (3 * fast + 2 * mean) / 5 };
+            recent = if index < 4 { mean } else { (5 * recent + 3 * mean) / 8 };
         }
         for (index, &[level, surprise]) in trace.iter().enumerate() {
             match self.profile.get_mut(index) {

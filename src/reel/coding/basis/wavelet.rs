@@ -16,53 +16,57 @@ fn levels(rows: usize) -> Vec<usize> {
     std::iter::successors(Some(rows), |length| Some(length.div_ceil(2))).take_while(|&length| length >= 4).collect()
 }
 
-/// Where sample `index` of a level is stored.
+/// Updates the odd samples from their two even neighbours, or the other way round.
+#[inline(always)]
+fn lift<T: Copy>(even: &mut [T], odd: &mut [T], step: usize, update: impl Fn(T, T, T) -> T) {
+    // The samples are triples. An even one lies between the odd ones at `index - 1` and `index`.
+    let (target, source, lead) = if step.is_multiple_of(2) { (odd, &*even, 0) } else { (even, &*odd, 3) };
+    let (head, rest) = target.split_at_mut(lead);
+    let (middle, tail) = rest.split_at_mut((source.len() - 3).min(rest.len()));
+    for ((value, &before), &after) in middle.iter_mut().zip(source).zip(&source[3..]) {
+        *value = update(*value, before, after);
+    }
+    for (value, &mirrored) in head.iter_mut().zip(source).chain(tail.iter_mut().zip(&source[source.len() - 3..])) {
+        *value = update(*value, mirrored, mirrored);
+    }
+}
+
+/// Turns coefficients of at most 2³² in magnitude into samples.
+pub(super) fn synthesise(values: &mut [[i64; 3]]) {
+    let mut bands = Vec::with_capacity(values.len());
+    for length in levels(values.len()).into_iter().rev() {
+        bands.clear();
+        bands.extend_from_slice(&values[..length]);
+        let (even, odd) = bands.as_flattened_mut().split_at_mut(3 * length.div_ceil(2));
+        // The clamp is idle on any encoder's output, and keeps the sums of others in range.
+        even.iter_mut().for_each(|value| *value = round_shift((*value).clamp(-1 << 40, 1 << 40) * GAINS[0], BITS));
+        odd.iter_mut().for_each(|value| *value = round_shift(*value * GAINS[1], BITS));
+        for (step, factor) in LIFTS.into_iter().enumerate().rev() {
+            lift(even, odd, step, |value, before, after| value - round_shift(factor * (before + after), BITS));
+        }
+        values[..length].iter_mut().enumerate().for_each(|(index, value)| *value = bands[slot(index, length)]);
+    }
+}
+
+/// Where sample `index` of a level is among its bands.
 fn slot(index: usize, length: usize) -> usize {
     index / 2 + index % 2 * length.div_ceil(2)
-}
-
-/// Updates every second sample from its two neighbours.
-#[inline]
-fn lift<T: Copy>(samples: &mut [[T; 3]], step: usize, update: impl Fn(T, T, T) -> T) {
-    let last = samples.len() - 1;
-    for index in (1 - step % 2..=last).step_by(2) {
-        let (before, after) = (samples[index.abs_diff(1)], samples[if index == last { last - 1 } else { index + 1 }]);
-        for axis in 0..3 {
-            samples[index][axis] = update(samples[index][axis], before[axis], after[axis]);
-        }
-    }
-}
-
-/// Turns coefficients of at most 2⁴⁰ in magnitude into samples.
-pub(super) fn synthesise(values: &mut [[i64; 3]]) {
-    let mut samples = Vec::with_capacity(values.len());
-    for length in levels(values.len()).into_iter().rev() {
-        // The clamp is idle on any encoder's output, and keeps the sums of others in range.
-        let gained = |index| {
-            values[slot(index, length)]
-                .map(|value| round_shift(value.clamp(-1 << 40, 1 << 40) * GAINS[index % 2], BITS))
-        };
-        samples.clear();
-        samples.extend((0..length).map(gained));
-        for (step, factor) in LIFTS.into_iter().enumerate().rev() {
-            lift(&mut samples, step, |value, before, after| value - round_shift(factor * (before + after), BITS));
-        }
-        values[..length].copy_from_slice(&samples);
-    }
 }
 
 /// Turns samples into coefficients.
 #[cfg(any(test, feature = "encode"))]
 pub(crate) fn analyse(values: &mut [[f64; 3]]) {
     let real = |factor: i64| factor as f64 / f64::from(1 << BITS);
-    let inverse_gains = GAINS.map(|gain| real(gain).recip());
     for length in levels(values.len()) {
-        let mut samples = values[..length].to_vec();
-        for (step, factor) in LIFTS.map(real).into_iter().enumerate() {
-            lift(&mut samples, step, |value, before, after| value + factor * (before + after));
+        for (index, sample) in values[..length].to_vec().into_iter().enumerate() {
+            values[slot(index, length)] = sample;
         }
-        for (index, sample) in samples.into_iter().enumerate() {
-            values[slot(index, length)] = sample.map(|value| value * inverse_gains[index % 2]);
+        let (even, odd) = values[..length].as_flattened_mut().split_at_mut(3 * length.div_ceil(2));
+        for (step, factor) in LIFTS.map(real).into_iter().enumerate() {
+            lift(even, odd, step, |value, before, after| value + factor * (before + after));
+        }
+        for (band, gain) in [even, odd].into_iter().zip(GAINS.map(|gain| real(gain).recip())) {
+            band.iter_mut().for_each(|value| *value *= gain);
         }
     }
 }

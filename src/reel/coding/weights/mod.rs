@@ -15,6 +15,12 @@ use super::fixed::UNIT;
 use super::values::{Spread, Values, level, miss};
 use crate::error::Result;
 
+/// Where learning starts: for the first component, the next three, and the rest.
+const FIRST_SPREADS: [[i16; 8]; 3] =
+    [[5, 3, 5, 4, 2, 0, -2, 0], [6, 8, 7, 2, 0, 1, -1, 1], [11, 7, 12, -1, 5, 1, -2, -1]];
+/// Where learning starts, from small misses to large.
+const FIRST_MIXES: [[i64; 4]; 4] = [[10, 9, 0, 4], [12, 5, -2, 4], [13, 3, -2, 4], [11, 3, -3, 4]];
+
 /// Which neighbours predict a node's weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Prediction {
@@ -77,8 +83,8 @@ pub(crate) fn code(
 
     let mut stencil = Stencil::new(layout, clusters, prediction);
     let mut values = Values::default();
-    let mut spreads = vec![Spread::new([5, 3, 5, 3, 1, 0, 0, 0]); 3 * 3];
-    let mut mixes: Vec<_> = (0..3 * 4).map(|index| Mix::new([14, [6, 4, 2, 1][index % 4], 0, 0])).collect();
+    let mut spreads = [(); 3].map(|()| FIRST_SPREADS.map(Spread::new));
+    let mut mixes = [(); 3].map(|()| FIRST_MIXES.map(Mix::new));
     let mut nearby = Vec::new();
     for (node, &label) in layout.labels.iter().enumerate() {
         let (start, usual) = (table.starts[node], &mut usual[label as usize]);
@@ -119,7 +125,7 @@ pub(crate) fn code(
             ];
             let size =
                 [6 * UNIT + UNIT / 2, 7 * UNIT + UNIT / 4, 8 * UNIT + UNIT / 2].partition_point(|&edge| edge <= base);
-            let mix = &mut mixes[4 * parallelograms + size];
+            let mix = &mut mixes[parallelograms][size];
             let prediction = evidence.parallelogram + mix.predict(&inputs);
 
             let hints = [
@@ -132,7 +138,7 @@ pub(crate) fn code(
                 (base - 8 * UNIT) / 2,
                 UNIT,
             ];
-            let spread = &mut spreads[3 * parallelograms + component.div_ceil(3).min(2)];
+            let spread = &mut spreads[parallelograms][component.div_ceil(3).min(2)];
             let estimate = spread.estimate(base, hints);
             let weight =
                 values.code(coder, choose(Upcoming { node, component, prediction, estimate }), prediction, estimate);

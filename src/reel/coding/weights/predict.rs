@@ -31,7 +31,7 @@ impl Offset {
     }
 
     /// The correction for a component with these slopes, and the level of its standard deviation.
-    #[inline]
+    #[inline(always)]
     pub fn predict(&mut self, slopes: [i64; 2]) -> (i64, i32) {
         self.shift = ((slopes[0].abs() + slopes[1].abs()) >> 12).checked_ilog2().map_or(0, |bits| bits + 1);
         let [a, b] = slopes.map(|slope| slope >> self.shift);
@@ -45,7 +45,7 @@ impl Offset {
     }
 
     /// Takes what the corrected parallelogram was short of the weight.
-    #[inline]
+    #[inline(always)]
     pub fn learn(&mut self, error: i64) {
         let error = (error >> self.shift).clamp(-1 << 14, 1 << 14);
         let gains = self.leverage.map(|leverage| (leverage << 12) / self.variance);
@@ -73,12 +73,12 @@ impl Mix {
         Self(sixteenths.map(|share| share << (Self::BITS - 4)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn predict(&self, inputs: &[i64; 4]) -> i64 {
         self.0.iter().zip(inputs).map(|(share, input)| share * input).sum::<i64>() >> Self::BITS
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn learn(&mut self, inputs: &[i64; 4], error: i64) {
         let bits = (inputs.iter().map(|input| input.abs()).sum::<i64>() + 64).ilog2();
         for (share, input) in self.0.iter_mut().zip(inputs) {

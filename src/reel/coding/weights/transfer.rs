@@ -28,7 +28,8 @@ impl Direction {
         let scaled = values.map(|value| if shift < 0 { value << -shift } else { value >> shift });
         let length = scaled.clone().fold(0i64, |sum, value| sum.saturating_add(value * value)).isqrt().max(1);
         let inverse = (1 << (DIRECTION_BITS + 32)) / length;
-        let entries = scaled.map(|value| ((value * inverse + (1 << 31)) >> 32) as i16).collect();
+        let mut entries: Vec<i16> = scaled.map(|value| ((value * inverse + (1 << 31)) >> 32) as i16).collect();
+        entries.resize(entries.len().next_multiple_of(16), 0);
         Self { entries, length, exponent: exponent + shift }
     }
 
@@ -48,8 +49,15 @@ impl Direction {
     }
 
     fn cosine(&self, other: &Self) -> i64 {
-        let products = self.entries.iter().zip(&other.entries).map(|(&a, &b)| i32::from(a) * i32::from(b));
-        i64::from(products.fold(0, i32::wrapping_add)) >> (2 * DIRECTION_BITS - MAP_BITS)
+        // In pairs and lanes, as the processor multiplies and adds 16-bit integers.
+        let mut lanes = [0i32; 8];
+        for (a, b) in self.entries.as_chunks::<16>().0.iter().zip(other.entries.as_chunks::<16>().0) {
+            for (lane, sum) in lanes.iter_mut().enumerate() {
+                let product = |at: usize| i32::from(a[at]) * i32::from(b[at]);
+                *sum = sum.wrapping_add(product(2 * lane).wrapping_add(product(2 * lane + 1)));
+            }
+        }
+        i64::from(lanes.into_iter().fold(0, i32::wrapping_add)) >> (2 * DIRECTION_BITS - MAP_BITS)
     }
 }
 
@@ -66,12 +74,12 @@ impl Space {
         Self { directions, cosines }
     }
 
-    /// The weights that come closest to `target`. The basis is nearly orthogonal, so a few
+    /// The weights that come closest to `target`. The basis is nearly orthogonal, so two
     /// Gauss-Seidel sweeps are enough.
     fn fit(&self, target: &Direction) -> Vec<i64> {
         let wanted: Vec<i64> = self.directions.iter().map(|direction| direction.cosine(target)).collect();
         let mut amounts = vec![0; wanted.len()];
-        for _ in 0..3 {
+        for _ in 0..2 {
             for (index, cosines) in self.cosines.iter().enumerate() {
                 let reached =
                     cosines.iter().zip(&amounts).map(|(cosine, amount)| cosine * amount).sum::<i64>() >> MAP_BITS;
