@@ -58,7 +58,8 @@ fn slot(index: usize, length: usize) -> usize {
 pub(crate) fn analyse(values: &mut [[f64; 3]]) {
     let real = |factor: i64| factor as f64 / f64::from(1 << BITS);
     for length in levels(values.len()) {
-        for (index, sample) in values[..length].to_vec().into_iter().enumerate() {
+        let samples = values[..length].to_vec();
+        for (index, sample) in samples.into_iter().enumerate() {
             values[slot(index, length)] = sample;
         }
         let (even, odd) = values[..length].as_flattened_mut().split_at_mut(3 * length.div_ceil(2));
