@@ -47,7 +47,7 @@ impl Shape {
             if bits > i32::from(i16::MAX) {
                 split = index + 1;
             }
-            if bits > i8::MAX.into() {
+            if bits > i32::from(i8::MAX) {
                 wide = index + 1;
             }
         }
