@@ -140,7 +140,10 @@ impl Geometry {
     }
 
     /// Each vertex's exact normal, given the positions of the source's vertices.
-    pub(super) fn normals(&self, positions: &[[f32; 3]]) -> Vec<[f32; 3]> {
+    ///
+    /// # Panics
+    /// If there are fewer positions than the reel's mesh has vertices.
+    pub fn normals(&self, positions: &[[f32; 3]]) -> Vec<[f32; 3]> {
         let triangles = self.triangles.iter().map(|triangle| triangle.map(|at| self.vertices[at as usize].source));
         let normals = self.smoothing.normals(&Mesh::new(positions.len(), triangles.collect()), positions);
         self.vertices.iter().map(|vertex| vertex.fan.map_or([0.0, 1.0, 0.0], |fan| normals[fan as usize])).collect()
