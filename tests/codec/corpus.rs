@@ -1,0 +1,53 @@
+//! Real sequences, from the folder that `MESHREEL_CORPUS` names.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use meshreel::formats::{self, ReadOptions};
+use meshreel::{Animation, Settings, encode};
+
+use crate::made::max_error;
+
+fn sequence(name: &str) -> Option<Animation> {
+    let Some(folder) = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from) else {
+        // Written past the test harness's capture, so that it is seen.
+        writeln!(std::io::stderr(), "skipped {name}: MESHREEL_CORPUS is not set").unwrap();
+        return None;
+    };
+    let (cache, mut options) = (folder.join(format!("sequences/{name}.pc2")), ReadOptions::default());
+    options.mesh = Some(cache.with_extension("obj"));
+    Some(formats::read_with(&[cache], &options).unwrap())
+}
+
+#[test]
+fn real_sequences_keep_the_default_bound_and_do_not_grow() {
+    // About a tenth above the figures in docs/results.md.
+    let rates = [
+        ("cow", 1.75),
+        ("chicken", 0.44),
+        ("dance", 0.24),
+        ("samba", 0.62),
+        ("gallop", 0.76),
+        ("drape", 2.4),
+        ("crumple", 2.5),
+    ];
+    for (name, rate) in rates {
+        let Some(source) = sequence(name) else { continue };
+        let reel = encode(&source, &Settings::default()).unwrap();
+        assert!(max_error(&source, &reel) <= f64::from(reel.size()) / 1000.0, "{name}");
+        assert!(
+            reel.bpvf() <= rate && reel.mean_rank() < 32.0,
+            "{name}: {} bpvf, rank {}",
+            reel.bpvf(),
+            reel.mean_rank()
+        );
+    }
+}
+
+#[test]
+fn the_papers_setting_reaches_the_papers_error() {
+    for (name, clusters, components, published) in [("cow", 5, 10, 1.47), ("chicken", 5, 20, 0.139)] {
+        let Some(source) = sequence(name) else { continue };
+        assert!(encode(&source, &Settings::fixed(clusters, components)).unwrap().kg_error() <= published, "{name}");
+    }
+}

@@ -1,0 +1,9 @@
+//! The encoder, the file and the CPU decoder, through the public API.
+
+mod bound;
+mod clips;
+mod corpus;
+mod goals;
+mod made;
+mod segments;
+mod tools;

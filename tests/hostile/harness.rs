@@ -1,0 +1,65 @@
+//! Uses arbitrary bytes as a file of each kind. The fuzz targets and the tests share it.
+//!
+//! An error is a fine outcome. A panic, a hang, a large allocation or an index out of range is not.
+
+use std::path::Path;
+
+use meshreel::formats::{self, ReadOptions};
+use meshreel::{Limits, Reel, Result};
+
+/// Limits as for files from the network, so that any one input is quick.
+pub fn limits() -> Limits {
+    let mut limits = Limits::default();
+    (limits.vertices, limits.triangles, limits.frames) = (20_000, 40_000, 2000);
+    (limits.image_side, limits.decoded_bytes) = (1024, 16 << 20);
+    limits
+}
+
+/// Makes a reel's checksums fit its contents, so that damage reaches the decoders.
+pub fn reseal(bytes: &mut [u8]) -> Option<()> {
+    let word = |bytes: &[u8], at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    let trailer = bytes.len().checked_sub(8)?;
+    let (directory, mut payload) = (trailer.checked_sub(12 * word(bytes, trailer)?)?, 12);
+    for entry in (directory..trailer).step_by(12) {
+        let end = payload + word(bytes, entry + 4)?;
+        let checksum = crc32fast::hash(bytes.get(payload..end)?);
+        bytes[entry + 8..entry + 12].copy_from_slice(&checksum.to_le_bytes());
+        payload = end;
+    }
+    let checksum = crc32fast::hash(&[bytes.get(..12)?, &bytes[directory..trailer + 4]].concat());
+    bytes[trailer + 4..].copy_from_slice(&checksum.to_le_bytes());
+    Some(())
+}
+
+/// Opens a reel, decodes some of its poses, and packs it for the GPU.
+pub fn reel(bytes: &[u8], limits: &Limits) -> Result<()> {
+    let mut bytes = bytes.to_vec();
+    reseal(&mut bytes);
+    let reel = Reel::from_reader_with(std::io::Cursor::new(bytes), limits)?;
+    reel.mesh().validate().expect("an opened reel has a valid mesh");
+    let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
+    for (index, clip) in reel.clips().iter().enumerate().take(3) {
+        for time in [0.0, 0.4 * clip.duration(), clip.duration()] {
+            reel.bounds_at(index, time)?;
+            reel.read_pose(index, time, &mut positions)?;
+        }
+    }
+    meshreel::gpu::PackedReel::new(&reel).map(drop)
+}
+
+/// Reads a source file, and the first and last frame of its first clips. `folder` is for scratch files.
+pub fn source(bytes: &[u8], extension: &str, folder: &Path, limits: &Limits) -> Result<()> {
+    let (path, mut options) = (folder.join("input").with_extension(extension), ReadOptions::default());
+    std::fs::write(&path, bytes)?;
+    options.limits = *limits;
+    if matches!(extension, "pc2" | "mdd") {
+        let mesh = options.mesh.insert(folder.join("base.obj"));
+        std::fs::write(mesh, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
+    }
+    let animation = formats::read_with(&[path], &options)?;
+    for (index, clip) in animation.clips().iter().enumerate().take(3) {
+        animation.frame(index, 0)?;
+        animation.frame(index, clip.frame_count() - 1)?;
+    }
+    Ok(())
+}
