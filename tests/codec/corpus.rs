@@ -11,7 +11,7 @@ use crate::made::max_error;
 fn sequence(name: &str) -> Option<Animation> {
     let Some(folder) = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from) else {
         // Written past the test harness's capture, so that it is seen.
-        writeln!(std::io::stderr(), "skipped {name}: MESHREEL_CORPUS is not set").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped {name}: MESHREEL_CORPUS is not set");
         return None;
     };
     let (cache, mut options) = (folder.join(format!("sequences/{name}.pc2")), ReadOptions::default());

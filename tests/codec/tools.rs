@@ -47,6 +47,7 @@ fn each_prediction_makes_its_section_smaller() {
     let without = |off: fn(&mut meshreel::encode::Tools)| {
         let settings = with(|settings| {
             (settings.clusters, settings.segment_frames) = (Some(20), Some(60));
+            settings.tools.basis = BasisCoding::Wavelet;
             off(&mut settings.tools);
         });
         encode_within(&source, 0.002, &settings)
