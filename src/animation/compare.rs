@@ -39,6 +39,13 @@ pub struct FrameError {
 }
 
 impl Comparison {
+    /// The rigid-transform paper's signal-to-noise ratio in decibels: 20 log₁₀ of the size over the
+    /// mean of the frames' RMS errors. It is infinite when there is no error.
+    pub fn snr(&self) -> f64 {
+        let noise = self.frames.iter().map(|frame| frame.rms_error).sum::<f64>() / self.frames.len() as f64;
+        if noise == 0.0 { f64::INFINITY } else { 20.0 * (f64::from(self.size) / noise).log10() }
+    }
+
     /// The frame that holds the largest error.
     pub fn worst_frame(&self) -> Option<&FrameError> {
         self.frames.iter().max_by(|a, b| a.max_error.total_cmp(&b.max_error))
@@ -137,6 +144,7 @@ mod tests {
         let found = compare(&of(vec![line.clone(), line.clone()]), &of(vec![line, bent])).unwrap();
         assert_eq!([found.max_error, found.p99_error, found.size.into()], [0.5, 0.5, 2.0]);
         assert!((found.rms_error - 0.25).abs() < 1e-12 && (found.kg_error - 25.0).abs() < 1e-9);
+        assert!((found.snr() - 20.0 * (8.0 * 2f64.sqrt()).log10()).abs() < 1e-9);
         let worst = found.worst_frame().unwrap();
         assert_eq!((worst.frame, worst.worst_vertex), (1, 1));
     }

@@ -6,7 +6,7 @@ use super::budget::Budget;
 use super::check::{Errors, rounded_up};
 use super::chunk::Chunk;
 use super::job::{Coded, Encoder, Job, Target};
-use super::{Goal, Progress, cpca, plain};
+use super::{Goal, Progress, cpca, plain, rigid};
 use crate::Limits;
 use crate::animation::kg_error;
 use crate::error::{Error, Result};
@@ -18,7 +18,13 @@ use crate::reel::index::{Index, Place, Track};
 
 /// How many times the memory of a chunk's rows a method needs at its peak, with the rows.
 fn copies(job: &Job<'_>, method: Method) -> u64 {
-    if method == Method::Coddyac || job.settings.clusters == Some(1) { 7 } else { 5 }
+    match method {
+        // At worst every vertex is a piece, with curves of its own.
+        Method::Rigid => 16,
+        Method::GeometryVideo => 8,
+        _ if method == Method::Coddyac || job.settings.clusters == Some(1) => 7,
+        _ => 5,
+    }
 }
 
 /// Lets a method settle on its clusters. `example` is all frames, or a run from the middle.
@@ -32,8 +38,12 @@ fn plan<'a>(
     Ok(match method {
         Method::ClusteredPca => Box::new(cpca::plan(job, job.settings.clusters, example, target, progress)?),
         Method::Coddyac => Box::new(cpca::plan(job, Some(1), example, target, progress)?),
-        Method::Rigid | Method::GeometryVideo => {
-            return Err(Error::unsupported(format!("this build has no {method} encoder")));
+        Method::Rigid => Box::new(rigid::plan(job, example, target, progress)?),
+        #[cfg(feature = "video")]
+        Method::GeometryVideo => Box::new(super::geometry_video::plan(job, example, progress)?),
+        #[cfg(not(feature = "video"))]
+        Method::GeometryVideo => {
+            return Err(Error::unsupported("to encode geometry video, build meshreel with the feature `video`"));
         }
     })
 }
@@ -88,7 +98,14 @@ fn encode_chunk(
     Err(Error::argument("the decoded reel does not stay within the error that was asked for. Allow a larger one."))
 }
 
-pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<()> {
+/// What the choice between methods needs to know of a reel.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    pub clusters: usize,
+    pub kg_error: f32,
+}
+
+pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<Outcome> {
     let mut file = ContainerWriter::new(writer)?;
     file.add(Kind::TOPOLOGY, &job.mesh.topology)?;
     job.mesh.order.iter().try_for_each(|order| file.add(Kind::ORDER, order))?;
@@ -146,6 +163,7 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     index.max_error = rounded_up(errors.max);
     index.kg_error = kg_error(errors.squares, job.survey.spreads.iter().sum()) as f32;
     index.rank_errors = errors.by_rank;
+    let outcome = Outcome { clusters: encoder.layout().cluster_count(), kg_error: index.kg_error };
     file.add(Kind::INDEX, &index::encode(index, encoder.layout().cluster_count())?)?;
     let reached = 8.0 * file.len() as f64 / (job.animation.mesh().vertex_count as f64 * frames as f64);
     if matches!(job.settings.goal, Goal::Bpvf(rate) if reached > rate) {
@@ -154,5 +172,5 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
         )));
     }
     file.finish()?;
-    progress.reach(1.0)
+    progress.reach(1.0).map(|()| outcome)
 }

@@ -5,22 +5,27 @@
 //! and measured against the source before it is written.
 
 mod assemble;
+mod auto;
 mod budget;
 mod check;
 mod chunk;
 mod cpca;
+#[cfg(feature = "video")]
+mod geometry_video;
 mod job;
 mod linear;
+mod piecewise;
 mod plain;
 mod progress;
 mod references;
+mod rigid;
 mod settings;
 mod survey;
 
 use std::io::Write;
 
 pub use progress::Progress;
-pub use settings::{BasisCoding, Goal, Settings, StepRule, Tolerance, Tools};
+pub use settings::{BasisCoding, Goal, ImageCodec, Norm, RigidOptions, Settings, StepRule, Tolerance, Tools};
 
 use crate::animation::Animation;
 use crate::error::Result;
@@ -54,7 +59,10 @@ pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
 /// that from reaching a file's name.
 pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
     let job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
-    assemble::write(&job, settings.method.unwrap_or_default(), writer, &progress.part(0.05, 1.0))
+    match settings.method {
+        Some(method) => assemble::write(&job, method, writer, &progress.part(0.05, 1.0)).map(drop),
+        None => auto::write(&job, writer, &progress.part(0.05, 1.0)),
+    }
 }
 
 /// The source with its vertices in the order that [`Settings::reorder`] gives them, to

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::reel::Method;
+use crate::reel::coding::smoothing::Smoothing;
 
 /// How far a decoded vertex may be from its source.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -89,6 +90,39 @@ impl Default for Tools {
     }
 }
 
+/// How the error of a rigid piece in a frame is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Norm {
+    /// By its worst vertex.
+    Max,
+    /// By the root of the mean squared distance. Under a max error, the vertices beyond it get corrections.
+    L2,
+}
+
+/// The options of [`Method::Rigid`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RigidOptions {
+    /// What the pieces are found by. Default: [`Norm::Max`] for a max error, and [`Norm::L2`] for other goals.
+    pub norm: Option<Norm>,
+    /// Smooths the steps between pieces over this many rings of vertices, at most 3. Default: 0.
+    pub smooth_rings: u32,
+    /// Smooths the motion over this many frames to each side, at most 15. Default: 0.
+    pub smooth_frames: u32,
+}
+
+/// How [`Method::GeometryVideo`] stores its images.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImageCodec {
+    /// H.264 video: each frame is predicted from the one before.
+    #[default]
+    H264,
+    /// JPEG: each frame stands alone.
+    Jpeg,
+}
+
 /// The settings of an encode. Equal settings and input give equal bytes, at any thread count.
 ///
 /// ```
@@ -116,6 +150,10 @@ pub struct Settings {
     pub reorder: bool,
     /// The coding tools of the PCA methods.
     pub tools: Tools,
+    /// The options of the rigid method.
+    pub rigid: RigidOptions,
+    /// The codec of the geometry-video method. Default: H.264.
+    pub codec: ImageCodec,
 }
 
 impl Default for Settings {
@@ -136,6 +174,8 @@ impl Settings {
             memory: 4 << 30,
             reorder: false,
             tools: Tools::default(),
+            rigid: RigidOptions::default(),
+            codec: ImageCodec::default(),
         }
     }
 
@@ -147,6 +187,32 @@ impl Settings {
     /// The clustered PCA paper's setting: exactly this many clusters, with this many components each.
     pub fn fixed(clusters: usize, components: usize) -> Self {
         Self { clusters: Some(clusters), ..Self::new(Goal::Components(components)) }
+    }
+
+    /// Whether they ask for something that only the PCA methods have.
+    pub(super) fn needs_pca(&self) -> bool {
+        let shared = Tools { basis: self.tools.basis, predict_basis: self.tools.predict_basis, ..Tools::default() };
+        matches!(self.goal, Goal::Components(_))
+            || matches!(self.tools.basis, BasisCoding::SecondPca(_))
+            || self.tools != shared
+    }
+
+    /// What is wrong with them for their method.
+    fn method_fault(&self) -> Option<&'static str> {
+        let [is_rigid, is_video] = [Method::Rigid, Method::GeometryVideo].map(|method| self.method == Some(method));
+        Some(if (is_rigid || is_video) && self.needs_pca() {
+            "a number of components, a second PCA, step rules and the predictions of weights are only for the methods cpca and coddyac"
+        } else if is_rigid && self.clusters.is_some() {
+            "the rigid method finds its own pieces. For fewer, allow a larger error."
+        } else if !is_rigid && self.rigid != RigidOptions::default() {
+            "a norm and smoothing are only for the method rigid"
+        } else if !is_video && self.codec != ImageCodec::default() {
+            "an image codec is only for the method geometry-video"
+        } else if self.rigid.smooth_rings > Smoothing::MAX_RINGS || self.rigid.smooth_frames > Smoothing::MAX_FRAMES {
+            "smoothing reaches over at most 3 rings, and 15 frames to each side"
+        } else {
+            return None;
+        })
     }
 
     pub(super) fn validate(&self) -> Result<()> {
@@ -165,6 +231,8 @@ impl Settings {
             "coddyac has one cluster. Use the method cpca for more.".to_owned()
         } else if matches!(self.tools.basis, BasisCoding::SecondPca(Some(0 | 1025..))) {
             "the second PCA keeps from 1 to 1,024 components".to_owned()
+        } else if let Some(fault) = self.method_fault() {
+            fault.to_owned()
         } else {
             return Ok(());
         };

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::coding::mesh::{self, MeshSections};
 use super::coding::{self, SegmentSections};
 use super::container::{Container, Kind};
-use super::{Reel, Segment, Shared};
+use super::{Reel, Segment, SegmentInfo, Shared};
 use crate::Limits;
 use crate::error::{Error, Result};
 
@@ -68,7 +68,12 @@ impl Reel {
     }
 
     pub(super) fn load_segment(&self, index: usize) -> Result<Segment> {
-        let Shared { container, layout, limits, .. } = &*self.0;
+        let (info, sections) = self.sections(index)?;
+        sections.decode(info, &self.0.layout, &self.0.limits)
+    }
+
+    pub(super) fn sections(&self, index: usize) -> Result<(&SegmentInfo, SegmentSections)> {
+        let container = &self.0.container;
         let info = self.segments().get(index).ok_or_else(|| {
             Error::argument(format!("there is no segment {index}: there are {}, counted from 0", self.segments().len()))
         })?;
@@ -79,7 +84,7 @@ impl Reel {
             weights: container.required(Kind::WEIGHTS, index)?,
             residual: info.has_residual.then(|| container.required(Kind::RESIDUAL, residual)).transpose()?,
         };
-        sections.decode(info, layout, limits)
+        Ok((info, sections))
     }
 
     /// Checks the checksum of every byte, without decoding. Otherwise a segment is checked when it is loaded.

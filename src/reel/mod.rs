@@ -6,6 +6,8 @@
 pub(crate) mod coding;
 pub(crate) mod container;
 mod file;
+#[cfg(feature = "video")]
+mod geometry_image;
 pub(crate) mod index;
 mod method;
 mod partition;
@@ -14,6 +16,8 @@ pub(crate) mod segment;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+#[cfg(feature = "video")]
+pub use geometry_image::GeometryImage;
 pub use index::SegmentInfo;
 pub use method::Method;
 pub use partition::Partition;

@@ -65,6 +65,7 @@ fn as_json(found: &Comparison, bpvf: f64) -> Value {
         "p99_error": found.p99_error,
         "rms_error": found.rms_error,
         "kg_error": found.kg_error,
+        "snr_db": found.snr(),
         "frames": found.frames.iter().map(frame).collect::<Value>(),
     })
 }
@@ -77,6 +78,7 @@ fn print(found: &Comparison, bpvf: f64, per_frame: bool) -> Result<()> {
         ("99% within", distance(found.p99_error, found.size)),
         ("RMS error", distance(found.rms_error, found.size)),
         ("KG error", format!("{}%", figure(found.kg_error))),
+        ("SNR", if found.snr().is_finite() { format!("{:.1} dB", found.snr()) } else { "no error".to_owned() }),
         ("rate", format!("{} bpvf", figure(bpvf))),
     ])?;
     let mut frames = found.frames.clone();

@@ -27,7 +27,7 @@ pub struct Args {
     reel: PathBuf,
 
     /// NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj; with --time, NAME.obj
-    #[arg(short, long, value_name = "OUT", required_unless_present = "clusters")]
+    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["clusters", "geometry_images"])]
     output: Option<PathBuf>,
 
     /// The clip, by name or by index from 0 [default: all for .glb, or else the first]
@@ -45,6 +45,10 @@ pub struct Args {
     /// Write the cluster of each vertex, as CSV
     #[arg(long, value_name = "OUT.csv")]
     clusters: Option<PathBuf>,
+
+    /// Write each frame's geometry image into this folder, as a PNG. Only for the method geometry-video
+    #[arg(long, value_name = "FOLDER")]
+    geometry_images: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
@@ -57,6 +61,16 @@ pub fn run(args: Args) -> Result<()> {
     }
     let reel = report::open_reel(&args.reel)?;
     let clip = args.clip.as_deref().map(|name| Clip::find(reel.clips(), name)).transpose()?;
+    if let Some(folder) = &args.geometry_images {
+        #[cfg(feature = "video")]
+        crate::geometry_images::write(&reel, clip.unwrap_or(0), folder)?;
+        #[cfg(not(feature = "video"))]
+        return Err(meshreel::Error::new(
+            meshreel::ErrorKind::Unsupported,
+            "geometry images need a build with the feature `video`",
+        )
+        .in_file(folder));
+    }
     match (&args.output, args.time) {
         (Some(output), Some(time)) => write_pose(&reel, clip.unwrap_or(0), time, args.gpu, output)?,
         (Some(output), None) => write_frames(&reel, clip, args.gpu, output)?,

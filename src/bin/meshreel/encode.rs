@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use clap::ValueEnum;
 use meshreel::encode::{BasisCoding, Progress, StepRule, encode_into};
+use meshreel::output::Staged;
 use meshreel::{Goal, Method, Reel, Result, Settings, Tolerance, formats};
 
 use crate::info::Figures;
 use crate::input::SourceArgs;
+use crate::method_args::MethodArgs;
 use crate::report;
 
 const EXAMPLES: &str = "\
@@ -17,6 +19,7 @@ Examples:
   meshreel encode frames/ --fps 24 --max-error 0.05% -o cape.reel
   meshreel encode cloth.pc2 --mesh cloth.obj --max-error 0.002 -o cloth.reel
   meshreel encode walk.glb run.glb --bpvf 1 -o hero.reel
+  meshreel encode wall.abc --method rigid --lod 0.5%,2% -o wall.reel
   meshreel encode long.abc --memory 512M -o long.reel";
 
 /// Compress an animation into a reel
@@ -56,6 +59,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = at_least_one)]
     segment_frames: Option<usize>,
 
+    /// Also write levels of detail with these max errors, as OUT.lod1.reel, OUT.lod2.reel and so on
+    #[arg(long, value_name = "ERROR,ERROR", value_delimiter = ',', value_parser = tolerance)]
+    lod: Vec<Tolerance>,
+
     #[command(flatten)]
     goal: GoalArgs,
 
@@ -64,6 +71,9 @@ pub struct Args {
 
     #[command(flatten)]
     tools: ToolArgs,
+
+    #[command(flatten)]
+    options: MethodArgs,
 }
 
 #[derive(Debug, clap::Args)]
@@ -193,14 +203,29 @@ impl Args {
         settings.tools.predict_basis = predicts(Prediction::Basis);
         settings.tools.predict_weights = predicts(Prediction::Weights);
         settings.tools.predict_across_borders = predicts(Prediction::Borders);
+        self.options.apply(&mut settings);
         settings
+    }
+
+    /// The file and the settings of the reel, and then of each level of detail.
+    fn levels(&self) -> Vec<(PathBuf, Settings)> {
+        let extension = self.output.extension().map_or("reel".into(), |extension| extension.to_string_lossy());
+        let level = |(&tolerance, number): (&Tolerance, usize)| {
+            let mut settings = self.settings();
+            settings.goal = Goal::MaxError(tolerance);
+            (self.output.with_extension(format!("lod{number}.{extension}")), settings)
+        };
+        [(self.output.clone(), self.settings())].into_iter().chain(self.lod.iter().zip(1..).map(level)).collect()
     }
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let inputs = formats::source_files(&args.input).into_iter().chain(args.source.mesh().map(Path::to_owned));
-    report::protect_inputs(&args.output, inputs)?;
-    let (start, progress) = (Instant::now(), Progress::default());
+    let (levels, inputs): (_, Vec<_>) = (
+        args.levels(),
+        formats::source_files(&args.input).into_iter().chain(args.source.mesh().map(Path::to_owned)).collect(),
+    );
+    levels.iter().try_for_each(|(path, _)| report::protect_inputs(path, inputs.clone()))?;
+    let start = Instant::now();
     let animation = args.source.read(&args.input)?;
     // A fault in a frame does not know its file, and most have only one.
     let name_input = |error: meshreel::Error| match &args.input[..] {
@@ -212,18 +237,27 @@ pub fn run(args: Args) -> Result<()> {
         }
         _ => error,
     };
-    let encode = || {
-        meshreel::output::write_whole(&args.output, |file| encode_into(file, &animation, &args.settings(), &progress))
+    let encode = |(path, settings): &(PathBuf, Settings)| {
+        let progress = Progress::default();
+        let write = || Staged::write(path, |file| encode_into(file, &animation, settings, &progress));
+        report::with_progress("Encoding", || progress.fraction(), write).map_err(name_input)
     };
-    report::with_progress("Encoding", || progress.fraction(), encode).map_err(name_input)?;
+    Staged::publish(&levels.iter().map(encode).collect::<Result<Vec<_>>>()?)?;
     let seconds = start.elapsed().as_secs_f64();
     drop(animation);
 
     let (reel, source_bytes) = (Reel::open(&args.output)?, formats::source_bytes(&args.input));
     let figures = Figures::of(&reel)?;
+    let lower: Vec<_> = levels[1..].iter().map(|(path, _)| Ok((path, Reel::open(path)?))).collect::<Result<_>>()?;
     if args.json {
         let mut json = figures.json();
         (json["source_bytes"], json["encode_seconds"]) = (source_bytes.into(), seconds.into());
+        let level = |(path, reel): &(&PathBuf, Reel)| {
+            let mut json = Figures::of(reel)?.json();
+            json["path"] = path.to_string_lossy().into();
+            Ok(json)
+        };
+        json["levels"] = lower.iter().map(level).collect::<Result<_>>()?;
         return report::json(&json);
     }
     let raw = 12 * reel.mesh().vertex_count as u64 * reel.frame_count() as u64;
@@ -233,6 +267,10 @@ pub fn run(args: Args) -> Result<()> {
         3,
         ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))),
     );
+    rows.extend(lower.iter().map(|(path, reel)| {
+        let (bytes, error) = (report::bytes(reel.file_bytes()), report::distance(reel.max_error().into(), reel.size()));
+        ("lower level", format!("{}: {bytes}, max error {error}", path.display()))
+    }));
     report::text(format_args!("Wrote {} in {} s", args.output.display(), report::figure(seconds)))?;
     report::table(&rows)
 }

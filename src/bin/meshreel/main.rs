@@ -3,8 +3,11 @@
 mod compare;
 mod decode;
 mod encode;
+#[cfg(feature = "video")]
+mod geometry_images;
 mod info;
 mod input;
+mod method_args;
 mod report;
 
 use std::process::ExitCode;
@@ -31,7 +34,7 @@ Exit codes: 0 for success, 1 for bad input or a failed check, 2 for a wrong call
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    Encode(encode::Args),
+    Encode(Box<encode::Args>),
     Decode(decode::Args),
     Info(info::Args),
     Compare(compare::Args),
@@ -43,7 +46,7 @@ fn main() -> ExitCode {
     let _ = ctrlc::set_handler(|| meshreel::output::discard_and_exit(130));
     let result = match cli.command {
         None => Ok(()),
-        Some(Command::Encode(args)) => encode::run(args),
+        Some(Command::Encode(args)) => encode::run(*args),
         Some(Command::Decode(args)) => decode::run(args),
         Some(Command::Info(args)) => info::run(args),
         Some(Command::Compare(args)) => compare::run(args),

@@ -11,6 +11,7 @@ use crate::encode::linear::{Spectrum, product};
 use crate::error::Result;
 use crate::random::Random;
 use crate::reel::coding::graph::Graph;
+use crate::reel::coding::layout::members;
 
 /// A column for each node: its trajectory in the leading components of all trajectories.
 pub(super) struct Features(Mat<f32>);
@@ -47,12 +48,6 @@ fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
         (0..8).for_each(|lane| lanes[lane] += (a[lane] - b[lane]).powi(2));
     }
     lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
-}
-
-pub(super) fn members(labels: &[u32], clusters: usize) -> Vec<Vec<u32>> {
-    let mut members = vec![Vec::new(); clusters];
-    labels.iter().zip(0..).for_each(|(&label, node)| members[label as usize].push(node));
-    members
 }
 
 impl Features {

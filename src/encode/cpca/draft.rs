@@ -5,7 +5,6 @@ use rayon::prelude::*;
 
 use super::bound::fit_within;
 use super::bundle::{Bundle, step_for};
-use super::clustering::members;
 use super::fit::Fit;
 use super::polish::{Freedom, Polisher};
 use super::quantiser::Quantiser;
@@ -17,6 +16,7 @@ use crate::error::Result;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Domain};
 use crate::reel::coding::entropy::Writer;
+use crate::reel::coding::layout::members;
 use crate::reel::coding::weights::{self, Prediction};
 use crate::reel::coding::{Layout, SegmentSections};
 

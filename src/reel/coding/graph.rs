@@ -116,6 +116,43 @@ impl Graph {
     }
 }
 
+/// Finds the nodes within a few edges of a node.
+pub(crate) struct Rings<'a> {
+    graph: &'a Graph,
+    is_found: Vec<bool>,
+    found: Vec<u32>,
+}
+
+impl<'a> Rings<'a> {
+    /// So that a huge fan costs no more than other places.
+    const MAX_NODES: usize = 64;
+
+    pub fn new(graph: &'a Graph) -> Self {
+        Self { graph, is_found: vec![false; graph.node_count()], found: Vec::new() }
+    }
+
+    /// `node` and then its first `rings` rings, breadth first.
+    pub fn around(&mut self, node: u32, rings: u32) -> &[u32] {
+        self.found.drain(..).for_each(|node| self.is_found[node as usize] = false);
+        self.found.push(node);
+        self.is_found[node as usize] = true;
+        let mut ring = 0..1;
+        for _ in 0..rings {
+            for index in ring.clone() {
+                for &other in self.graph.neighbours.of(self.found[index] as usize) {
+                    if self.found.len() == Self::MAX_NODES {
+                        return &self.found;
+                    } else if !std::mem::replace(&mut self.is_found[other as usize], true) {
+                        self.found.push(other);
+                    }
+                }
+            }
+            ring = ring.end..self.found.len();
+        }
+        &self.found
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -38,6 +38,14 @@ impl Layout {
     }
 }
 
+/// The nodes of each of `count` clusters.
+#[cfg(feature = "encode")]
+pub(crate) fn members(labels: &[u32], count: usize) -> Vec<Vec<u32>> {
+    let mut members = vec![Vec::new(); count];
+    labels.iter().zip(0..).for_each(|(&label, node)| members[label as usize].push(node));
+    members
+}
+
 fn damaged() -> Error {
     Error::invalid("the reel is damaged: its clusters refer to something that does not exist")
 }

@@ -1,6 +1,7 @@
 //! The coded form of each section of a reel, as `docs/file-format.md` specifies it.
 
 pub(crate) mod basis;
+pub(crate) mod derived;
 pub(crate) mod entropy;
 pub(crate) mod fixed;
 pub(crate) mod graph;
@@ -8,7 +9,11 @@ pub(crate) mod index;
 pub(crate) mod layout;
 pub(crate) mod mesh;
 pub(crate) mod residual;
+pub(crate) mod rigid;
+pub(crate) mod smoothing;
 pub(crate) mod values;
+#[cfg(feature = "video")]
+pub(crate) mod video;
 pub(crate) mod weights;
 
 use std::array::from_fn;
@@ -16,6 +21,8 @@ use std::array::from_fn;
 use basis::{Basis, Samples};
 use entropy::Reader;
 pub(crate) use layout::Layout;
+use rigid::Transforms;
+use smoothing::Pieces;
 use weights::Prediction;
 
 use super::{Cluster, Component, Segment, SegmentInfo};
@@ -33,10 +40,15 @@ pub(crate) struct SegmentSections {
 impl SegmentSections {
     /// `info` has been checked against the limits.
     pub fn decode(&self, info: &SegmentInfo, layout: &Layout, limits: &Limits) -> Result<Segment> {
-        let mut basis = Basis::default();
-        basis.code(&mut Reader::new(&self.basis), info, limits)?;
-        let sampled = basis.sampled(info.rows);
-        drop(basis);
+        let sampled = if Transforms::are_in(&self.basis) {
+            let mut transforms = Transforms::default();
+            transforms.code(&mut Reader::new(&self.basis), info, limits)?;
+            transforms.sampled(info.rows)
+        } else {
+            let mut basis = Basis::default();
+            basis.code(&mut Reader::new(&self.basis), info, limits)?;
+            basis.sampled(info.rows)
+        };
         let table = weights::code(&mut Reader::new(&self.weights), layout, &sampled.clusters, Prediction::None, |_| 0)?;
 
         let cluster = |(index, mut curves): (usize, Vec<Samples>)| {
@@ -57,11 +69,10 @@ impl SegmentSections {
                 components: curves.into_iter().enumerate().map(component).collect(),
             }
         };
-        Ok(Segment {
-            partition: layout.partition.clone(),
-            rows: info.rows,
-            clusters: sampled.clusters.into_iter().enumerate().map(cluster).collect(),
-            residual: self.residual.as_ref().map(|bytes| residual::decode(bytes, info.rows, layout)).transpose()?,
-        })
+        let mut clusters: Vec<Cluster> = sampled.clusters.into_iter().enumerate().map(cluster).collect();
+        let pivots: Vec<_> = clusters.iter_mut().filter(|_| table.is_shared).map(rigid::centre).collect();
+        let pieces = Pieces { clusters: &clusters, pivots: &pivots };
+        let residual = self.residual.as_ref().map(|bytes| residual::decode(bytes, info.rows, layout, pieces, limits));
+        Ok(Segment { partition: layout.partition.clone(), rows: info.rows, residual: residual.transpose()?, clusters })
     }
 }

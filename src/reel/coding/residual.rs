@@ -3,11 +3,14 @@
 //! It starts with a byte that names its kind, and the offsets' step as an `f32`.
 
 use super::Layout;
+use super::derived::{self, H264, JPEG, SMOOTHED};
 use super::entropy::{Coder, Distribution, PRECISION, Reader};
 use super::fixed::{FRACTION, UNIT};
 use super::graph::Graph;
+use super::smoothing::Pieces;
 use super::values::{Spread, Values, level, miss};
 use crate::error::{Error, Result};
+use crate::limits::Limits;
 use crate::reel::Residual;
 use crate::reel::segment::MAX_INTEGER;
 
@@ -30,7 +33,7 @@ impl Distribution for Even {
     }
 }
 
-fn damaged() -> Error {
+pub(super) fn damaged() -> Error {
     Error::invalid("the reel is damaged: its residual has an impossible step or range")
 }
 
@@ -57,7 +60,7 @@ fn code_packed(coder: &mut impl Coder, nodes: usize, offsets: &mut [[i32; 3]]) -
     Ok(())
 }
 
-fn code_predicted(coder: &mut impl Coder, graph: &Graph, offsets: &mut [[i32; 3]]) -> Result<()> {
+pub(super) fn code_predicted(coder: &mut impl Coder, graph: &Graph, offsets: &mut [[i32; 3]]) -> Result<()> {
     let nodes = graph.node_count();
     let (mut values, mut spread) = (Values::default(), Spread::new([4, 4, 4, 0]));
     // The running misses of each guess: the one that has done best lately is used.
@@ -109,7 +112,13 @@ pub(crate) fn encode(scale: f32, offsets: &mut [[i32; 3]], graph: &Graph) -> Res
     Ok([&[kind][..], &scale.to_le_bytes(), &stream].concat())
 }
 
-pub(super) fn decode(bytes: &[u8], rows: usize, layout: &Layout) -> Result<Residual> {
+pub(super) fn decode(
+    bytes: &[u8],
+    rows: usize,
+    layout: &Layout,
+    pieces: Pieces<'_>,
+    limits: &Limits,
+) -> Result<Residual> {
     let (&[kind, scale @ ..], stream) = bytes.split_first_chunk::<5>().ok_or_else(damaged)?;
     let (scale, graph) = (f32::from_le_bytes(scale), &*layout.graph);
     if !(0.0..1e20).contains(&scale) {
@@ -119,6 +128,7 @@ pub(super) fn decode(bytes: &[u8], rows: usize, layout: &Layout) -> Result<Resid
     match kind {
         PACKED => code_packed(&mut Reader::new(stream), graph.node_count(), &mut offsets)?,
         PREDICTED => code_predicted(&mut Reader::new(stream), graph, &mut offsets)?,
+        JPEG | H264 | SMOOTHED => derived::decode((kind, scale, stream), layout, pieces, limits, &mut offsets)?,
         _ => return Err(Error::unsupported(format!("the reel has a residual of kind {kind}. Update meshreel."))),
     }
     let by_vertex =

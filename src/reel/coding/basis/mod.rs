@@ -199,6 +199,7 @@ impl Basis {
                 }
                 Domain::Dictionary(Dictionary::new(atoms))
             }
+            // Kind 3 is that of rigid transforms, which hold a basis of one of these kinds.
             _ => return Err(Error::unsupported(format!("the reel has a basis of kind {number}. Update meshreel."))),
         };
 

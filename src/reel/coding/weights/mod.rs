@@ -39,6 +39,8 @@ pub(crate) enum Prediction {
 pub(crate) struct Table {
     starts: Vec<usize>,
     weights: Vec<i32>,
+    /// Whether they were coded as [`Prediction::Shared`], and so are to be centred in each cluster.
+    pub is_shared: bool,
 }
 
 impl Table {
@@ -75,7 +77,8 @@ pub(crate) fn code(
     for &label in &layout.labels {
         starts.push(starts[starts.len() - 1] + clusters[label as usize].len() - 1);
     }
-    let mut table = Table { weights: vec![0; starts[layout.labels.len()]], starts };
+    let mut table =
+        Table { weights: vec![0; starts[layout.labels.len()]], starts, is_shared: prediction == Prediction::Shared };
     let mut misses = vec![0u32; table.weights.len()];
     // The running mean of the misses of each component of each cluster.
     let mut usual: Vec<Vec<u32>> = clusters.iter().map(|curves| vec![0; curves.len() - 1]).collect();

@@ -1,0 +1,98 @@
+//! A residual that costs no offsets: the decoder smooths the pieces' motion over rings and frames.
+//!
+//! Each node follows the mean of the transforms of the nodes around it, which closes the steps between
+//! pieces, and then the mean over nearby rows. A limit for each cluster keeps that within the bound.
+//! The floats here are only added, multiplied and divided in a fixed order, so they are exact everywhere.
+
+use std::array::from_fn;
+
+use super::Layout;
+use super::entropy::{Coder, Number};
+use super::graph::Rings;
+use crate::error::Result;
+use crate::reel::Cluster;
+use crate::reel::segment::MAX_INTEGER;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Smoothing {
+    /// The paper's σ.
+    pub rings: u32,
+    /// The paper's τ: the rows to each side.
+    pub frames: u32,
+    /// For each cluster, the longest offset, in the residual's steps.
+    pub limits: Vec<u32>,
+}
+
+/// A segment's clusters, all of rank 3 with shared weights, and the pivot of each.
+#[derive(Clone, Copy)]
+pub(crate) struct Pieces<'a> {
+    pub clusters: &'a [Cluster],
+    pub pivots: &'a [Vec<i32>],
+}
+
+impl Pieces<'_> {
+    /// Where a cluster's transform takes a rest position.
+    fn place(&self, cluster: usize, row: usize, rest: [i32; 3]) -> [f64; 3] {
+        let Cluster { mean, components } = &self.clusters[cluster];
+        let mut position = mean[row].map(f64::from);
+        for ((component, pivot), rest) in components.iter().zip(&self.pivots[cluster]).zip(rest) {
+            let amount = f64::from(rest - pivot) * f64::from(component.scale);
+            position = from_fn(|axis| position[axis] + amount * f64::from(component.basis[row][axis]));
+        }
+        position
+    }
+}
+
+/// `offset`, shortened to at most `limit`.
+pub(crate) fn limited(offset: [i32; 3], limit: u32) -> [i32; 3] {
+    let length = offset.iter().map(|&value| i64::from(value).pow(2)).sum::<i64>().isqrt() + 1;
+    offset.map(|value| (i64::from(value) * length.min(limit.into()) / length) as i32)
+}
+
+impl Smoothing {
+    #[cfg(feature = "encode")]
+    pub const MAX_RINGS: u32 = 3;
+    #[cfg(feature = "encode")]
+    pub const MAX_FRAMES: u32 = 15;
+
+    /// A reader starts from the default.
+    pub fn code(&mut self, coder: &mut impl Coder, clusters: usize) -> Result<()> {
+        (self.rings, self.frames) = (coder.raw(2, self.rings), coder.raw(4, self.frames));
+        self.limits.resize(clusters, 0);
+        let mut model = Number::default();
+        self.limits.iter_mut().for_each(|limit| *limit = coder.number(&mut model, *limit));
+        coder.check()
+    }
+
+    /// Fills `offsets`, which are at `row * nodes + node`, in units of `scale`.
+    pub fn apply(&self, pieces: Pieces<'_>, layout: &Layout, scale: f32, offsets: &mut [[i32; 3]]) {
+        let (graph, nodes) = (&*layout.graph, layout.labels.len());
+        let (rows, most) = (offsets.len() / nodes, f64::from(MAX_INTEGER));
+        let (mut rings, mut around, mut blended) = (Rings::new(graph), Vec::new(), Vec::new());
+        let sum = |a: [f64; 3], b: [f64; 3]| from_fn(|axis| a[axis] + b[axis]);
+        for (node, &label) in layout.labels.iter().enumerate() {
+            let (own, member) = (label as usize, layout.partition.member_index()[graph.vertices[node] as usize]);
+            let rest = from_fn(|axis| {
+                pieces.clusters[own].components[axis].weights[member as usize] + pieces.pivots[own][axis]
+            });
+            around.clear();
+            around.extend(rings.around(node as u32, self.rings).iter().map(|&other| layout.labels[other as usize]));
+            around.sort_unstable();
+            let blend = |row| {
+                let runs = around.chunk_by(|a, b| a == b);
+                let places = runs.map(|run| pieces.place(run[0] as usize, row, rest).map(|at| at * run.len() as f64));
+                places.fold([0.0; 3], sum)
+            };
+            blended.clear();
+            blended.extend((0..rows).map(blend));
+            for row in 0..rows {
+                let reach = (self.frames as usize).min(row).min(rows - 1 - row);
+                let total = blended[row - reach..=row + reach].iter().copied().fold([0.0; 3], sum);
+                let (count, unsmoothed) = ((around.len() * (2 * reach + 1)) as f64, pieces.place(own, row, rest));
+                let steps = |axis: usize| (total[axis] / count - unsmoothed[axis]) / f64::from(scale);
+                let offset = from_fn(|axis| steps(axis).round().clamp(-most, most) as i32);
+                offsets[row * nodes + node] = limited(offset, self.limits[own]);
+            }
+        }
+    }
+}
