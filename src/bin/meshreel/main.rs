@@ -2,12 +2,14 @@
 
 mod compare;
 mod decode;
+mod demo;
 mod encode;
 #[cfg(feature = "video")]
 mod geometry_images;
 mod info;
 mod input;
 mod method_args;
+mod render;
 mod report;
 
 use std::process::ExitCode;
@@ -38,6 +40,8 @@ enum Command {
     Decode(decode::Args),
     Info(info::Args),
     Compare(compare::Args),
+    Render(Box<render::Args>),
+    Demo(demo::Args),
 }
 
 fn main() -> ExitCode {
@@ -45,11 +49,13 @@ fn main() -> ExitCode {
     // Without the handler an interrupted run leaves a hidden part file, which is no reason not to run.
     let _ = ctrlc::set_handler(|| meshreel::output::discard_and_exit(130));
     let result = match cli.command {
-        None => Ok(()),
+        None => demo::run(demo::Args::default()),
         Some(Command::Encode(args)) => encode::run(*args),
         Some(Command::Decode(args)) => decode::run(args),
         Some(Command::Info(args)) => info::run(args),
         Some(Command::Compare(args)) => compare::run(args),
+        Some(Command::Render(args)) => render::run(*args),
+        Some(Command::Demo(args)) => demo::run(args),
     };
     result.map_or_else(|error| report::fail(&error), |()| ExitCode::SUCCESS)
 }

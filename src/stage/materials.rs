@@ -1,0 +1,118 @@
+//! A mesh's materials on the GPU, and the runs of triangles that share one.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use wgpu::BindingResource::{Sampler, TextureView};
+
+use super::Subject;
+use super::bindings::{Bindings, UPLOADED, flat};
+use super::images::Level;
+use crate::animation::{AlphaMode, Material, Wrap};
+
+/// Twin of `Material` in `shaders/stage/mesh.wgsl`.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Factors {
+    color: [f32; 4],
+    /// The alpha from which the surface is solid to the camera, and to the sun.
+    cutoffs: [f32; 2],
+    padding: [f32; 2],
+}
+
+/// What a material asks of a pipeline.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Finish {
+    pub textured: bool,
+    pub one_sided: bool,
+    /// Whether some of it is not solid.
+    pub cut: bool,
+}
+
+/// Triangles that one draw shows.
+#[derive(Clone, Debug)]
+pub(super) struct Run {
+    pub triangles: Range<u32>,
+    pub material: wgpu::BindGroup,
+    pub finish: Finish,
+    /// Whether what is not solid blends in. Drawing the solid rest first, with depth, keeps the
+    /// many materials that claim to blend but hardly do from showing their insides.
+    pub blends: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Materials {
+    pub runs: Vec<Run>,
+    /// All triangles, for the shadings that use no material.
+    pub whole: Run,
+}
+
+impl Materials {
+    pub fn new(gpu: &Bindings, subject: &Subject) -> Self {
+        let mesh = subject.reel().mesh();
+        let white = upload(gpu, &[Level { size: [1, 1], pixels: vec![[255; 4]] }]);
+        let images: Vec<_> = subject.images().iter().map(|levels| Some(upload(gpu, levels.as_ref()?))).collect();
+        let mut samplers = HashMap::new();
+        let mut run_of = |material: &Material| {
+            let image = material.base_color_texture.and_then(|image| images[image as usize].as_ref());
+            let cutoffs = match material.alpha_mode {
+                AlphaMode::Opaque => None,
+                AlphaMode::Mask(cutoff) => Some([cutoff; 2]),
+                AlphaMode::Blend => Some([0.98, 0.5]),
+            };
+            let factors =
+                Factors { color: material.base_color, cutoffs: cutoffs.unwrap_or_default(), padding: [0.0; 2] };
+            let factors = gpu.buffer(bytemuck::bytes_of(&factors), wgpu::BufferUsages::UNIFORM);
+            let sampler =
+                samplers.entry(material.wrap.map(address_mode)).or_insert_with_key(|&wrap| sampler(gpu, wrap));
+            let resources = [factors.as_entire_binding(), TextureView(image.unwrap_or(&white)), Sampler(sampler)];
+            Run {
+                triangles: 0..mesh.triangles.len() as u32,
+                material: gpu.group(&gpu.material, &resources),
+                finish: Finish { textured: image.is_some(), one_sided: !material.double_sided, cut: cutoffs.is_some() },
+                blends: material.alpha_mode == AlphaMode::Blend,
+            }
+        };
+
+        let mut default = Material::new("default");
+        if mesh.colors.is_empty() {
+            default.base_color = [0.7, 0.5, 0.33, 1.0];
+        }
+        let whole = run_of(&default);
+        let mut made = HashMap::from([(None, whole.clone())]);
+        let runs = mesh.surfaces.chunk_by(|a, b| a.material == b.material).map(|surfaces| {
+            let (first, last) = (&surfaces[0], &surfaces[surfaces.len() - 1]);
+            let material = first.material.map_or(&default, |index| &mesh.materials[index as usize]);
+            let run = made.entry(first.material).or_insert_with(|| run_of(material));
+            Run { triangles: first.triangles.start..last.triangles.end, ..run.clone() }
+        });
+        Self { runs: runs.collect(), whole }
+    }
+}
+
+fn upload(gpu: &Bindings, levels: &[Level]) -> wgpu::TextureView {
+    let levels = &levels[levels.partition_point(|level| level.size.iter().any(|&side| side > gpu.max_side()))..];
+    let descriptor = flat(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, UPLOADED);
+    let view = gpu.texture(&wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor });
+    (0..).zip(levels).for_each(|(index, level)| gpu.write(&view, index, level.pixels.as_flattened()));
+    view
+}
+
+fn address_mode(wrap: Wrap) -> wgpu::AddressMode {
+    match wrap {
+        Wrap::Repeat => wgpu::AddressMode::Repeat,
+        Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+        Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+    }
+}
+
+fn sampler(gpu: &Bindings, [address_mode_u, address_mode_v]: [wgpu::AddressMode; 2]) -> wgpu::Sampler {
+    gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        mag_filter: wgpu::FilterMode::Linear,
+        min_filter: wgpu::FilterMode::Linear,
+        mipmap_filter: wgpu::MipmapFilterMode::Linear,
+        ..Default::default()
+    })
+}

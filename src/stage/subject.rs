@@ -1,0 +1,112 @@
+//! A reel that is ready for the stage.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::images::{self, Mipmaps};
+use super::layout::{self, Space};
+use crate::Limits;
+use crate::animation::{Animation, Clip};
+use crate::error::{Count, Error, Result};
+use crate::gpu::PackedReel;
+use crate::reel::Reel;
+
+/// A reel with all the slow work done that showing it takes, and perhaps its source.
+///
+/// It needs no device, so another thread can make it. It is cheap to clone.
+#[derive(Clone)]
+pub struct Subject {
+    shared: Arc<Shared>,
+    source: Option<Animation>,
+}
+
+struct Shared {
+    reel: Reel,
+    packed: PackedReel,
+    /// One for each of the mesh's images: `None` if it is unused or cannot be read.
+    images: Vec<Option<Mipmaps>>,
+    space: Space,
+    warnings: Vec<String>,
+}
+
+impl Subject {
+    /// Up to this many bytes all segments stay on the GPU, so that scrubbing never waits for one.
+    const RESIDENT_BYTES: u64 = 512 << 20;
+
+    /// Packs a reel for the GPU and decodes its images, within the default [`Limits`].
+    pub fn new(reel: &Reel) -> Result<Self> {
+        Self::with_limits(reel, &Limits::default())
+    }
+
+    /// Like [`new`](Self::new). An image that is damaged or beyond `limits` is left out, with a [warning](Self::warnings).
+    pub fn with_limits(reel: &Reel, limits: &Limits) -> Result<Self> {
+        let (images, warnings) = images::decode_used(reel.mesh(), limits);
+        let (packed, space) = (PackedReel::with_budget(reel, Self::RESIDENT_BYTES)?, Space::of(reel)?);
+        Ok(Self { shared: Arc::new(Shared { reel: reel.clone(), packed, images, space, warnings }), source: None })
+    }
+
+    /// The same with the animation that the reel was encoded from, to show its errors.
+    /// Fails if their vertices or frames differ in number.
+    pub fn with_source(self, source: &Animation) -> Result<Self> {
+        let shape = |vertices: usize, clips: &[Clip]| {
+            let frames: Vec<_> = clips.iter().map(|clip| Count(clip.frame_count()).to_string()).collect();
+            format!("{} vertices and {} frames", Count(vertices), frames.join(" + "))
+        };
+        let reel = self.reel();
+        let (given, needed) =
+            (shape(source.mesh().vertex_count, source.clips()), shape(reel.mesh().vertex_count, reel.clips()));
+        if given != needed {
+            return Err(Error::argument(format!(
+                "the source has {given}, but the reel has {needed}. Use the source and the flags that the reel was made from."
+            )));
+        }
+        let source = match reel.is_reordered() {
+            false => source.clone(),
+            #[cfg(feature = "encode")]
+            true => crate::encode::reordered(source)?,
+            #[cfg(not(feature = "encode"))]
+            true => {
+                return Err(Error::unsupported("matching a reordered reel to its source needs the feature `encode`"));
+            }
+        };
+        Ok(Self { source: Some(source), ..self })
+    }
+
+    /// The reel.
+    pub fn reel(&self) -> &Reel {
+        &self.shared.reel
+    }
+
+    /// The source, with its vertices in the reel's order.
+    pub fn source(&self) -> Option<&Animation> {
+        self.source.as_ref()
+    }
+
+    /// What cannot be shown. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.shared.warnings
+    }
+
+    /// Whether the mesh covers so much ground in a clip that the camera had better [follow](super::Camera::follow) it.
+    pub fn travels(&self, clip: usize) -> Result<bool> {
+        Ok(self.reel().bounds(clip)?.diagonal() > 1.6 * layout::followed_bounds(self.reel(), clip)?.diagonal())
+    }
+
+    pub(super) fn packed(&self) -> &PackedReel {
+        &self.shared.packed
+    }
+
+    pub(super) fn images(&self) -> &[Option<Mipmaps>] {
+        &self.shared.images
+    }
+
+    pub(super) fn space(&self) -> Space {
+        self.shared.space
+    }
+}
+
+impl fmt::Debug for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Subject").field("reel", self.reel()).field("source", &self.source).finish_non_exhaustive()
+    }
+}
