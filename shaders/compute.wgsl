@@ -20,7 +20,7 @@ fn pose(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
 
     let point = reel_evaluate(vertex, instance, REEL_NOW);
     var previous = point.position;
-    if reel_load_instance(instance * REEL_RECORD).w != 0u {
+    if reel_load_instance(instance * REEL_RECORD).y != 0u {
         previous = reel_evaluate(vertex, instance, REEL_BEFORE).position;
     }
     let looks = reel_looks(vertex);

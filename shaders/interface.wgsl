@@ -52,7 +52,6 @@ fn reel_linear_color(srgb: u32) -> vec4<f32> {
 // Everything about a vertex. The shader compiler drops the work for fields that are not read.
 fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let point = reel_point(vertex_index, instance_index);
-    let settings = reel_load_instance(instance_index * REEL_RECORD);
     let looks = reel_looks(vertex_index);
     let transform = reel_transform(instance_index, REEL_NOW);
 
@@ -64,7 +63,7 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let flip = select(1.0, -1.0, mirrored);
 
     var out: ReelVertex;
-    out.hidden = reel_is_hidden(settings.y, looks.w);
+    out.hidden = reel_is_hidden(point.hidden, looks.w);
     out.position = vec4(select(point.position, vec3(0.0), out.hidden), 1.0) * transform;
     out.normal = reel_unit(point.normal * cofactors * flip, vec3(0.0, 1.0, 0.0));
     out.tangent = vec4(reel_orthogonal(point.tangent.xyz * rows, out.normal), select(flip, -flip, point.tangent.w < 0.0));
@@ -72,9 +71,12 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     out.uv = bitcast<vec2<f32>>(looks.xy);
     out.color = reel_linear_color(looks.z);
     out.part = looks.w;
-    out.cluster = point.cluster;
-    out.source = reel_load(reel_header.sources + (vertex_index >> 2u))[vertex_index & 3u];
-    out.tag = settings.z;
+    out.cluster = reel_cluster(point.label);
+    out.source = (point.label & ~reel_header.turn_mask) >> reel_header.cluster_bits;
+    if reel_header.sources != 0u {
+        out.source = reel_load(reel_header.sources + (vertex_index >> 2u))[vertex_index & 3u];
+    }
+    out.tag = reel_load_instance(instance_index * REEL_RECORD).x;
     out.mirrored = mirrored;
     return out;
 }

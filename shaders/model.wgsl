@@ -4,6 +4,9 @@
 //
 // Two tangents are the same sum with other weights, and their cross product is the normal.
 // src/gpu/pack/blocks.rs writes what this file reads, and shows the layout.
+//
+// Fetches cost most, so each takes 16 bytes. Loops test at their end and rare cases are further turns
+// of a loop, because a rasteriser that masks lanes runs every branch.
 
 // Twin of `Header` in src/gpu/uploaded.rs.
 struct ReelHeader {
@@ -11,33 +14,41 @@ struct ReelHeader {
     instance_count: u32,
     looks_stride: u32,
     sources: u32,
+    cluster_bits: u32,
+    turn_mask: u32,
     data_width_log2: u32,
     instances_width_log2: u32,
-    padding: vec2<u32>,
 }
 
 @group(REEL_GROUP) @binding(0) var<uniform> reel_header: ReelHeader;
 
-// An instance's texels. Twins of the constants in src/gpu/records.rs.
+// An instance's texels and a tap's flags. Twins of the constants in src/gpu/records.rs.
 const REEL_RECORD: u32 = 11u;
 const REEL_NOW: u32 = 1u;
 const REEL_BEFORE: u32 = 6u;
 const REEL_FIRST_TAP: u32 = 3u;
+const REEL_RESIDUAL: u32 = 1u << 16u;
+const REEL_GIVES_NORMAL: u32 = 1u << 17u;
+
+// A block's flags. Twins of the constants in src/gpu/pack/blocks.rs.
+const REEL_STARTS: u32 = 20u;
+const REEL_SHARING: u32 = 25u;
+const REEL_NIBBLES: u32 = 27u;
+const REEL_MORE: u32 = 1u << 28u;
 
 struct ReelPoint {
     position: vec3<f32>,
-    // Neither is of unit length, and either may be zero.
+    // Neither need be of unit length, and either may be zero.
     normal: vec3<f32>,
     tangent: vec4<f32>,
-    cluster: u32,
+    // See `Labels` in src/gpu/pack/tables.rs.
+    label: u32,
+    // The address of the mask of hidden parts, or 0.
+    hidden: u32,
 }
 
-fn reel_bytes(word: u32) -> vec4<f32> {
-    return vec4<f32>(bitcast<vec4<i32>>(vec4(word) << vec4(24u, 16u, 8u, 0u)) >> vec4(24u));
-}
-
-fn reel_shorts(word: u32) -> vec2<f32> {
-    return vec2<f32>(bitcast<vec2<i32>>(vec2(word) << vec2(16u, 0u)) >> vec2(16u));
+fn reel_cluster(label: u32) -> u32 {
+    return label & ((1u << reel_header.cluster_bits) - 1u);
 }
 
 fn reel_largest(v: vec3<f32>) -> f32 {
@@ -50,82 +61,100 @@ fn reel_unit(v: vec3<f32>, fallback: vec3<f32>) -> vec3<f32> {
     return select(fallback, v * inverseSqrt(max(squared, 1e-30)), squared > 1e-30);
 }
 
-// A wide block's three basis vectors, as columns.
-fn reel_wide_basis(first: vec4<u32>, second: vec4<u32>) -> mat3x3<f32> {
+// Three signed fields of `bits` each, whose top bits are `shifts` below the top of their words.
+fn reel_fields(words: vec3<u32>, shifts: vec3<u32>, bits: u32) -> vec3<f32> {
+    return vec3<f32>(bitcast<vec3<i32>>(words << shifts) >> vec3(32u - bits));
+}
+
+fn reel_bytes(word: u32) -> vec3<f32> {
+    return reel_fields(vec3(word), vec3(24u, 16u, 8u), 8u);
+}
+
+// A scale is the exponent and the top two bits of the mantissa of an `f32`.
+fn reel_scales(word: u32) -> vec3<f32> {
+    return bitcast<vec3<f32>>((vec3(word) << vec3(21u, 11u, 1u)) & vec3(0x7fe00000u));
+}
+
+// The basis vectors of the head's three terms, as columns.
+fn reel_head_basis(first: vec4<u32>, second: vec4<u32>) -> mat3x3<f32> {
     return mat3x3(
-        vec3(reel_shorts(second.x), reel_shorts(second.y).x),
-        vec3(reel_shorts(second.y).y, reel_shorts(second.z)),
-        vec3(reel_shorts(second.w), reel_shorts(first.w).x),
+        reel_fields(second.xxy, vec3(16u, 0u, 16u), 16u),
+        reel_fields(second.yzz, vec3(0u, 16u, 0u), 16u),
+        reel_fields(vec3(second.ww, first.w), vec3(16u, 0u, 16u), 16u),
     );
 }
 
-fn reel_narrow(texel: vec4<u32>) -> mat4x4<f32> {
-    return mat4x4(reel_bytes(texel.x), reel_bytes(texel.y), reel_bytes(texel.z), reel_bytes(texel.w));
+// Entry `index` of an array with 1, 2 or 4 entries in a texel. The words past the entry's end are arbitrary.
+fn reel_load_shared(start: u32, index: u32, sharing: u32) -> vec4<u32> {
+    let texel = reel_load(start + (index >> sharing));
+    let word = index << (2u - sharing);
+    let pair = select(texel.xy, texel.zw, (word & 2u) != 0u);
+    return vec4(select(pair.x, pair.y, (word & 1u) != 0u), pair.y, texel.zw);
 }
 
-// One tap: a point between two rows of one segment.
-fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, max_rank: u32) -> ReelPoint {
-    let head = segment + vertex;
-    let label = reel_load(head).w;
-    let cluster = label & 0xfffffu;
-    let shape = reel_load(segment + reel_header.vertex_count + cluster);
-    let wide = shape.z & 0xffffu;
-    let narrow = shape.z >> 16u;
-    let row_length = 2u * wide + narrow;
+// One term of a block: its basis vector times the weights of the position and of both tangents.
+fn reel_term(before: vec3<f32>, after: vec3<f32>, fraction: f32, scale: f32, weights: vec3<f32>) -> mat3x3<f32> {
+    let basis = (before + (after - before) * fraction) * scale;
+    return mat3x3(basis * weights.x, basis * weights.y, basis * weights.z);
+}
 
-    var scales_at = segment + shape.x;
-    var basis_at = scales_at + wide + 2u * narrow + rows * row_length;
-    var weights_at = head;
-    var next_weights_at = segment + shape.y + vertex * (wide + narrow - 1u);
-    // The terms still to add. Each of the first `shape.w` components takes four.
-    var terms = i32(min(max_rank + 3u * min(max_rank, shape.w), 3u * wide + 5u * narrow));
+// One tap: a point between two rows of a segment, or of its residual.
+fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u32) -> ReelPoint {
+    let head = reel_load(segment + vertex);
+    var block = reel_load(segment + reel_header.vertex_count + reel_cluster(head.w));
+    // The components that may still be started.
+    var left = i32(flags & 0xffffu);
 
-    var mean = vec3(0.0);
+    // A residual's row reads as a mean of this vertex alone, with a normal beside it.
+    let is_residual = (flags & REEL_RESIDUAL) != 0u;
+    let at = select(segment + block.z + 2u * rows, rows + vertex, is_residual);
+    let first_before = reel_load(at.x);
+    let first_after = reel_load(at.y);
+    let mean = bitcast<vec3<f32>>(first_before.xyz);
+    let head_before = reel_head_basis(first_before, reel_load(at.x + 1u));
+    let head_after = reel_head_basis(first_after, reel_load(at.y + 1u));
+    let head_scales = select(vec3(0.0), reel_scales(block.x), vec3(0, 1, 2) < vec3(left));
     // The columns: the offset from the mean, and the two tangents.
-    var sums = mat3x3<f32>();
+    var sums = (head_before + (head_after - head_before) * fraction) * mat3x3(
+        reel_fields(head.xyz, vec3(16u), 16u) * head_scales,
+        reel_fields(head.xyz, vec3(8u), 8u) * head_scales,
+        reel_fields(head.xyz, vec3(0u), 8u) * head_scales,
+    );
+    left -= i32(block.y & 3u);
 
-    // Both loops test at their end. A rasteriser that masks lanes would otherwise run them once more.
-    let wide_end = scales_at + wide;
-    loop {
-        let first = array(reel_load(basis_at.x), reel_load(basis_at.y));
-        let before = reel_wide_basis(first[0], reel_load(basis_at.x + 1u));
-        let after = reel_wide_basis(first[1], reel_load(basis_at.y + 1u));
-        let scales = select(vec3(0.0), bitcast<vec3<f32>>(reel_load(scales_at).xyz), vec3(0, 1, 2) < vec3(terms));
-        let words = bitcast<vec3<i32>>(reel_load(weights_at).xyz);
-        sums += (before + (after - before) * fraction) * mat3x3(
-            vec3<f32>((words << vec3(16u)) >> vec3(16u)) * scales,
-            vec3<f32>((words << vec3(8u)) >> vec3(24u)) * scales,
-            vec3<f32>(words >> vec3(24u)) * scales,
-        );
-        let mean_before = bitcast<vec3<f32>>(first[0].xyz);
-        mean += mean_before + (bitcast<vec3<f32>>(first[1].xyz) - mean_before) * fraction;
-
-        terms -= 3;
-        scales_at += 1u;
-        basis_at += 2u;
-        weights_at = next_weights_at;
-        next_weights_at += 1u;
-        if terms <= 0 || scales_at == wide_end { break; }
-    }
-    if terms > 0 {
+    if (block.y & REEL_MORE) != 0u && left > 0 {
+        var next = segment + block.w;
         loop {
-            let before = reel_narrow(reel_load(basis_at.x));
-            let basis = before + (reel_narrow(reel_load(basis_at.y)) - before) * fraction;
-            let weights = reel_narrow(reel_load(weights_at));
-            let scales = select(vec4(0.0), bitcast<vec4<f32>>(reel_load(scales_at)), vec4(0, 1, 2, 3) < vec4(terms));
-            let fifth = basis[3].xyz * select(0.0, bitcast<f32>(reel_load(scales_at + 1u).x), 4 < terms);
-            let four = mat3x4(basis[0] * scales, basis[1] * scales, basis[2] * scales);
-            sums += mat3x3(
-                weights[0] * four + weights[3].x * fifth,
-                weights[1] * four + weights[3].y * fifth,
-                weights[2] * four + weights[3].z * fifth,
-            );
+            block = reel_load(next);
+            next += 1u;
+            let sharing = (block.y >> REEL_SHARING) & 3u;
+            let before = reel_load_shared(segment + block.z, rows.x, sharing);
+            let after = reel_load_shared(segment + block.z, rows.y, sharing);
+            // Where weights are nibbles, two vertices share each byte.
+            let nibbles = (block.y >> REEL_NIBBLES) & 1u;
+            let pair = reel_load_shared(segment + block.w, vertex >> nibbles, sharing);
+            let weights = (pair << vec4((vertex & nibbles) << 2u)) & vec4(select(0xffffffffu, 0xf0f0f0f0u, nibbles != 0u));
 
-            terms -= 5;
-            scales_at += 2u;
-            basis_at += 1u;
-            weights_at += 1u;
-            if terms <= 0 { break; }
+            let starts = vec4<i32>((vec4(block.y >> REEL_STARTS) >> vec4(0u, 1u, 2u, 3u)) & vec4(1u));
+            let lefts = left - vec4(starts.x, starts.x + starts.y, starts.x + starts.y + starts.z, dot(starts, vec4(1)));
+            left = lefts.w - i32((block.y >> (REEL_STARTS + 4u)) & 1u);
+            let last_scales = reel_scales(block.y);
+            let scales = select(vec4(0.0), vec4(reel_scales(block.x), last_scales.x), lefts >= vec4(0));
+            let top = vec3(0u);
+            let sum = reel_term(reel_bytes(before.x), reel_bytes(after.x), fraction, scales.x, reel_bytes(weights.x))
+                + reel_term(reel_bytes(before.y), reel_bytes(after.y), fraction, scales.y, reel_bytes(weights.y))
+                + reel_term(reel_bytes(before.z), reel_bytes(after.z), fraction, scales.z, reel_bytes(weights.z))
+                + reel_term(reel_bytes(before.w), reel_bytes(after.w), fraction, scales.w, reel_bytes(weights.w))
+                + reel_term(
+                    reel_fields(before.yzw, top, 8u),
+                    reel_fields(after.yzw, top, 8u),
+                    fraction,
+                    select(0.0, last_scales.y, left >= 0),
+                    reel_fields(weights.yzw, top, 8u),
+                );
+            let gain = f32((weights.x >> 28u) + 1u);
+            sums += mat3x3(sum[0], sum[1] * gain, sum[2] * gain);
+            if (block.y & REEL_MORE) == 0u || left < 0 { break; }
         }
     }
 
@@ -133,41 +162,39 @@ fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, max_rank:
     let shrink = 1.0 / max(reel_largest(sums[1]), reel_largest(sums[2]));
     let across = sums[1] * shrink;
     let along = sums[2] * shrink;
-    let angle = f32((label >> 20u) & 0x7ffu) * (6.283185307 / 2048.0);
-    let tangent = vec4(cos(angle) * across + sin(angle) * along, 1.0 - 2.0 * f32(label >> 31u));
-    // The mean comes last: far from the origin it is large, and would swallow the small terms.
-    return ReelPoint(sums[0] + mean, reel_unit(cross(across, along), vec3(0.0)), tangent, cluster);
-}
-
-// A residual row's offset and normal. Twin of `pack_row` in src/gpu/pack/residual.rs.
-fn reel_residual(at: u32) -> mat2x3<f32> {
-    let texel = reel_load(at);
-    let normal = bitcast<vec3<i32>>(vec3(texel.w) << vec3(22u, 12u, 2u)) >> vec3(22u);
-    return mat2x3(bitcast<vec3<f32>>(texel.xyz), vec3<f32>(normal) * (1.0 / 511.0));
+    let stored = mix(
+        reel_fields(vec3(first_before.w), vec3(22u, 12u, 2u), 10u),
+        reel_fields(vec3(first_after.w), vec3(22u, 12u, 2u), 10u),
+        fraction,
+    );
+    let normal = reel_unit(select(cross(across, along), stored, is_residual), vec3(0.0));
+    let turn = (head.w & reel_header.turn_mask) >> 22u;
+    let angle = f32(turn & 511u) * (6.283185307 / 512.0);
+    return ReelPoint(
+        // The mean comes last: far from the origin it is large, and would swallow the small terms.
+        sums[0] + (mean + (bitcast<vec3<f32>>(first_after.xyz) - mean) * fraction),
+        select(vec3(0.0), normal, (flags & REEL_GIVES_NORMAL) != 0u),
+        vec4(cos(angle) * across + sin(angle) * along, select(1.0, -1.0, turn > 511u)),
+        head.w,
+        0u,
+    );
 }
 
 // The weighted sum of a pose's taps. Plain playback has one, and a cross-fade two.
 fn reel_evaluate(vertex: u32, instance: u32, pose: u32) -> ReelPoint {
-    let max_rank = reel_load_instance(instance * REEL_RECORD).x;
     var sum = ReelPoint();
     var at = instance * REEL_RECORD + pose + REEL_FIRST_TAP;
     loop {
         let cursor = reel_load_instance(at);
         let link = reel_load_instance(at + 1u);
-        let fraction = bitcast<f32>(cursor.w);
-        var tap = reel_tap(vertex, cursor.x, cursor.yz, fraction, max_rank);
-        if link.z != 0u {
-            let before = reel_residual(link.z + vertex);
-            let residual = before + (reel_residual(link.w + vertex) - before) * fraction;
-            tap.position += residual[0];
-            tap.normal = residual[1];
-        }
+        let tap = reel_tap(vertex, cursor.x, cursor.yz, bitcast<f32>(cursor.w), link.z);
         let share = bitcast<f32>(link.x);
         sum = ReelPoint(
             sum.position + share * tap.position,
             sum.normal + share * tap.normal,
             sum.tangent + share * tap.tangent,
-            tap.cluster,
+            tap.label,
+            link.w,
         );
         at = link.y;
         if at == 0u { break; }

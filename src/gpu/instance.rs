@@ -198,7 +198,9 @@ impl Instance {
         Pose { transform: self.transform, playhead: self.playhead, blend: self.blend }
     }
 
-    pub(super) fn previous_pose(&self) -> Pose {
-        self.previous.unwrap_or_else(|| self.pose())
+    /// The instance as it was one frame earlier.
+    pub(super) fn previous(&self) -> Self {
+        let Pose { transform, playhead, blend } = self.previous.unwrap_or_else(|| self.pose());
+        Self { transform, playhead, blend, previous: None, ..*self }
     }
 }

@@ -22,7 +22,7 @@ pub struct Lit {
     player: Player,
     pipeline: wgpu::RenderPipeline,
     pub(super) scene: Scene,
-    pub(super) format: wgpu::TextureFormat,
+    format: wgpu::TextureFormat,
 }
 
 impl Lit {

@@ -20,6 +20,8 @@
 //! # Ok(()) }
 //! ```
 
+#[cfg(feature = "render")]
+pub mod bench;
 mod compute;
 mod geometry;
 #[cfg(feature = "render")]
@@ -39,7 +41,7 @@ mod uploaded;
 pub use compute::POSED_LAYOUT;
 pub use geometry::Geometry;
 #[cfg(feature = "render")]
-pub use headless::{Canvas, Headless, Probe, ProbedVertex, decode_on_gpu, pose_on_gpu};
+pub use headless::{Canvas, Check, Headless, Probe, ProbedVertex, decode_on_gpu, pose_on_gpu, verify};
 pub use instance::{Blend, Instance};
 pub use lit::Lit;
 pub use pack::{PackedReel, gpu_bytes, vat_bytes};

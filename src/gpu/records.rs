@@ -1,21 +1,26 @@
 //! The texels that tell the shader what each instance shows. They are all that a frame uploads.
 //!
-//! A record is a texel of settings and two poses, now and before. A pose is three rows of a transform
-//! and its first *tap*: a cursor with a share. The further taps of a blend follow the last record,
-//! each linked from the one before it.
+//! A record is a texel with the tag and whether the instance has moved, and two poses, now and before.
+//! A pose is three rows of a transform and its first *tap*: a cursor with a share. Further taps, of a
+//! blend or a residual, follow the last record, each linked from the one before it.
+//!
+//! A tap is a segment's address, two rows and their fraction; and then its share, the link, the
+//! level of detail with flags, and the address of the mask of hidden parts.
 
 use super::Instance;
+use super::instance::Pose;
 use super::pack::Source;
 use super::residency::{Key, Residency};
 use super::store::Texel;
 use crate::error::Result;
-use crate::reel::Cursor;
 
 /// Twins of the constants in `shaders/model.wgsl`.
 pub(super) const RECORD: usize = 11;
 const NOW: usize = 1;
 const BEFORE: usize = 6;
 const FIRST_TAP: usize = 3;
+const RESIDUAL: u32 = 1 << 16;
+const GIVES_NORMAL: u32 = 1 << 17;
 
 /// Reused from frame to frame, so that a frame allocates nothing.
 #[derive(Default)]
@@ -23,64 +28,67 @@ pub(super) struct Records {
     pub texels: Vec<Texel>,
     /// What the taps read, sorted.
     pub needs: Vec<Key>,
-    /// Each tap's place in `texels`, and its cursor.
-    taps: Vec<(usize, Cursor)>,
-}
-
-/// A cursor on a row needs no second row, which saves streaming one of a residual.
-fn rows(cursor: &Cursor) -> [usize; 2] {
-    [cursor.rows[0], cursor.rows[usize::from(cursor.fraction > 0.0)]]
+    /// The words of `texels` that are still to get an address.
+    blanks: Vec<(usize, Key)>,
 }
 
 impl Records {
     /// Fills in everything but addresses in the reel's store.
     pub fn gather(&mut self, source: &Source, instances: &[Instance]) -> Result<()> {
-        let Self { texels, needs, taps } = self;
-        texels.clear();
-        texels.resize(instances.len() * RECORD, [0; 4]);
-        needs.clear();
-        taps.clear();
+        self.texels.clear();
+        self.texels.resize(instances.len() * RECORD, [0; 4]);
+        self.blanks.clear();
         for (record, instance) in (0..).step_by(RECORD).zip(instances) {
-            let (now, before, mut hidden) = (instance.pose(), instance.previous_pose(), None);
-            for (start, pose) in [(record + NOW, now), (record + BEFORE, before)] {
-                for row in 0..3 {
-                    texels[start + row] = pose.transform.map(|column| column[row].to_bits());
-                }
-                let mut last: Option<usize> = None;
-                pose.taps(&source.reel, |clip, cursor, share| {
-                    hidden.get_or_insert_with(|| source.tables.hidden(clip, cursor.frame));
-                    let at = last.map_or(start + FIRST_TAP, |last| {
-                        let at = texels.len();
-                        texels[last + 1][1] = at as u32;
-                        texels.extend([[0; 4]; 2]);
-                        at
-                    });
-                    let [from, to] = rows(&cursor);
-                    texels[at] = [0, from as u32, to as u32, cursor.fraction.to_bits()];
-                    texels[at + 1][0] = share.to_bits();
-                    needs.push(Key::Segment(cursor.segment));
-                    if source.reel.segments()[cursor.segment].has_residual {
-                        needs.extend([from, to].map(|row| Key::Row(cursor.segment, row)));
-                    }
-                    taps.push((at, cursor));
-                    last = Some(at);
-                    Ok(())
-                })?;
-            }
+            let (now, before) = (instance.pose(), instance.previous().pose());
             let max_rank = instance.max_rank.min(u16::MAX.into()) as u32;
-            texels[record] = [max_rank, hidden.unwrap_or(0), instance.tag, u32::from(now != before)];
+            self.texels[record] = [instance.tag, u32::from(now != before), 0, 0];
+            self.add_pose(source, record + NOW, &now, max_rank)?;
+            self.add_pose(source, record + BEFORE, &before, max_rank)?;
         }
-        needs.sort_unstable();
-        needs.dedup();
+        self.needs.clear();
+        self.needs.extend(self.blanks.iter().map(|&(_, key)| key));
+        self.needs.sort_unstable();
+        self.needs.dedup();
         Ok(())
+    }
+
+    fn add_pose(&mut self, source: &Source, start: usize, pose: &Pose, max_rank: u32) -> Result<()> {
+        let Self { texels, blanks, .. } = self;
+        for row in 0..3 {
+            texels[start + row] = pose.transform.map(|column| column[row].to_bits());
+        }
+        let (mut last, mut hidden) = (None::<usize>, None);
+        pose.taps(&source.reel, |clip, cursor, share| {
+            let hidden = *hidden.get_or_insert_with(|| source.tables.hidden(clip, cursor.frame));
+            // A cursor on a row needs no second one, which saves streaming it from a residual.
+            let rows = [cursor.rows[0], cursor.rows[usize::from(cursor.fraction > 0.0)]];
+            let taps: &[u32] = match source.reel.segments()[cursor.segment].has_residual {
+                true => &[max_rank, RESIDUAL | GIVES_NORMAL],
+                false => &[max_rank | GIVES_NORMAL],
+            };
+            for &flags in taps {
+                let at = last.map_or(start + FIRST_TAP, |last| {
+                    let at = texels.len();
+                    texels[last + 1][1] = at as u32;
+                    texels.extend([[0; 4]; 2]);
+                    at
+                });
+                texels[at] = [0, rows[0] as u32, rows[1] as u32, cursor.fraction.to_bits()];
+                texels[at + 1] = [share.to_bits(), 0, flags, hidden];
+                blanks.push((4 * at, Key::Segment(cursor.segment)));
+                if flags & RESIDUAL != 0 {
+                    blanks.extend((4 * at + 1..).zip(rows.map(|row| Key::Row(cursor.segment, row))));
+                }
+                last = Some(at);
+            }
+            Ok(())
+        })
     }
 
     /// Fills in the addresses, once all `needs` are resident.
     pub fn link(&mut self, residency: &Residency) {
-        for (at, cursor) in &self.taps {
-            self.texels[*at][0] = residency.address(Key::Segment(cursor.segment));
-            let residual = rows(cursor).map(|row| residency.address(Key::Row(cursor.segment, row)));
-            self.texels[at + 1][2..].copy_from_slice(&residual);
+        for &(word, key) in &self.blanks {
+            self.texels.as_flattened_mut()[word] = residency.address(key);
         }
     }
 }

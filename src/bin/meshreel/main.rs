@@ -1,5 +1,6 @@
 //! The `meshreel` command.
 
+mod bench;
 mod compare;
 mod decode;
 mod demo;
@@ -11,6 +12,7 @@ mod input;
 mod method_args;
 mod render;
 mod report;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -42,6 +44,8 @@ enum Command {
     Compare(compare::Args),
     Render(Box<render::Args>),
     Demo(demo::Args),
+    Verify(verify::Args),
+    Bench(bench::Args),
 }
 
 fn main() -> ExitCode {
@@ -56,6 +60,8 @@ fn main() -> ExitCode {
         Some(Command::Compare(args)) => compare::run(args),
         Some(Command::Render(args)) => render::run(*args),
         Some(Command::Demo(args)) => demo::run(args),
+        Some(Command::Verify(args)) => verify::run(args),
+        Some(Command::Bench(args)) => bench::run(args),
     };
     result.map_or_else(|error| report::fail(&error), |()| ExitCode::SUCCESS)
 }

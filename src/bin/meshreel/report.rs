@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -47,6 +48,19 @@ pub fn table(rows: &[(&str, String)]) -> Result<()> {
     text(rows.iter().map(|(label, value)| format!("{label:width$}  {value}")).collect::<Vec<_>>().join("\n"))
 }
 
+/// Prints columns under a header: the first `words` of them flush left, and the rest flush right.
+pub fn columns<const N: usize>(header: [&str; N], words: usize, rows: impl Iterator<Item = [String; N]>) -> Result<()> {
+    let rows: Vec<_> = [header.map(String::from)].into_iter().chain(rows).collect();
+    let line = |row: &[String; N]| {
+        let cell = |(column, cell): (usize, &String)| {
+            let width = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+            if column < words { format!("{cell:width$}") } else { format!("{cell:>width$}") }
+        };
+        row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ")
+    };
+    text(rows.iter().map(line).collect::<Vec<_>>().join("\n"))
+}
+
 /// Prints a remark on standard error. If that is closed, the work goes on.
 pub fn note(text: impl Display) {
     let _ = writeln!(std::io::stderr(), "{}", printable(text));
@@ -80,6 +94,16 @@ pub fn with_progress<T>(label: &'static str, fraction: impl Fn() -> f32 + Send, 
         let _running = running;
         work()
     })
+}
+
+/// Like [`with_progress`], for work that calls back with its fraction.
+pub fn with_steps<T>(label: &'static str, work: impl FnOnce(&dyn Fn(f32) -> Result<()>) -> T) -> T {
+    let bits = AtomicU32::new(0);
+    let step = |fraction: f32| {
+        bits.store(fraction.to_bits(), Relaxed);
+        Ok(())
+    };
+    with_progress(label, || f32::from_bits(bits.load(Relaxed)), || work(&step))
 }
 
 /// Opens a reel and checks every checksum, so that no command does half its work on a damaged file.

@@ -1,12 +1,14 @@
 //! A device without a window, and ways to get results back from it.
 
 mod canvas;
-mod probe;
+pub(super) mod probe;
+mod verify;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub use canvas::Canvas;
 pub use probe::{Probe, ProbedVertex};
+pub use verify::{Check, verify};
 
 use super::{Instance, Player, PlayerOptions, Playhead};
 use crate::animation::Animation;

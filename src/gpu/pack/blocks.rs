@@ -1,251 +1,217 @@
-//! A segment's integers in 16-byte texels, laid out for `shaders/model.wgsl`. Nothing is rounded.
+//! A segment's [terms](super::terms) in 16-byte texels, laid out for `shaders/model.wgsl`.
 //!
-//! A cluster's components become *terms*, and terms go in blocks that the shader reads whole:
+//! Each cluster has a head and any number of blocks. One fetch gets all of their terms at once:
 //!
-//! | Block  | Terms | A vertex's texel                    | A row's texels                 | Scales   |
-//! |--------|-------|-------------------------------------|--------------------------------|----------|
-//! | wide   | 3     | 16-bit weight, two tangent bytes    | 2: the mean, and 16-bit basis  | 1 texel  |
-//! | narrow | 5     | 8-bit weight, two tangent bytes     | 1: 8-bit basis                 | 2 texels |
+//! |       | Terms | For each vertex                                   | For each row                   |
+//! |-------|-------|---------------------------------------------------|--------------------------------|
+//! | head  | 3     | 16-bit weights, tangent bytes, and a label        | 2 texels: mean, 16-bit basis   |
+//! | block | 5     | a byte for each weight of position and tangents   | 1 texel: 8-bit basis           |
 //!
-//! Components shrink from first to last, so a few wide blocks come first and narrow ones follow. Only the
-//! first block has a mean. A component beyond 16 bits becomes four terms, the products of the
-//! high and low halves of its weights and its basis.
+//! In a block, word `i` holds term `i`, and the top bytes of the last three words hold the fifth term.
+//! So a last block of one or two terms needs only as many words, and 4 or 2 of its entries share a texel.
+//! Where all weights fit 4 bits, two vertices share each byte too. Their tangent weights are then
+//! divided by a gain, which is the first word's top nibble plus one.
 //!
-//! A segment is each vertex's first texel, each cluster's shape, and then for each cluster its
-//! scales, its rows, and the other texels of its vertices. Addresses count from the segment's start.
+//! A segment is all vertices' heads, a descriptor for each cluster's head, and then each cluster's
+//! rows, block descriptors and blocks. A descriptor is three scales, two more with flags, the address
+//! of the rows, and that of the weights or, for a head, of the blocks' descriptors. Addresses count from
+//! the segment's start.
 
 use std::array::from_fn;
+use std::ops::Range;
 
+use super::Source;
+use super::tables::Labels;
 use super::tangents::{Frames, Tangents};
+use super::terms::{self, HEAD_TERMS, SCALE_MASK, Term};
 use crate::error::{Count, Error, Result};
-use crate::gpu::geometry::Geometry;
 use crate::gpu::store::Texel;
-use crate::reel::{Cluster, Component, Reel, Segment};
+use crate::reel::{Cluster, Component, Segment};
 
-pub(super) const WIDE_TERMS: usize = 3;
-const NARROW_TERMS: usize = 5;
-const HALF_BITS: u32 = 12;
-/// The bits that a vertex's first texel has for its cluster.
-const CLUSTER_BITS: u32 = 20;
+const BLOCK_TERMS: usize = 5;
 
-/// How many blocks a cluster takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::gpu) struct Shape {
-    /// The leading components that take four terms each.
-    split: usize,
-    pub wide: usize,
-    pub narrow: usize,
+/// A descriptor's flags. Twins of the constants in `shaders/model.wgsl`.
+const STARTS: usize = 20;
+const SHARING: u32 = 25;
+const NIBBLES: u32 = 27;
+const MORE: u32 = 1 << 28;
+
+/// Up to five terms.
+struct Block<'a> {
+    terms: &'a [Term<'a>],
+    /// The logarithm of the entries in a texel.
+    sharing: u32,
+    /// The logarithm of the vertices in an entry.
+    nibbles: u32,
 }
 
-impl Shape {
-    pub fn of(cluster: &Cluster) -> Self {
-        let (mut split, mut wide) = (0, 0);
-        for (index, component) in cluster.components.iter().enumerate() {
-            // The bits that any value needs, besides its sign.
-            let bits = |values: &[i32]| values.iter().fold(0, |bits, &value| bits | (value ^ (value >> 31)));
-            let bits = bits(&component.weights) | bits(component.basis.as_flattened());
-            if bits > i32::from(i16::MAX) {
-                split = index + 1;
-            }
-            if bits > i32::from(i8::MAX) {
-                wide = index + 1;
-            }
-        }
-        let wide = (wide + 3 * split).div_ceil(WIDE_TERMS).max(1);
-        let rest = (cluster.components.len() + 3 * split).saturating_sub(wide * WIDE_TERMS);
-        Self { split, wide, narrow: rest.div_ceil(NARROW_TERMS) }
-    }
-
-    fn scale_texels(&self) -> usize {
-        self.wide + 2 * self.narrow
-    }
-
-    fn row_texels(&self) -> usize {
-        2 * self.wide + self.narrow
-    }
-
-    fn texels(&self, vertices: usize, rows: usize) -> u64 {
-        let per_vertex = (self.wide + self.narrow) as u64;
-        1 + self.scale_texels() as u64 + rows as u64 * self.row_texels() as u64 + vertices as u64 * per_vertex
-    }
+fn blocks<'a>(terms: &'a [Term<'a>]) -> impl ExactSizeIterator<Item = Block<'a>> {
+    terms.chunks(BLOCK_TERMS).map(|terms| Block {
+        terms,
+        sharing: 3u32.saturating_sub(terms.len() as u32),
+        nibbles: terms.iter().all(|term| term.is_small).into(),
+    })
 }
 
-/// The length of a packed segment, given the number of the GPU's vertices in each cluster.
-pub(super) fn texels(segment: &Segment, vertices: impl Fn(usize) -> usize) -> u64 {
-    let clusters = segment.clusters().iter().enumerate();
-    clusters.map(|(index, cluster)| Shape::of(cluster).texels(vertices(index), segment.rows())).sum()
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Half {
-    Whole,
-    High,
-    Low,
-}
-
-impl Half {
-    fn of(self, value: i32) -> i32 {
-        // Rounding to the nearest keeps the high half of a small value zero, so nothing cancels in f32.
-        let high = (value + (1 << (HALF_BITS - 1))) >> HALF_BITS;
-        match self {
-            Self::Whole => value,
-            Self::High => high,
-            Self::Low => value - (high << HALF_BITS),
-        }
-    }
-
-    fn scale(self) -> f32 {
-        if self == Self::High { (1 << HALF_BITS) as f32 } else { 1.0 }
-    }
-}
-
-/// One product of a weight, a scale and a basis entry.
-struct Term<'a> {
-    component: &'a Component,
-    index: usize,
-    weight: Half,
-    basis: Half,
-}
-
-impl Term<'_> {
-    fn scale(&self) -> u32 {
-        (self.component.scale * self.weight.scale() * self.basis.scale()).to_bits()
-    }
-
-    fn basis(&self, row: usize) -> [i32; 3] {
-        self.component.basis[row].map(|value| self.basis.of(value))
-    }
-
-    /// The weights of the position and of both tangents.
-    fn weights(&self, member: usize, tangents: &[[i8; 2]]) -> [i32; 3] {
-        let [across, along] = if self.weight == Half::High { [0; 2] } else { tangents[self.index] };
-        [self.weight.of(self.component.weights[member]), across.into(), along.into()]
-    }
-}
-
-fn terms<'a>(components: impl Iterator<Item = &'a Component>, split: usize) -> Vec<Term<'a>> {
-    use Half::{High, Low, Whole};
-    let of = |(index, component)| {
-        let halves: &[_] =
-            if index < split { &[(High, High), (High, Low), (Low, High), (Low, Low)] } else { &[(Whole, Whole)] };
-        halves.iter().map(move |&(weight, basis)| Term { component, index, weight, basis })
-    };
-    components.enumerate().flat_map(of).collect()
-}
-
-/// One value for each term of a block, and zeros where the terms have run out.
-fn block<const N: usize, T: Default>(terms: &[Term], first: usize, value: impl Fn(&Term) -> T) -> [T; N] {
-    from_fn(|term| terms.get(first + term).map(&value).unwrap_or_default())
+fn scales(scales: [f32; 3]) -> u32 {
+    let [a, b, c] = scales.map(|scale| (scale.to_bits() & SCALE_MASK) >> 21);
+    a | b << 10 | c << 20
 }
 
 fn shorts(low: i32, high: i32) -> u32 {
     (low as u32 & 0xffff) | (high as u32) << 16
 }
 
-fn bytes(values: [i32; 4]) -> u32 {
-    u32::from_le_bytes(values.map(|value| value as u8))
-}
-
-/// A word for each axis of the first four terms, and a word for the fifth.
-fn narrow([a, b, c, d, e]: [[i32; 3]; NARROW_TERMS]) -> Texel {
-    let axis = |axis: usize| bytes([a[axis], b[axis], c[axis], d[axis]]);
-    [axis(0), axis(1), axis(2), bytes([e[0], e[1], e[2], 0])]
-}
-
-pub(super) fn pack(reel: &Reel, geometry: &Geometry, segment: &Segment, max_texels: u64) -> Result<Vec<Texel>> {
-    let (vertex_count, cluster_count) = (geometry.vertex_count(), segment.clusters().len());
-    if cluster_count > 1 << CLUSTER_BITS || reel.max_rank() > usize::from(u16::MAX) / 2 {
-        return Err(Error::limit(format!(
-            "{} clusters of rank up to {} cannot be played: the limits are 1,048,576 and 32,767",
-            Count(cluster_count),
-            Count(reel.max_rank())
-        )));
+impl Block<'_> {
+    fn row_texels(&self, rows: usize) -> usize {
+        rows.div_ceil(1 << self.sharing)
     }
-    let length = texels(segment, |cluster| geometry.cluster(cluster).len());
+
+    /// The texels that hold `vertices`, counted from where vertex 0 would be.
+    fn weight_texels(&self, vertices: &Range<usize>) -> Range<usize> {
+        let shift = self.sharing + self.nibbles;
+        vertices.start >> shift..vertices.end.div_ceil(1 << shift)
+    }
+
+    /// One value for each term, and zeros where the terms have run out.
+    fn each<T: Default>(&self, value: impl Fn(&Term) -> T) -> [T; BLOCK_TERMS] {
+        from_fn(|term| self.terms.get(term).map(&value).unwrap_or_default())
+    }
+
+    /// Adds entry `index` to the array that starts at `texels`.
+    fn put(&self, texels: &mut [Texel], index: usize, [a, b, c, d, e]: [[u8; 3]; BLOCK_TERMS], spare: u8) {
+        let entry =
+            [(a, spare), (b, e[0]), (c, e[1]), (d, e[2])].map(|([x, y, z], top)| u32::from_le_bytes([x, y, z, top]));
+        let length = 4 >> self.sharing;
+        let words = &mut texels.as_flattened_mut()[index * length..][..length];
+        words.iter_mut().zip(entry).for_each(|(word, entry)| *word |= entry);
+    }
+
+    /// Appends the rows and the weights, and returns the descriptor.
+    fn pack(&self, out: &mut Vec<Texel>, rows: usize, vertices: &Vertices<'_>) -> Texel {
+        let (rows_at, held) = (out.len(), self.weight_texels(&vertices.range));
+        let weights_at = rows_at + self.row_texels(rows);
+        out.resize(weights_at + held.len(), [0; 4]);
+        for row in 0..rows {
+            self.put(&mut out[rows_at..], row, self.each(|term| term.basis(row).map(i8::cast_unsigned)), 0);
+        }
+        for (vertex, member, tangents) in vertices.iter() {
+            let weights = self.each(|term| term.weights(member, tangents));
+            let (bytes, spare) = if self.nibbles == 1 {
+                as_nibbles(weights, vertex)
+            } else {
+                (weights.map(|term| term.map(i8::cast_unsigned)), 0)
+            };
+            self.put(&mut out[weights_at..], (vertex >> self.nibbles) - (held.start << self.sharing), bytes, spare);
+        }
+        // The shader reads a nibble as the top half of a byte.
+        let [a, b, c, d, e] = self.each(|term| term.scale() / if self.nibbles == 1 { 16.0 } else { 1.0 });
+        let starts = (STARTS..).zip(self.terms).fold(0, |bits, (bit, term)| bits | u32::from(term.starts()) << bit);
+        let flags = starts | self.sharing << SHARING | self.nibbles << NIBBLES;
+        [scales([a, b, c]), scales([d, e, 0.0]) | flags, rows_at as u32, (weights_at - held.start) as u32]
+    }
+}
+
+/// A vertex's halves of a block's bytes and of the spare one: the high halves for an even vertex.
+fn as_nibbles(weights: [[i8; 3]; BLOCK_TERMS], vertex: usize) -> ([[u8; 3]; BLOCK_TERMS], u8) {
+    let largest = weights.iter().fold(1, |most, [_, a, b]| a.unsigned_abs().max(b.unsigned_abs()).max(most));
+    let (gain, shift) = (largest.div_ceil(7).min(16), 4 - 4 * (vertex & 1));
+    let nibble = |value: i8| (value.cast_unsigned() & 15) << shift;
+    let step = f32::from(gain).recip();
+    let tangent = |value: i8| nibble(((f32::from(value) * step + 0.5f32.copysign(value.into())) as i8).clamp(-7, 7));
+    (weights.map(|[weight, a, b]| [nibble(weight), tangent(a), tangent(b)]), (gain - 1) << shift)
+}
+
+/// One cluster's vertices on the GPU.
+struct Vertices<'a> {
+    source: &'a Source,
+    range: Range<usize>,
+    frames: &'a Frames,
+}
+
+impl Vertices<'_> {
+    /// Each vertex, its index among the cluster's members, and its tangent weights.
+    fn iter(&self) -> impl Iterator<Item = (usize, usize, &[[i8; 2]])> {
+        let (rank, members) =
+            (self.frames.weights.len() / self.range.len(), self.source.reel.partition().member_index());
+        self.range.clone().enumerate().map(move |(place, vertex)| {
+            let member = members[self.source.geometry.vertices[vertex].source as usize];
+            (vertex, member as usize, &self.frames.weights[place * rank..][..rank])
+        })
+    }
+}
+
+/// The length of a packed segment, given the range of the GPU's vertices in each cluster.
+pub(super) fn texels(segment: &Segment, vertices: impl Fn(usize) -> Range<usize>) -> u64 {
+    let of = |(index, cluster): (usize, &Cluster)| {
+        let (vertices, (_, terms)) = (vertices(index), terms::split(&cluster.components));
+        let block = |block: Block| (1 + block.row_texels(segment.rows()) + block.weight_texels(&vertices).len()) as u64;
+        (1 + vertices.len() + 2 * segment.rows()) as u64 + blocks(&terms).map(block).sum::<u64>()
+    };
+    segment.clusters().iter().enumerate().map(of).sum()
+}
+
+/// The mean bytes that the shader fetches for one vertex at one cursor.
+#[cfg(feature = "render")]
+pub(in crate::gpu) fn fetched_bytes(geometry: &crate::gpu::Geometry, segment: &Segment, max_rank: usize) -> f64 {
+    // The vertex's head, its descriptor and two rows of two texels. A residual reads as much again.
+    let head = if segment.residual().is_some() { 12 } else { 6 };
+    let of = |(index, cluster): (usize, &Cluster)| {
+        let (own, terms) = terms::split(&cluster.components);
+        // The loop ends with the block that holds the first term too many.
+        let wanted = terms.iter().filter(|term| term.index < max_rank).count();
+        let read = if max_rank > own.len() { (wanted / BLOCK_TERMS + 1).min(blocks(&terms).len()) } else { 0 };
+        (geometry.cluster(index).len() * (head + 4 * read) * size_of::<Texel>()) as f64
+    };
+    segment.clusters().iter().enumerate().map(of).sum::<f64>() / geometry.vertex_count() as f64
+}
+
+pub(super) fn pack(source: &Source, segment: &Segment, max_texels: u64) -> Result<Vec<Texel>> {
+    let Source { reel, geometry, tables } = source;
+    let (vertex_count, cluster_count) = (geometry.vertex_count(), segment.clusters().len());
+    if tables.labels.cluster_bits > Labels::TURN_SHIFT || reel.max_rank() > usize::from(u16::MAX) {
+        let (clusters, rank) = (Count(cluster_count), Count(reel.max_rank()));
+        let message =
+            format!("{clusters} clusters of rank up to {rank} cannot be played: the limits are 4,194,304 and 65,535");
+        return Err(Error::limit(message));
+    }
+    let length = texels(segment, |cluster| geometry.cluster(cluster));
     super::check_size(length, max_texels, "a segment")?;
     let mut out = Vec::with_capacity(length as usize);
     out.resize(vertex_count + cluster_count, [0; 4]);
 
     let mut tangents = Tangents::new(reel, geometry, segment);
     for (index, cluster) in segment.clusters().iter().enumerate() {
-        let shape = Shape::of(cluster);
-        let Frames { guides, weights, angles } = tangents.of_cluster(index);
-        let rank = cluster.components.len() + guides.len();
-        let terms = terms(cluster.components.iter().chain(&guides), shape.split);
-        let wide_blocks = (0..shape.wide).map(|block| block * WIDE_TERMS);
-        let narrow_blocks = (0..shape.narrow).map(|block| shape.wide * WIDE_TERMS + block * NARROW_TERMS);
+        let frames = tangents.of_cluster(index);
+        let vertices = Vertices { source, range: geometry.cluster(index), frames: &frames };
+        let (own, terms) = terms::split(&cluster.components);
+        let head: [Option<&Component>; HEAD_TERMS] = from_fn(|term| own.iter().chain(&frames.guides).nth(term));
 
-        let scales_at = out.len() as u32;
-        for first in wide_blocks.clone() {
-            let [a, b, c] = block(&terms, first, |term| term.scale());
-            out.push([a, b, c, 0]);
+        for ((vertex, member, tangents), &angle) in vertices.iter().zip(&frames.angles) {
+            let word = |term: usize, component: &Component| {
+                let [across, along] = tangents[term].map(i8::cast_unsigned);
+                shorts(component.weights[member], u16::from_le_bytes([across, along]).into())
+            };
+            let [a, b, c] = from_fn(|term| head[term].map_or(0, |component| word(term, component)));
+            out[vertex] = [a, b, c, tables.labels.of(index, &geometry.vertices[vertex], angle)];
         }
-        for first in narrow_blocks.clone() {
-            let [a, b, c, d, e] = block(&terms, first, |term| term.scale());
-            out.extend([[a, b, c, d], [e, 0, 0, 0]]);
-        }
-
+        let rows_at = out.len();
         for (row, mean) in cluster.mean.iter().enumerate() {
-            for first in wide_blocks.clone() {
-                let [a, b, c] = block(&terms, first, |term| term.basis(row));
-                let [x, y, z] = if first == 0 { mean.map(f32::to_bits) } else { [0; 3] };
-                out.push([x, y, z, shorts(c[2], 0)]);
-                out.push([shorts(a[0], a[1]), shorts(a[2], b[0]), shorts(b[1], b[2]), shorts(c[0], c[1])]);
-            }
-            out.extend(narrow_blocks.clone().map(|first| narrow(block(&terms, first, |term| term.basis(row)))));
+            let [a, b, c] = head.map(|component| component.map_or([0; 3], |component| component.basis[row]));
+            let [x, y, z] = mean.map(f32::to_bits);
+            out.push([x, y, z, shorts(c[2], 0)]);
+            out.push([shorts(a[0], a[1]), shorts(a[2], b[0]), shorts(b[1], b[2]), shorts(c[0], c[1])]);
         }
 
-        // The shader adds `vertex * stride`, so this is where vertex 0 would be. It may wrap around.
-        let (vertices, stride) = (geometry.cluster(index), shape.wide + shape.narrow - 1);
-        let weights_at = (out.len() as u32).wrapping_sub((vertices.start as u32).wrapping_mul(stride as u32));
-        let blocks = (shape.wide | shape.narrow << 16) as u32;
-        out[vertex_count + index] = [scales_at, weights_at, blocks, shape.split as u32];
-        for (place, at) in vertices.enumerate() {
-            let vertex = &geometry.vertices[at];
-            let member = reel.partition().member_index()[vertex.source as usize] as usize;
-            let weights = |term: &Term| term.weights(member, &weights[place * rank..][..rank]);
-            for first in wide_blocks.clone() {
-                let [a, b, c] =
-                    block(&terms, first, weights).map(|[w, across, along]| bytes([w, w >> 8, across, along]));
-                if first == 0 {
-                    let label = index as u32 | u32::from(angles[place]) << CLUSTER_BITS;
-                    out[at] = [a, b, c, label | u32::from(vertex.mirrored) << 31];
-                } else {
-                    out.push([a, b, c, 0]);
-                }
-            }
-            out.extend(narrow_blocks.clone().map(|first| narrow(block(&terms, first, weights))));
+        let (blocks_at, count) = (out.len(), blocks(&terms).len());
+        let more = |after: usize| if after < count { MORE } else { 0 };
+        let head_scales = scales(head.map(|component| component.map_or(0.0, |component| component.scale)));
+        out[vertex_count + index] = [head_scales, own.len() as u32 | more(0), rows_at as u32, blocks_at as u32];
+        out.resize(blocks_at + count, [0; 4]);
+        for (number, block) in blocks(&terms).enumerate() {
+            out[blocks_at + number] = block.pack(&mut out, segment.rows(), &vertices);
+            out[blocks_at + number][1] |= more(number + 1);
         }
     }
     Ok(out)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn cluster(extremes: &[i32]) -> Cluster {
-        let component = |&value: &i32| Component { scale: 1.0, basis: vec![[0, 1, 0]], weights: vec![0, value] };
-        Cluster { mean: vec![[0.0; 3]], components: extremes.iter().map(component).collect() }
-    }
-
-    #[test]
-    fn blocks_are_as_narrow_as_the_integers_allow() {
-        let shape = |extremes: &[i32]| {
-            let Shape { split, wide, narrow } = Shape::of(&cluster(extremes));
-            [split, wide, narrow]
-        };
-        assert_eq!(shape(&[]), [0, 1, 0]);
-        assert_eq!(shape(&[32_767, -32_768, 1, 127, -128, 1, 1, 1]), [0, 1, 1]);
-        assert_eq!(shape(&[1, 1, 1, 128, 1, 1, 1]), [0, 2, 1]);
-        assert_eq!(shape(&[32_768, 1, 1]), [1, 2, 0]);
-    }
-
-    #[test]
-    fn halves_fit_16_bits_and_add_up_exactly() {
-        for value in [0, -1, 2047, 2048, -2049, 40_000, 1 << 24, -(1 << 24)] {
-            let [high, low] = [Half::High, Half::Low].map(|half| i16::try_from(half.of(value)).unwrap());
-            assert_eq!(f32::from(high) * Half::High.scale() + f32::from(low), value as f32);
-        }
-    }
 }

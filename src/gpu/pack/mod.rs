@@ -5,10 +5,13 @@ mod projection;
 mod residual;
 mod tables;
 mod tangents;
+mod terms;
 
 use std::fmt;
 use std::sync::Arc;
 
+#[cfg(feature = "render")]
+pub(super) use blocks::fetched_bytes;
 pub(super) use residual::pack_row;
 pub(super) use tables::Tables;
 
@@ -50,7 +53,7 @@ pub(super) struct PackedSegment {
 impl Source {
     pub fn pack(&self, index: usize) -> Result<Arc<PackedSegment>> {
         let segment = self.reel.segment(index)?;
-        let texels = blocks::pack(&self.reel, &self.geometry, &segment, MAX_TEXELS)?;
+        let texels = blocks::pack(self, &segment, MAX_TEXELS)?;
         Ok(Arc::new(PackedSegment { texels, decoded: segment.residual().is_some().then_some(segment) }))
     }
 }
@@ -125,11 +128,12 @@ pub(super) fn static_bytes(reel: &Reel, vertices: usize) -> u64 {
 /// It is exact for [`Path::Storage`](super::Path::Storage). It decodes one segment at a time, and needs no device.
 pub fn gpu_bytes(reel: &Reel) -> Result<u64> {
     let vertices = Split::of(reel.mesh()).vertices;
-    let mut counts = vec![0; reel.partition().cluster_count()];
-    vertices.iter().for_each(|vertex| counts[reel.partition().cluster_of()[vertex.source as usize] as usize] += 1);
+    let mut starts = vec![0; reel.partition().cluster_count() + 1];
+    vertices.iter().for_each(|vertex| starts[reel.partition().cluster_of()[vertex.source as usize] as usize + 1] += 1);
+    (1..starts.len()).for_each(|cluster| starts[cluster] += starts[cluster - 1]);
     let mut texels = Tables::length(reel, vertices.len()) + residual_texels(reel, vertices.len()) + RECORD as u64;
     for index in 0..reel.segments().len() {
-        texels += blocks::texels(&*reel.segment(index)?, |cluster| counts[cluster]);
+        texels += blocks::texels(&*reel.segment(index)?, |cluster| starts[cluster]..starts[cluster + 1]);
     }
     Ok(texels * TEXEL_BYTES + size_of::<Header>() as u64 - static_bytes(reel, vertices.len()))
 }

@@ -1,6 +1,6 @@
 //! Expresses a neighbour from another cluster in this cluster's basis, so that tangents cross the border.
 
-use super::blocks::WIDE_TERMS;
+use super::terms::HEAD_TERMS;
 use crate::reel::{Component, Partition, Segment};
 
 /// Both slices are equally long, a multiple of 4. Four separate sums let the compiler use SIMD.
@@ -134,7 +134,7 @@ fn inner(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Components for the terms that a cluster of low rank leaves free in its first block.
+/// Components for the terms that a cluster of low rank leaves free in its head.
 ///
 /// A flat or tiny cluster cannot express the edges to its neighbours, and a single vertex has no
 /// basis at all. Each guide is what is left of the edge that is expressed worst. No vertex follows it.
@@ -142,7 +142,7 @@ pub(super) fn guides(segment: &Segment, partition: &Partition, index: usize, edg
     const CANDIDATES: usize = 12;
     const PEAK: f64 = i16::MAX as f64;
     let own = &segment.clusters()[index].components;
-    if own.len() >= WIDE_TERMS {
+    if own.len() >= HEAD_TERMS || !own.iter().all(super::terms::fits_head) {
         return Vec::new();
     }
     let edge = |ends: &[u32; 2]| {
@@ -158,7 +158,7 @@ pub(super) fn guides(segment: &Segment, partition: &Partition, index: usize, edg
     let step = own.iter().map(norm_of).find(|&norm| norm > 0.0).unwrap_or((longest / segment.rows() as f64).sqrt());
 
     let mut guides = Vec::new();
-    for term in 0..WIDE_TERMS.min(vectors.len()) {
+    for term in 0..HEAD_TERMS.min(vectors.len()) {
         if term >= own.len() {
             let worst = (term..vectors.len()).max_by(|&a, &b| squared(&vectors[a]).total_cmp(&squared(&vectors[b])));
             vectors.swap(term, worst.unwrap_or(term));
@@ -169,8 +169,8 @@ pub(super) fn guides(segment: &Segment, partition: &Partition, index: usize, edg
             let basis = vectors[term].as_chunks().0.iter().map(|row| row.map(|v| (v / peak * PEAK).round() as i32));
             let mut guide =
                 Component { scale: 1.0, basis: basis.collect(), weights: vec![0; partition.members(index).len()] };
-            guide.scale = (step / norm_of(&guide)) as f32;
-            if !guide.scale.is_finite() {
+            guide.scale = super::terms::storable((step / norm_of(&guide)) as f32);
+            if !guide.scale.is_normal() {
                 break;
             }
             guides.push(guide);

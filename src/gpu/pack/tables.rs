@@ -2,19 +2,48 @@
 
 use crate::animation::{Clip, Mesh};
 use crate::error::Result;
-use crate::gpu::geometry::Geometry;
+use crate::gpu::geometry::{Geometry, Vertex};
 use crate::gpu::store::Texel;
 use crate::reel::Reel;
 
 const PARTS_PER_TEXEL: usize = 128;
 
+/// How a vertex's head uses its spare word. From the lowest bit up: its cluster, its source vertex if
+/// there is room, and with UVs the turn of its tangent in 9 bits and whether they are mirrored.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::gpu) struct Labels {
+    pub cluster_bits: u32,
+    pub turn_mask: u32,
+    holds_source: bool,
+}
+
+impl Labels {
+    pub const TURN_SHIFT: u32 = 22;
+
+    fn new(reel: &Reel) -> Self {
+        let bits = |count: usize| count.next_power_of_two().ilog2();
+        let cluster_bits = bits(reel.partition().cluster_count());
+        let turn_mask = if reel.mesh().uvs.is_empty() { 0 } else { u32::MAX << Self::TURN_SHIFT };
+        let holds_source = cluster_bits + bits(reel.mesh().vertex_count) <= turn_mask.trailing_zeros();
+        Self { cluster_bits, turn_mask, holds_source }
+    }
+
+    pub fn of(&self, cluster: usize, vertex: &Vertex, angle: u16) -> u32 {
+        let source = if self.holds_source { vertex.source << self.cluster_bits } else { 0 };
+        let turn = (u32::from(angle) | u32::from(vertex.mirrored) << 9) << Self::TURN_SHIFT;
+        cluster as u32 | source | turn & self.turn_mask
+    }
+}
+
 /// The start of a reel's data on the GPU.
 #[derive(Debug)]
 pub(in crate::gpu) struct Tables {
-    /// Each vertex's looks or one for all, then the source vertices, then the masks of hidden parts.
+    /// Each vertex's looks or one for all, then any source vertices, then the masks of hidden parts.
     pub texels: Vec<Texel>,
     pub looks_stride: u32,
+    /// The address of the source vertices, or 0 if the labels hold them.
     pub sources: u32,
+    pub labels: Labels,
     /// For each clip, the frames where the hidden parts change, and the address of their mask from there on.
     masks: Vec<Vec<(u32, u32)>>,
 }
@@ -38,7 +67,8 @@ impl Tables {
     pub fn length(reel: &Reel, vertices: usize) -> u64 {
         let masks: usize = reel.clips().iter().map(|clip| changes(clip).chunk_by(|a, b| a.0 == b.0).count()).sum();
         let looks = if has_looks(reel.mesh()) { vertices } else { 1 };
-        (looks + vertices.div_ceil(4)) as u64 + masks as u64 * reel.mesh().parts.len().div_ceil(PARTS_PER_TEXEL) as u64
+        let sources = if Labels::new(reel).holds_source { 0 } else { vertices.div_ceil(4) };
+        (looks + sources) as u64 + masks as u64 * reel.mesh().parts.len().div_ceil(PARTS_PER_TEXEL) as u64
     }
 
     pub fn of(reel: &Reel, geometry: &Geometry, max_texels: u64) -> Result<Self> {
@@ -46,8 +76,9 @@ impl Tables {
         let looks_stride = u32::from(has_looks(reel.mesh()));
         let looks = geometry.vertices.iter().take(if looks_stride == 1 { usize::MAX } else { 1 });
         let mut texels: Vec<Texel> = looks.map(|vertex| vertex.looks).collect();
-        let sources = texels.len() as u32;
-        let four = geometry.vertices.chunks(4);
+        let labels = Labels::new(reel);
+        let sources = if labels.holds_source { 0 } else { texels.len() as u32 };
+        let four = geometry.vertices.chunks(4).take_while(|_| sources != 0);
         texels.extend(four.map(|four| std::array::from_fn(|lane| four.get(lane).map_or(0, |vertex| vertex.source))));
 
         // Every range that a clip opens it also closes, so both are zero again between clips.
@@ -67,7 +98,7 @@ impl Tables {
             masks
         };
         let masks = reel.clips().iter().map(&mut masks_of).collect();
-        Ok(Self { texels, looks_stride, sources, masks })
+        Ok(Self { texels, looks_stride, sources, labels, masks })
     }
 
     /// The address of the mask of the parts that a frame hides, or 0 for none.

@@ -15,7 +15,7 @@ use crate::reel::{Component, Reel, Segment};
 
 const NONE: u32 = u32::MAX;
 /// The steps in a full turn of the angle that the shader reads.
-const ANGLES: f32 = 2048.0;
+const ANGLES: f32 = 512.0;
 
 /// The tangents of one cluster's vertices.
 pub(super) struct Frames {
