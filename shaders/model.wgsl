@@ -28,7 +28,7 @@ const REEL_NOW: u32 = 1u;
 const REEL_BEFORE: u32 = 6u;
 const REEL_FIRST_TAP: u32 = 3u;
 const REEL_RESIDUAL: u32 = 1u << 16u;
-const REEL_GIVES_NORMAL: u32 = 1u << 17u;
+const REEL_ENDS_RUN: u32 = 1u << 17u;
 
 // A block's flags. Twins of the constants in src/gpu/pack/blocks.rs.
 const REEL_STARTS: u32 = 20u;
@@ -45,6 +45,13 @@ struct ReelPoint {
     label: u32,
     // The address of the mask of hidden parts, or 0.
     hidden: u32,
+}
+
+struct ReelTap {
+    position: vec3<f32>,
+    tangents: mat2x3<f32>,
+    residual_normal: vec3<f32>,
+    label: u32,
 }
 
 fn reel_cluster(label: u32) -> u32 {
@@ -99,7 +106,7 @@ fn reel_term(before: vec3<f32>, after: vec3<f32>, fraction: f32, scale: f32, wei
 }
 
 // One tap: a point between two rows of a segment, or of its residual.
-fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u32) -> ReelPoint {
+fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u32) -> ReelTap {
     let head = reel_load(segment + vertex);
     var block = reel_load(segment + reel_header.vertex_count + reel_cluster(head.w));
     // The components that may still be started.
@@ -158,44 +165,47 @@ fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u3
         }
     }
 
-    // Whatever the mesh's units, the cross product must neither overflow nor vanish.
-    let shrink = 1.0 / max(reel_largest(sums[1]), reel_largest(sums[2]));
-    let across = sums[1] * shrink;
-    let along = sums[2] * shrink;
-    let stored = mix(
+    let normal = mix(
         reel_fields(vec3(first_before.w), vec3(22u, 12u, 2u), 10u),
         reel_fields(vec3(first_after.w), vec3(22u, 12u, 2u), 10u),
         fraction,
     );
-    let normal = reel_unit(select(cross(across, along), stored, is_residual), vec3(0.0));
-    let turn = (head.w & reel_header.turn_mask) >> 22u;
-    let angle = f32(turn & 511u) * (6.283185307 / 512.0);
-    return ReelPoint(
-        // The mean comes last: far from the origin it is large, and would swallow the small terms.
-        sums[0] + (mean + (bitcast<vec3<f32>>(first_after.xyz) - mean) * fraction),
-        select(vec3(0.0), normal, (flags & REEL_GIVES_NORMAL) != 0u),
-        vec4(cos(angle) * across + sin(angle) * along, select(1.0, -1.0, turn > 511u)),
-        head.w,
-        0u,
-    );
+    // The mean comes last: far from the origin it is large, and would swallow the small terms.
+    let position = sums[0] + (mean + (bitcast<vec3<f32>>(first_after.xyz) - mean) * fraction);
+    return ReelTap(position, mat2x3(sums[1], sums[2]), normal, head.w);
 }
 
 // The weighted sum of a pose's taps. Plain playback has one, and a cross-fade two.
+//
+// A run of taps in one segment adds up its tangents, which gives the normal of the blended surface.
+// Another segment has other tangents, so runs can only add up their normals.
 fn reel_evaluate(vertex: u32, instance: u32, pose: u32) -> ReelPoint {
     var sum = ReelPoint();
+    var run = mat2x3<f32>();
+    var run_share = 0.0;
     var at = instance * REEL_RECORD + pose + REEL_FIRST_TAP;
     loop {
         let cursor = reel_load_instance(at);
         let link = reel_load_instance(at + 1u);
         let tap = reel_tap(vertex, cursor.x, cursor.yz, bitcast<f32>(cursor.w), link.z);
         let share = bitcast<f32>(link.x);
-        sum = ReelPoint(
-            sum.position + share * tap.position,
-            sum.normal + share * tap.normal,
-            sum.tangent + share * tap.tangent,
-            tap.label,
-            link.w,
-        );
+        let is_residual = (link.z & REEL_RESIDUAL) != 0u;
+        sum.position += share * tap.position;
+        sum.label = tap.label;
+        sum.hidden = link.w;
+        run += share * tap.tangents;
+        run_share += select(share, 0.0, is_residual);
+
+        if (link.z & REEL_ENDS_RUN) != 0u {
+            // Whatever the mesh's units, the cross product must neither overflow nor vanish.
+            let pair = run * (1.0 / max(reel_largest(run[0]), reel_largest(run[1])));
+            let turn = (tap.label & reel_header.turn_mask) >> 22u;
+            let angle = f32(turn & 511u) * (6.283185307 / 512.0);
+            sum.normal += run_share * reel_unit(select(cross(pair[0], pair[1]), tap.residual_normal, is_residual), vec3(0.0));
+            sum.tangent += run_share * vec4(pair * vec2(cos(angle), sin(angle)), select(1.0, -1.0, turn > 511u));
+            run = mat2x3<f32>();
+            run_share = 0.0;
+        }
         at = link.y;
         if at == 0u { break; }
     }

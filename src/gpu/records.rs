@@ -13,14 +13,20 @@ use super::pack::Source;
 use super::residency::{Key, Residency};
 use super::store::Texel;
 use crate::error::Result;
+use crate::reel::Reel;
 
 /// Twins of the constants in `shaders/model.wgsl`.
-pub(super) const RECORD: usize = 11;
+const RECORD: usize = 11;
 const NOW: usize = 1;
 const BEFORE: usize = 6;
 const FIRST_TAP: usize = 3;
 const RESIDUAL: u32 = 1 << 16;
-const GIVES_NORMAL: u32 = 1 << 17;
+const ENDS_RUN: u32 = 1 << 17;
+
+/// The texels of one instance that plays one clip. A residual adds a tap to both of its poses.
+pub(super) fn plain_length(reel: &Reel) -> u64 {
+    RECORD as u64 + if reel.segments().iter().any(|info| info.has_residual) { 4 } else { 0 }
+}
 
 /// Reused from frame to frame, so that a frame allocates nothing.
 #[derive(Default)]
@@ -57,15 +63,19 @@ impl Records {
         for row in 0..3 {
             texels[start + row] = pose.transform.map(|column| column[row].to_bits());
         }
-        let (mut last, mut hidden) = (None::<usize>, None);
+        let (mut last, mut hidden, mut last_segment) = (None::<usize>, None, None);
         pose.taps(&source.reel, |clip, cursor, share| {
             let hidden = *hidden.get_or_insert_with(|| source.tables.hidden(clip, cursor.frame));
             // A cursor on a row needs no second one, which saves streaming it from a residual.
             let rows = [cursor.rows[0], cursor.rows[usize::from(cursor.fraction > 0.0)]];
             let taps: &[u32] = match source.reel.segments()[cursor.segment].has_residual {
-                true => &[max_rank, RESIDUAL | GIVES_NORMAL],
-                false => &[max_rank | GIVES_NORMAL],
+                true => &[max_rank, RESIDUAL | ENDS_RUN],
+                false => &[max_rank | ENDS_RUN],
             };
+            let continues_run = last_segment.replace(cursor.segment) == Some(cursor.segment) && taps.len() == 1;
+            if let Some(last) = last.filter(|_| continues_run) {
+                texels[last + 1][2] &= !ENDS_RUN;
+            }
             for &flags in taps {
                 let at = last.map_or(start + FIRST_TAP, |last| {
                     let at = texels.len();

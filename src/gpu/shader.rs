@@ -139,3 +139,41 @@ impl Scene {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+    use super::*;
+    use crate::gpu::lit;
+
+    #[test]
+    fn every_shader_is_valid_without_optional_features() {
+        let mut sources = vec![compute()];
+        for (path, group) in Path::ALL.iter().flat_map(|&path| [(path, 0), (path, 3)]) {
+            sources.extend([module(path, group), with_module(path, group, &[lit::SHADING, lit::VERTICES])]);
+            #[cfg(feature = "render")]
+            sources.push(with_module(path, group, &[crate::gpu::headless::probe::SHADER]));
+        }
+        #[cfg(feature = "render")]
+        sources.extend([None, Some(1024)].map(crate::gpu::bench::baselines::source));
+        for source in &sources {
+            let module =
+                naga::front::wgsl::parse_str(source).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
+            let valid = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
+            valid.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+        }
+    }
+
+    #[test]
+    fn the_module_keeps_to_its_own_names() {
+        for &path in Path::ALL {
+            let module = naga::front::wgsl::parse_str(&module(path, 1)).unwrap();
+            let names = (module.functions.iter().map(|(_, function)| &function.name))
+                .chain(module.global_variables.iter().map(|(_, variable)| &variable.name))
+                .chain(module.constants.iter().map(|(_, constant)| &constant.name))
+                .chain(module.types.iter().map(|(_, ty)| &ty.name));
+            names.flatten().for_each(|name| assert!(name.to_lowercase().starts_with("reel"), "{name}"));
+        }
+    }
+}

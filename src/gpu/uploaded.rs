@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::pack::{self, PackedReel, Source};
-use super::records::{RECORD, Records};
+use super::records::{self, Records};
 use super::residency::Residency;
 use super::store::{Store, TEXEL_BYTES};
 use super::{Geometry, Instance, POSED_LAYOUT, Player, compute, shader};
@@ -74,7 +74,7 @@ impl GpuReel {
             source: packed.source.clone(),
             residency: Residency::new(player, packed)?,
             records: Records::default(),
-            instances: Store::new(player, RECORD as u64, "one instance")?,
+            instances: Store::new(player, records::plain_length(&packed.source.reel), "one instance")?,
             header: Header::default(),
             header_buffer: shader::uniform_buffer::<Header>(player.device()),
             indices,

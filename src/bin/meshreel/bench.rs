@@ -132,8 +132,8 @@ fn print(gpu: &Headless, options: &Options, rows: &[Row], json: bool) -> Result<
     report::text(format_args!("{}\n", conditions(gpu, options)))?;
     let header = ["path", "variant", "clusters", "rank", "ms", "FPS", "of VAT", "GPU memory", "B/vertex", "max error"];
     let cells = |row: &Row| {
-        let of_reel = |value: usize| if row.source.is_some() { count(value) } else { "-".to_owned() };
-        let chosen = row.source.filter(|_| (row.path, row.variant) == ("vertex", "default"));
+        let of_reel = |value: usize| if row.player_path.is_some() { count(value) } else { "-".to_owned() };
+        let chosen = row.player_path.filter(|_| (row.path, row.variant) == ("vertex", "default"));
         [
             row.path.to_owned(),
             chosen.map_or(row.variant.to_owned(), |path| format!("default ({path})")),
@@ -158,7 +158,7 @@ fn as_json(row: &Row) -> Value {
     json!({
         "path": row.path,
         "variant": row.variant,
-        "source": row.source.map(|path| path.name()),
+        "player_path": row.player_path.map(|path| path.name()),
         "clusters": row.clusters,
         "rank": row.rank,
         "instances": row.instances,

@@ -138,7 +138,7 @@ impl<'a> Contest<'a> {
                 fetched += 40.0 + 40.0 * fan + POSED_LAYOUT.array_stride as f64;
             }
             let row = Row {
-                source: Some(player.path()),
+                player_path: Some(player.path()),
                 clusters: reel.partition().cluster_count(),
                 rank: reel.max_rank().min(max_rank),
                 gpu_bytes: uploaded.usage().gpu_bytes,

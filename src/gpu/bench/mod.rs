@@ -63,7 +63,7 @@ pub struct Row {
     /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `half rank` or `cross-fade`.
     pub variant: &'static str,
     /// The player's path, if a reel was drawn.
-    pub source: Option<Path>,
+    pub player_path: Option<Path>,
     /// The reel's clusters, or 0.
     pub clusters: usize,
     /// The highest rank that was drawn, or 0.
@@ -89,7 +89,7 @@ impl Row {
         Self {
             path,
             variant,
-            source: None,
+            player_path: None,
             clusters: 0,
             rank: 0,
             instances,

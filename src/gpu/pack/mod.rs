@@ -16,7 +16,7 @@ pub(super) use residual::pack_row;
 pub(super) use tables::Tables;
 
 use super::geometry::{Geometry, Split};
-use super::records::RECORD;
+use super::records;
 use super::store::{TEXEL_BYTES, Texel};
 use super::uploaded::Header;
 use crate::error::{Count, Error, Result};
@@ -131,7 +131,8 @@ pub fn gpu_bytes(reel: &Reel) -> Result<u64> {
     let mut starts = vec![0; reel.partition().cluster_count() + 1];
     vertices.iter().for_each(|vertex| starts[reel.partition().cluster_of()[vertex.source as usize] as usize + 1] += 1);
     (1..starts.len()).for_each(|cluster| starts[cluster] += starts[cluster - 1]);
-    let mut texels = Tables::length(reel, vertices.len()) + residual_texels(reel, vertices.len()) + RECORD as u64;
+    let mut texels =
+        Tables::length(reel, vertices.len()) + residual_texels(reel, vertices.len()) + records::plain_length(reel);
     for index in 0..reel.segments().len() {
         texels += blocks::texels(&*reel.segment(index)?, |cluster| starts[cluster]..starts[cluster + 1]);
     }
