@@ -13,7 +13,7 @@ pub(super) const LEAD: f64 = 10.0 * SLACK;
 pub(super) struct Curves {
     /// When a stepped key changes a value.
     pub jumps: Vec<f64>,
-    /// When a part appears or disappears.
+    /// Other times that need a frame, as when a part appears.
     pub cues: Vec<f64>,
     /// Whether any curve changes smoothly.
     pub glide: bool,

@@ -1,5 +1,6 @@
 //! What a reader returns: an animation that can still be cut and changed.
 
+use std::fmt::Display;
 use std::ops::Range;
 use std::path::Path;
 
@@ -7,7 +8,7 @@ use glam::{DAffine3, DMat3};
 
 use super::geometry::motion;
 use crate::animation::{Animation, Bounds, Clip, FrameSource, Hidden, Mesh, Surface};
-use crate::error::{Error, Result};
+use crate::error::{Count, Error, Result};
 use crate::vector::distance;
 
 pub(super) struct Source {
@@ -96,6 +97,22 @@ impl Source {
 }
 
 impl Error {
+    pub(super) fn changed_vertices(frame: impl Display, count: usize, before: usize) -> Self {
+        Self::unsupported(format!(
+            "the topology changes at frame {frame}: there are {} vertices, after {}. Every frame needs the same \
+             vertices. Export without remeshing or decimation, or leave the object out with --parts.",
+            Count(count),
+            Count(before)
+        ))
+    }
+
+    pub(super) fn changed_faces(frame: impl Display) -> Self {
+        Self::unsupported(format!(
+            "the topology changes at frame {frame}: the same vertices have other faces. Export without \
+             triangulation, or keep the first frame's faces by also naming this file with --mesh."
+        ))
+    }
+
     /// Puts an object's name in front of the message.
     pub(super) fn in_object(self, name: &str) -> Self {
         Self::new(self.kind(), format!("in {name:?}, {self}"))

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Anything else is read as
+/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Other bytes are read as
 /// Latin-1, which can misspell a name but never changes a number.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub(super) fn decode<'a>(bytes: &'a [u8]) -> Cow<'a, str> {
     let utf32 = |bytes: &[u8], unit: fn([u8; 4]) -> u32| {
         let units = bytes.as_chunks().0.iter().map(|&chunk| unit(chunk));
         units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
@@ -20,7 +20,12 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
         [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=255, ..] => utf16(rest, u16::from_be_bytes),
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => match std::str::from_utf8(rest) {
             Ok(text) => text.into(),
-            Err(_) => rest.iter().map(|&byte| char::from(byte)).collect(),
+            Err(_) => {
+                let latin1 = |chunk: std::str::Utf8Chunk<'a>| {
+                    chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte)))
+                };
+                rest.utf8_chunks().flat_map(latin1).collect()
+            }
         },
     }
 }

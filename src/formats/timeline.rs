@@ -26,6 +26,12 @@ pub(super) fn even_rate(times: &[f64]) -> Option<f64> {
     [measured.round(), (measured * 1.001).round() / 1.001, measured].into_iter().find(fits)
 }
 
+/// The rate that a file means: 29.97 stands for 30000/1001.
+#[cfg(feature = "scenes")]
+pub(super) fn true_rate(stored: f64) -> f64 {
+    even_rate(&[0.0, 1.0 / stored]).unwrap_or(stored)
+}
+
 /// A clip with frames at a file's rising `times`, moved to start at 0.
 pub(super) fn clip_at(name: String, times: &[f64]) -> Clip {
     match even_rate(times) {

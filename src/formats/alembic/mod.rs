@@ -35,13 +35,14 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
         let Some(hidden) = context.keeps(&shape.name, &[(hidden, times.len())]).map(|mut clips| clips.remove(0)) else {
             continue;
         };
+        let in_object = |error: crate::Error| error.in_object(&shape.name);
         if !context.is_base_mesh {
-            shape.check_topology(&archive, context.options.mesh.is_none())?;
+            shape.check_topology(&archive, context.options.mesh.is_none()).map_err(in_object)?;
         }
         if shape.vertex_count == 0 {
             continue;
         }
-        let in_object = |error: crate::Error| error.in_object(&shape.name);
+
         let mut polygons = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
         let determinants = placements.iter().map(|matrices| matrices[shape.node].matrix3.determinant());
         polygons.clockwise = !motion::is_mirrored(determinants);

@@ -3,7 +3,7 @@
 use super::archive::{Archive, Compound, Entry};
 use super::ogawa::damaged;
 use super::property::Property;
-use crate::error::{Count, Error, Result};
+use crate::error::{Error, Result};
 use crate::formats::context::Context;
 use crate::formats::geometry::{MeshBuilder, Polygons, Scope, indexed, to_byte, to_srgb};
 use crate::formats::timeline::probes;
@@ -59,20 +59,10 @@ impl Shape {
     /// Fails at the first sample with other vertices or, if `with_faces`, other faces.
     pub fn check_topology(&self, archive: &Archive, with_faces: bool) -> Result<()> {
         let ogawa = archive.ogawa;
-        let changed = |frame: usize, what: String| {
-            Err(Error::unsupported(format!(
-                "the topology of {:?} changes at frame {frame} (counting from 0): {what}. Every frame needs the same \
-                 vertices and faces. Export without remeshing, or leave the object out with --parts.",
-                self.name
-            )))
-        };
         for sample in self.points.changes() {
             let count = self.points.len(ogawa, sample)? / 3;
             if count != self.vertex_count {
-                return changed(
-                    sample,
-                    format!("it has {} vertices, after {}", Count(count), Count(self.vertex_count)),
-                );
+                return Err(Error::changed_vertices(sample, count, self.vertex_count));
             }
         }
         for faces in [&self.sizes, &self.corners].into_iter().filter(|faces| with_faces && !faces.is_constant()) {
@@ -80,7 +70,7 @@ impl Shape {
             for sample in faces.changes().filter(|&sample| faces.place(sample) != faces.place(sample - 1)) {
                 archive.charge(first.len())?;
                 if faces.bytes(ogawa, sample)? != first {
-                    return changed(sample, "it has other faces".to_owned());
+                    return Err(Error::changed_faces(sample));
                 }
             }
         }

@@ -62,9 +62,8 @@ fn properties(stack: &AnimStack) -> impl Iterator<Item = &AnimProp> {
 
 /// A clip for each take that has curves. Failing that, one for the point caches or the still scene.
 pub(super) fn read(scene: &Scene, path: &Path, context: &mut Context) -> Result<(Vec<Clip>, Vec<Take>)> {
-    let own_rate = scene.settings.frames_per_second;
-    // The rate is often stored as 29.97, which stands for 30000/1001.
-    let own_rate = timeline::even_rate(&[0.0, 1.0 / own_rate]).filter(|rate| (1.0..=1000.0).contains(rate));
+    let own_rate =
+        Some(timeline::true_rate(scene.settings.frames_per_second)).filter(|rate| (1.0..=1000.0).contains(rate));
     let fps = context.options.fps.or(own_rate).unwrap_or(DEFAULT_FPS);
     let cached = scene.meshes.iter().filter_map(|mesh| cache::channel(mesh)).flat_map(|channel| channel.frames.iter());
     let cached = span(cached.map(|frame| frame.time));

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use glam::Vec3;
 
-use super::Polygons;
+use super::{Polygons, root};
 use crate::animation::Bounds;
 
 /// Normals within one degree are the same normal.
@@ -148,12 +148,4 @@ impl<'a> Shading<'a> {
     fn is_gentle(&self, a: &Side, b: &Side) -> bool {
         self.facing[a.face as usize].dot(self.facing[b.face as usize]) > GENTLE_FOLD
     }
-}
-
-fn root(parents: &mut [u32], mut at: u32) -> u32 {
-    while parents[at as usize] != at {
-        parents[at as usize] = parents[parents[at as usize] as usize];
-        at = parents[at as usize];
-    }
-    at
 }

@@ -145,3 +145,12 @@ pub(super) fn indexed<T: Copy>(values: Vec<T>, indices: Option<Vec<u32>>) -> Opt
         _ => Some(values),
     }
 }
+
+/// The representative of an element's set in a union-find forest.
+pub(super) fn root(parents: &mut [u32], mut at: u32) -> u32 {
+    while parents[at as usize] != at {
+        parents[at as usize] = parents[parents[at as usize] as usize];
+        at = parents[at as usize];
+    }
+    at
+}

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+
 use super::schema::Document;
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
@@ -29,7 +31,7 @@ pub(super) fn open(path: &Path, context: &mut Context) -> Result<(Document, Opti
     }
     // An empty object in the JSON becomes a whole struct.
     context.spend(json.iter().filter(|&&byte| byte == b'{' || byte == b'[').count(), 512)?;
-    let document: Document = serde_json::from_str(text::decode(json).trim_end_matches(['\0', '\x1a']))
+    let document = parse(text::decode(json).trim_end_matches(['\0', '\x1a']))
         .map_err(|error| Error::invalid(format!("this is not valid glTF 2.0: {error}")))?;
     match document.extensions_required.iter().find(|name| !is_supported(name)) {
         Some(name) => Err(Error::unsupported(format!(
@@ -37,6 +39,26 @@ pub(super) fn open(path: &Path, context: &mut Context) -> Result<(Document, Opti
         ))),
         None => Ok((document, binary)),
     }
+}
+
+/// glTF lets an integer be written as `1.0`, which serde refuses.
+fn parse(json: &str) -> serde_json::Result<Document> {
+    fn make_whole(value: &mut Value) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(make_whole),
+            Value::Object(fields) => fields.values_mut().for_each(make_whole),
+            _ => {
+                if let Some(number) = value.as_f64().filter(|&number| f64::from(number as u32) == number) {
+                    *value = (number as u32).into();
+                }
+            }
+        }
+    }
+    serde_json::from_str(json).or_else(|error| {
+        let mut value = serde_json::from_str(json)?;
+        make_whole(&mut value);
+        serde_json::from_str(&value.to_string()).map_err(|_| error)
+    })
 }
 
 /// Extensions that only change looks are safe to ignore, even where they are required.

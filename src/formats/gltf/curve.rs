@@ -7,7 +7,7 @@ use glam::DQuat;
 use super::data::Data;
 use super::schema::{Animation, Channel, item};
 use crate::error::{Error, Result};
-use crate::formats::rig_times::Curves;
+use crate::formats::rig_times::{Curves, LEAD};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Property {
@@ -87,10 +87,15 @@ impl Curve {
     pub fn describe(&self, curves: &mut Curves) {
         for key in 1..self.times.len() {
             let (changes, time) = (self.key(key - 1, 1) != self.key(key, 1), f64::from(self.times[key]));
+            let before = f64::from(self.times[key - 1]);
             if self.property == Property::Visible {
                 curves.cues.extend(changes.then_some(time));
-            } else if self.interpolation == Interpolation::Step || self.times[key - 1] == self.times[key] {
+            } else if self.interpolation == Interpolation::Step {
                 curves.jumps.extend(changes.then_some(time));
+            } else if changes && time - before <= 2.0 * LEAD {
+                // Two keys this close are a step within a smooth curve.
+                curves.jumps.push(time);
+                curves.cues.push(before);
             } else {
                 curves.glide |= changes || self.interpolation == Interpolation::Cubic;
             }

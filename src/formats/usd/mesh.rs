@@ -8,10 +8,12 @@ use openusd::usd::{Prim, TimeCode};
 use super::material::Materials;
 use super::values::{Numbers, OrInvalid, Track, first_indices, first_numbers, numbers, points, word};
 use crate::animation::Material;
-use crate::error::{Count, Error, Result};
+use crate::error::{Error, Result};
 use crate::formats::context::Context;
 use crate::formats::geometry::{MeshBuilder, Polygons, Scope, indexed, to_srgb};
 use crate::formats::timeline::probes;
+
+const DISPLAY_COLOR: &str = "primvars:displayColor";
 
 pub(super) type Points = Track<Vec<[f32; 3]>>;
 
@@ -24,18 +26,9 @@ pub(super) fn read_points(prim: &Prim, context: &mut Context) -> Result<Option<P
 
 /// Fails at the first sample with other vertices or, if those matter, other faces.
 pub(super) fn check_topology(prim: &Prim, points: &Points, context: &mut Context) -> Result<()> {
-    let changed = |time: f64, what: String| {
-        Err(Error::unsupported(format!(
-            "the topology changes at frame {time}: {what}. Every frame needs the same vertices and faces. Export \
-             without remeshing, or leave the object out with --parts."
-        )))
-    };
     let count = points.values[0].len();
     if let Some(sample) = points.values.iter().position(|points| points.len() != count) {
-        return changed(
-            points.times[sample],
-            format!("it has {} vertices, after {}", Count(points.values[sample].len()), Count(count)),
-        );
+        return Err(Error::changed_vertices(points.times[sample], points.values[sample].len(), count));
     }
     if context.options.mesh.is_some() {
         return Ok(());
@@ -43,7 +36,7 @@ pub(super) fn check_topology(prim: &Prim, points: &Points, context: &mut Context
     for name in ["faceVertexCounts", "faceVertexIndices"] {
         let Some(Numbers { times, values }) = Numbers::of(prim, name, context)? else { continue };
         if let Some(sample) = values.iter().position(|faces| *faces != values[0]) {
-            return changed(times[sample], "it has other faces".to_owned());
+            return Err(Error::changed_faces(times[sample]));
         }
     }
     Ok(())
@@ -90,17 +83,9 @@ pub(super) fn polygons(
         }
     }
 
-    let mut uv_sets: Vec<String> = looks
-        .iter()
-        .find(|look| !look.uv_set.is_empty())
-        .map(|look| format!("primvars:{}", look.uv_set))
-        .into_iter()
-        .collect();
-    uv_sets.push("primvars:st".to_owned());
-    for other in prim.property_names().or_invalid()?.into_iter().filter(|name| name.as_str().starts_with("primvars:")) {
-        let kind = prim.attribute(other.clone()).type_name().or_invalid()?;
-        uv_sets.extend(kind.is_some_and(|kind| kind.as_str().starts_with("texCoord2")).then(|| other.into()));
-    }
+    let named = looks.iter().find(|look| !look.uv_set.is_empty()).map(|look| format!("primvars:{}", look.uv_set));
+    let uv_sets: Vec<String> =
+        named.into_iter().chain(["primvars:st".to_owned()]).chain(primvars_of_type(prim, "texCoord2")?).collect();
     if let Some(uvs) =
         uv_sets.iter().find_map(|set| still(prim, name, set, &polygons, context).transpose()).transpose()?
     {
@@ -113,16 +98,30 @@ pub(super) fn polygons(
     }
 
     // One colour for the whole mesh is a stand-in for its material.
-    let display = first_numbers(prim, "primvars:displayColor", context)?;
+    let display = first_numbers(prim, DISPLAY_COLOR, context)?;
     if let (&[r, g, b], true) = (&display[..], looks.is_empty()) {
         let mut material = Material::new(name);
         material.base_color = [r as f32, g as f32, b as f32, 1.0];
         polygons.face_materials.fill(Some(builder.material(material)));
-    } else if display.len() > 3 {
-        let colors = still(prim, name, "primvars:displayColor", &polygons, context)?;
-        polygons.colors = colors.unwrap_or_default().into_iter().map(to_srgb).collect();
+    }
+    let mut color_sets = primvars_of_type(prim, "color")?;
+    color_sets.retain(|set| set != DISPLAY_COLOR || display.len() > 3);
+    if let Some(set) = color_sets.iter().min_by_key(|set| *set != DISPLAY_COLOR) {
+        polygons.colors =
+            still(prim, name, set, &polygons, context)?.unwrap_or_default().into_iter().map(to_srgb).collect();
     }
     Ok(polygons)
+}
+
+/// The primvars whose type's name starts with `kind`.
+fn primvars_of_type(prim: &Prim, kind: &str) -> Result<Vec<String>> {
+    let mut found = Vec::new();
+    for name in prim.property_names().or_invalid()?.into_iter().filter(|name| name.as_str().starts_with("primvars:")) {
+        if prim.attribute(name.clone()).type_name().or_invalid()?.is_some_and(|own| own.as_str().starts_with(kind)) {
+            found.push(name.into());
+        }
+    }
+    Ok(found)
 }
 
 /// The first sample of a primvar that a reel cannot animate.

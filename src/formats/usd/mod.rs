@@ -148,12 +148,18 @@ fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Ve
     let own_name = |prim: &Prim| prim.path().name().unwrap_or("").to_owned();
     let roots = stage.root_prims().or_invalid()?.into_iter().rev().map(|name| stage.prim(format!("/{name}").as_str()));
     let mut pending: Vec<_> = roots.map(|prim| (own_name(&prim), prim, 1)).collect();
-    let (mut meshes, mut visited) = (Vec::new(), 0);
+    let (mut meshes, mut work) = (Vec::new(), 0u64);
     while let Some((name, prim, depth)) = pending.pop() {
         within(depth, context.limits.nesting, "levels of nesting")?;
-        // References multiply, so a small file can describe an endless stage.
-        visited += 1;
-        within(visited, 2_000 + files.layer_bytes.get() as usize / 4, "prims, for layers of this size,")?;
+        // References multiply, so a small file can describe an endless stage. What openusd spends on a
+        // prim grows about as the cube of the arcs that it is composed from.
+        let arcs = prim.prim_index().graph().or_invalid()?.all_nodes().count() as u64;
+        work += arcs.min(1 << 20).pow(3).max(64);
+        if work > 500_000 + 256 * files.layer_bytes.get() {
+            return Err(Error::limit(
+                "its references multiply far more than layers of this size can need. Flatten it.",
+            ));
+        }
         let is_present =
             prim.is_active().or_invalid()? && prim.is_defined().or_invalid()? && !prim.is_abstract().or_invalid()?;
         if !is_present || matches!(word(&prim.attribute("purpose"))?.as_str(), "guide" | "proxy") {
@@ -179,7 +185,7 @@ fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Ve
                 && words(child, "xformOpOrder").is_ok_and(|order| order.is_empty())
         };
         let only = match children.iter().filter(bare).collect::<Vec<_>>()[..] {
-            [only] if kind == "Xform" && !words(&prim, "xformOpOrder")?.is_empty() => Some(only.path().clone()),
+            [only] if kind == "Xform" && is_object(&prim)? => Some(only.path().clone()),
             _ => None,
         };
         let named = |child: Prim| {
@@ -188,6 +194,12 @@ fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Ve
         pending.extend(children.into_iter().rev().map(named));
     }
     files.check().map(|()| meshes)
+}
+
+/// Whether a transform stands for an object, and is not only a group.
+fn is_object(prim: &Prim) -> Result<bool> {
+    Ok(!words(prim, "xformOpOrder")?.is_empty()
+        || !word(&prim.attribute("userProperties:blender:object_name"))?.is_empty())
 }
 
 fn stage_number(stage: &Stage, name: &str) -> Result<Option<f64>> {
@@ -210,8 +222,9 @@ fn clip<'a>(
     objects: impl Iterator<Item = &'a Object> + Clone,
     context: &Context,
 ) -> Result<(Clip, Vec<f64>)> {
-    let declared_fps = stage_number(stage, "framesPerSecond")?;
-    let codes_per_second = stage_number(stage, "timeCodesPerSecond")?.or(declared_fps).unwrap_or(24.0);
+    let declared_fps = stage_number(stage, "framesPerSecond")?.map(timeline::true_rate);
+    let codes_per_second =
+        stage_number(stage, "timeCodesPerSecond")?.map(timeline::true_rate).or(declared_fps).unwrap_or(24.0);
     // Some exporters count time codes in seconds or in ticks, and then they are no frame rate.
     let own_fps = declared_fps.or(Some(codes_per_second).filter(|rate| (5.0..=240.0).contains(rate)));
     let fps = context.options.fps.or(own_fps).unwrap_or(DEFAULT_FPS);

@@ -21,7 +21,9 @@ pub(super) fn layer(bytes: Vec<u8>, limits: &Limits) -> Result<Vec<u8>> {
     }
     let text = text::decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
     within(depth(&text), limits.nesting, "levels of nesting")?;
-    Ok(text.into_bytes())
+    // openusd wants nothing around the first line, `#usda 1.0`.
+    let (first, rest) = text.trim_start().split_once('\n').unwrap_or((&text, ""));
+    Ok([first.trim_end(), rest].join("\n").into_bytes())
 }
 
 /// How deep brackets nest, outside comments, strings and asset paths.

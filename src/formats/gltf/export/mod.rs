@@ -1,21 +1,21 @@
 //! Writes a `.glb` that needs no extension: a node for each part, morph targets, and weight curves.
 
 mod binary;
+mod groups;
 mod pca;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use faer::Mat;
 use serde_json::{Value, json};
 
 use crate::animation::{AlphaMode, Animation, Bounds, Clip, ImageFormat, Material, Mesh, Smoothing, Surface, Wrap};
 use crate::error::{Error, Result};
 use crate::formats::WriteOptions;
 use crate::formats::rig_times::LEAD;
-use crate::vector::sub;
 use binary::{Binary, Usage};
-use pca::Morphs;
+use groups::Group;
+use pca::{Base, Morphs};
 
 pub(in crate::formats) fn write(animation: &Animation, path: &Path, options: &WriteOptions) -> Result<Vec<String>> {
     let mesh = animation.mesh();
@@ -35,18 +35,23 @@ pub(in crate::formats) fn write(animation: &Animation, path: &Path, options: &Wr
         let boxes = frames.iter().map(|&(clip, frame)| Ok(Bounds::of(&animation.frame(clip, frame)?)));
         bound = 1e-3 * Bounds::median_diagonal(boxes.collect::<Result<Vec<_>>>()?);
     }
-    let morphs = pca::fit(animation, &frames, bound)?;
-    let normals = Normals::fit(animation, &frames, &morphs)?;
+    let (smoothing, positions) = (Smoothing::of(mesh), animation.frame(frames[0].0, 0)?);
+    let base = Base { normals: smoothing.normals(mesh, &positions), smoothing, positions };
+    let groups = groups::find(mesh, &base.smoothing, &base.positions);
+    let morphs = pca::fit(animation, &frames, &base, &groups, bound)?;
 
     let mut binary = Binary::default();
-    let mut primitives = vec![Vec::new(); mesh.parts.len()];
-    for surface in mesh.surfaces.iter().filter(|surface| !surface.triangles.is_empty()) {
-        primitives[surface.part as usize].push(primitive(mesh, surface, &morphs, &normals, &mut binary));
+    let (mut primitives, mut part_groups) = (vec![Vec::new(); mesh.parts.len()], BTreeMap::new());
+    for (index, (group, morphs)) in groups.iter().zip(&morphs).enumerate() {
+        for surface in group.surfaces.iter().map(|&surface| &mesh.surfaces[surface]) {
+            primitives[surface.part as usize].push(primitive(mesh, surface, &base, group, morphs, &mut binary));
+            part_groups.insert(surface.part as usize, index);
+        }
     }
-    let parts: Vec<usize> = (0..mesh.parts.len()).filter(|&part| !primitives[part].is_empty()).collect();
+    let parts: Vec<usize> = part_groups.keys().copied().collect();
     let (mut animations, mut first_frame) = (Vec::new(), 0);
     for (_, clip) in clips {
-        animations.push(curves(clip, morphs.weights.subcols(first_frame, clip.frame_count()), &parts, &mut binary));
+        animations.push(curves(clip, first_frame, &morphs, &part_groups, &mut binary));
         first_frame += clip.frame_count();
     }
     let mut textures = Textures::default();
@@ -70,48 +75,25 @@ pub(in crate::formats) fn write(animation: &Animation, path: &Path, options: &Wr
     binary.write(document, path)?;
 
     let mut warnings = Vec::new();
-    if morphs.max_error > bound {
-        warnings.push(format!("f32 morph targets come within {} of the motion, not {bound}", morphs.max_error));
+    let max_error = morphs.iter().map(|morphs| morphs.max_error).fold(0.0, f32::max);
+    if max_error > bound {
+        warnings.push(format!("f32 morph targets come within {max_error} of the motion, not {bound}"));
     }
-    if morphs.targets.ncols() > 256 {
-        warnings
-            .push(format!("the motion needs {} morph targets, and some engines take only 256", morphs.targets.ncols()));
+    if let Some(count @ 257..) = morphs.iter().map(|morphs| morphs.weights.nrows()).max() {
+        warnings.push(format!("the motion needs {count} morph targets, and some engines take only 256"));
     }
     Ok(warnings)
 }
 
-/// The first frame's normals, and the offsets that best give the other frames' with the positions' weights.
-struct Normals {
-    smoothing: Smoothing,
-    base: Vec<[f32; 3]>,
-    targets: Mat<f32>,
-}
-
-impl Normals {
-    fn fit(animation: &Animation, frames: &[(usize, usize)], morphs: &Morphs) -> Result<Self> {
-        let smoothing = Smoothing::of(animation.mesh());
-        let base = smoothing.normals(animation.mesh(), &morphs.base);
-        let mut targets = Mat::<f32>::zeros(3 * base.len(), morphs.targets.ncols());
-        for (index, block) in frames.chunks(pca::BLOCK).enumerate() {
-            let mut offsets = Mat::<f32>::zeros(3 * base.len(), block.len());
-            for (column, &(clip, frame)) in block.iter().enumerate() {
-                let normals = smoothing.normals(animation.mesh(), &animation.frame(clip, frame)?);
-                let slots = offsets.col_as_slice_mut(column).as_chunks_mut().0;
-                slots.iter_mut().zip(normals.iter().zip(&base)).for_each(|(slot, (&to, &from))| *slot = sub(to, from));
-            }
-            targets += offsets * morphs.weights.subcols(index * pca::BLOCK, block.len()).transpose();
-        }
-        // The weight curves are orthogonal, so least squares needs no solve.
-        for target in 0..targets.ncols() {
-            let energy = morphs.weights.row(target).squared_norm_l2().max(1.0);
-            targets.col_as_slice_mut(target).iter_mut().for_each(|offset| *offset /= energy);
-        }
-        Ok(Self { smoothing, base, targets })
-    }
-}
-
-fn primitive(mesh: &Mesh, surface: &Surface, morphs: &Morphs, normals: &Normals, binary: &mut Binary) -> Value {
-    let (vertices, fans) = (mesh.triangles.as_flattened(), normals.smoothing.corner_fans.as_flattened());
+fn primitive(
+    mesh: &Mesh,
+    surface: &Surface,
+    base: &Base,
+    group: &Group,
+    morphs: &Morphs,
+    binary: &mut Binary,
+) -> Value {
+    let (vertices, fans) = (mesh.triangles.as_flattened(), base.smoothing.corner_fans.as_flattened());
     let uv = |corner: usize| mesh.uvs.as_flattened().get(corner).copied().unwrap_or_default();
     let color = |corner: usize| mesh.colors.as_flattened().get(corner).copied().unwrap_or_default();
     // glTF has one index for all attributes, so each distinct corner becomes a vertex.
@@ -123,18 +105,21 @@ fn primitive(mesh: &Mesh, surface: &Surface, morphs: &Morphs, normals: &Normals,
             corners.len() as u32 - 1
         }));
     }
-    let mut pair = |positions: &[[f32; 3]], normals: &[[f32; 3]]| {
-        json!({
-            "POSITION": binary.floats(corners.iter().map(|&corner| positions[vertices[corner] as usize]), Some(Usage::Vertices)),
-            "NORMAL": binary.floats(corners.iter().map(|&corner| normals[fans[corner] as usize]), Some(Usage::Vertices)),
-        })
+    let mut pair = |rows: &[[usize; 2]], positions: &[[f32; 3]], normals: &[[f32; 3]]| {
+        let positions = binary.floats(rows.iter().map(|row| positions[row[0]]), Some(Usage::Vertices));
+        json!({ "POSITION": positions, "NORMAL": binary.floats(rows.iter().map(|row| normals[row[1]]), Some(Usage::Vertices)) })
     };
-    let mut primitive = json!({ "attributes": pair(&morphs.base, &normals.base) });
-    if morphs.targets.ncols() > 0 {
+    let in_mesh: Vec<_> = corners.iter().map(|&corner| [vertices[corner] as usize, fans[corner] as usize]).collect();
+    let mut primitive = json!({ "attributes": pair(&in_mesh, &base.positions, &base.normals) });
+    if morphs.weights.nrows() > 0 {
+        let row = |members: &[u32], index: usize| members.partition_point(|&member| (member as usize) < index);
+        let in_group: Vec<_> =
+            in_mesh.iter().map(|&[vertex, fan]| [row(&group.vertices, vertex), row(&group.fans, fan)]).collect();
         let target = |target| {
-            pair(morphs.targets.col_as_slice(target).as_chunks().0, normals.targets.col_as_slice(target).as_chunks().0)
+            let [positions, normals] = [&morphs.positions, &morphs.normals].map(|offsets| offsets.col_as_slice(target));
+            pair(&in_group, positions.as_chunks().0, normals.as_chunks().0)
         };
-        primitive["targets"] = (0..morphs.targets.ncols()).map(target).collect();
+        primitive["targets"] = (0..morphs.weights.nrows()).map(target).collect();
     }
     let is_textured = surface.material.is_some_and(|index| mesh.materials[index as usize].base_color_texture.is_some());
     if is_textured || !mesh.uvs.is_empty() {
@@ -159,28 +144,35 @@ fn to_linear(color: [u8; 4]) -> [f32; 4] {
     [curve(r), curve(g), curve(b), alpha]
 }
 
-/// One clip's animation. `parts` has the part of each node.
-fn curves(clip: &Clip, weights: faer::MatRef<f32>, parts: &[usize], binary: &mut Binary) -> Value {
-    let (mut samplers, mut channels) = (Vec::new(), Vec::new());
-    if weights.nrows() > 0 {
-        let mut keys = Vec::new();
-        for (frame, &time) in clip.times.iter().enumerate() {
-            // A hold is a second key with the same weights, just before the next frame.
-            if frame > 0 && clip.is_held(frame - 1) && time - clip.times[frame - 1] > 2.0 * LEAD {
-                keys.push((time - LEAD, frame - 1));
-            }
-            keys.push((time, frame));
+/// One clip's animation. `part_groups` has an entry for each node.
+fn curves(
+    clip: &Clip,
+    first_frame: usize,
+    morphs: &[Morphs],
+    part_groups: &BTreeMap<usize, usize>,
+    binary: &mut Binary,
+) -> Value {
+    let mut keys = Vec::new();
+    for (frame, &time) in clip.times.iter().enumerate() {
+        // A hold is a second key with the same weights, just before the next frame.
+        if frame > 0 && clip.is_held(frame - 1) && time - clip.times[frame - 1] > 2.0 * LEAD {
+            keys.push((time - LEAD, first_frame + frame - 1));
         }
-        let input = binary.floats(key_times(keys.iter().map(|key| key.0)), None);
-        let output = binary.floats(keys.iter().flat_map(|key| weights.col(key.1).iter().map(|&weight| [weight])), None);
-        samplers.push(json!({ "input": input, "output": output }));
-        channels.extend(
-            (0..parts.len()).map(|node| json!({ "sampler": 0, "target": { "node": node, "path": "weights" } })),
-        );
+        keys.push((time, first_frame + frame));
+    }
+    let (mut samplers, mut channels, mut input, mut group_samplers) = (Vec::new(), Vec::new(), None, HashMap::new());
+    for (node, &group) in part_groups.values().enumerate().filter(|(_, group)| morphs[**group].weights.nrows() > 0) {
+        let input = *input.get_or_insert_with(|| binary.floats(key_times(keys.iter().map(|key| key.0)), None));
+        let sampler = *group_samplers.entry(group).or_insert_with(|| {
+            let weights = keys.iter().flat_map(|key| morphs[group].weights.col_as_slice(key.1));
+            samplers.push(json!({ "input": input, "output": binary.floats(weights.map(|&weight| [weight]), None) }));
+            samplers.len() - 1
+        });
+        channels.push(json!({ "sampler": sampler, "target": { "node": node, "path": "weights" } }));
     }
     // Core glTF has no visibility, so a hidden part gets a scale of 0. A clip in which nothing
     // moves gets the same curve, because an animation needs one.
-    for (node, &part) in parts.iter().enumerate() {
+    for (node, &part) in part_groups.keys().enumerate() {
         let runs = clip.hidden.iter().filter(|hidden| hidden.part as usize == part);
         let last = clip.frame_count() - 1;
         let mut frames: Vec<usize> =

@@ -1,97 +1,176 @@
 //! Finds few morph targets that give every frame within a bound.
 //!
 //! One pass over the frames grows an orthonormal basis from whatever it cannot yet express. That
-//! is rotated into principal components, and a second pass drops those that no frame needs. Only
-//! the basis and a block of frames are in memory.
+//! is rotated into principal components, and a second pass drops those that no frame needs. A third
+//! fits the normals. Only the bases and a block of frames are in memory.
 
 use faer::{Mat, MatRef, Side};
 
-use crate::animation::Animation;
+use super::groups::Group;
+use crate::animation::{Animation, Smoothing};
 use crate::error::{Error, Result};
 use crate::vector::sub;
 
 /// Frames that are projected together, for the speed of a matrix product.
-pub(super) const BLOCK: usize = 32;
+const BLOCK: usize = 32;
 /// A `.glb` cannot exceed 4 GiB, and normals take as much as positions.
 const MOST_BYTES: usize = 1 << 31;
 
+type Points = Vec<[f32; 3]>;
+
+/// The first frame, which the targets are offsets from.
+pub(super) struct Base {
+    pub smoothing: Smoothing,
+    pub positions: Points,
+    pub normals: Points,
+}
+
+/// One group's targets.
 pub(super) struct Morphs {
-    /// The first frame.
-    pub base: Vec<[f32; 3]>,
-    /// A column of offsets for each target.
-    pub targets: Mat<f32>,
+    /// A column for each target, with the offsets of the group's vertices.
+    pub positions: Mat<f32>,
+    /// A column for each target, with the offsets of the group's fans.
+    pub normals: Mat<f32>,
     /// A column for each frame, from -1 to 1. The rows are orthogonal.
     pub weights: Mat<f32>,
+    rank: usize,
     /// The largest distance from a frame's vertex.
     pub max_error: f32,
 }
 
-/// `frames` are pairs of a clip and a frame: at least one.
-pub(super) fn fit(animation: &Animation, frames: &[(usize, usize)], bound: f32) -> Result<Morphs> {
-    let base = animation.frame(frames[0].0, frames[0].1)?;
-    let rows = 3 * base.len();
+/// `frames` are pairs of a clip and a frame.
+pub(super) fn fit(
+    animation: &Animation,
+    frames: &[(usize, usize)],
+    base: &Base,
+    groups: &[Group],
+    bound: f32,
+) -> Result<Vec<Morphs>> {
     // Engines sum in f32, which rounds at the scale of the positions.
-    let reach = base.as_flattened().iter().fold(0.0f32, |reach, value| reach.max(value.abs()));
+    let reach = base.positions.as_flattened().iter().fold(0.0f32, |reach, value| reach.max(value.abs()));
     let goal = (0.99 * bound - 4.0 * f32::EPSILON * reach).max(0.1 * bound);
-    let offsets = |block: &[(usize, usize)]| {
-        let mut offsets = Mat::<f32>::zeros(rows, block.len());
-        for (column, &(clip, frame)) in block.iter().enumerate() {
-            let (positions, slots) =
-                (animation.frame(clip, frame)?, offsets.col_as_slice_mut(column).as_chunks_mut().0);
-            slots.iter_mut().zip(positions.iter().zip(&base)).for_each(|(slot, (&to, &from))| *slot = sub(to, from));
-        }
-        Ok::<_, Error>(offsets)
+    let read = |block: &[(usize, usize)]| {
+        block.iter().map(|&(clip, frame)| animation.frame(clip, frame)).collect::<Result<Vec<_>>>()
     };
+    let blocks = || (0..).step_by(BLOCK).zip(frames.chunks(BLOCK).map(read));
 
-    let (mut basis, mut scatter) = (Vec::new(), Mat::<f64>::zeros(0, 0));
-    for block in frames.chunks(BLOCK) {
-        let offsets = offsets(block)?;
-        grow(&mut basis, &offsets, 0.5 * goal)?;
-        let coordinates = columns(&basis, rows).transpose() * &offsets;
-        let coordinates =
-            Mat::from_fn(coordinates.nrows(), block.len(), |row, column| f64::from(coordinates[(row, column)]));
-        scatter.resize_with(coordinates.nrows(), coordinates.nrows(), |_, _| 0.0);
-        scatter += &coordinates * coordinates.transpose();
+    let mut spans = vec![Span { basis: Vec::new(), scatter: Mat::zeros(0, 0) }; groups.len()];
+    for (_, block) in blocks() {
+        let block = block?;
+        spans
+            .iter_mut()
+            .zip(groups)
+            .for_each(|(span, group)| span.learn(&offsets(&block, &base.positions, &group.vertices), goal));
+        if spans.iter().map(|span| 4 * span.basis.len()).sum::<usize>() > MOST_BYTES {
+            return Err(Error::limit(
+                "the motion needs more morph targets than a .glb can hold. Write one clip, or a .pc2.",
+            ));
+        }
     }
-    let full = scatter.nrows();
-    let mut targets = Mat::zeros(rows, 0);
-    if full > 0 {
-        let eigen = scatter
-            .self_adjoint_eigen(Side::Lower)
-            .map_err(|_| Error::invalid("the positions are too large for morph targets"))?;
-        targets =
-            columns(&basis, rows) * Mat::from_fn(full, full, |row, column| eigen.U()[(row, full - 1 - column)] as f32);
+    let morphs = spans.into_iter().zip(groups).map(|(span, group)| span.into_morphs(group, frames.len()));
+    let mut morphs = morphs.collect::<Result<Vec<_>>>()?;
+    for (first, block) in blocks() {
+        let block = block?;
+        for (morphs, group) in morphs.iter_mut().zip(groups) {
+            morphs.project(first, offsets(&block, &base.positions, &group.vertices), goal);
+        }
     }
-    drop(basis);
+    morphs.iter_mut().for_each(Morphs::trim);
 
-    let (mut weights, mut rank, mut max_error) = (Mat::<f32>::zeros(full, frames.len()), 0, 0.0f32);
-    for (index, block) in frames.chunks(BLOCK).enumerate() {
-        let offsets = offsets(block)?;
-        let coordinates = targets.transpose() * &offsets;
-        let mut errors = offsets - &targets * &coordinates;
-        for column in 0..block.len() {
+    for (first, block) in blocks() {
+        let block: Vec<Points> = block?.iter().map(|pose| base.smoothing.normals(animation.mesh(), pose)).collect();
+        for (morphs, group) in morphs.iter_mut().zip(groups) {
+            let weights = morphs.weights.subcols(first, block.len());
+            morphs.normals += offsets(&block, &base.normals, &group.fans) * weights.transpose();
+        }
+    }
+    // The weight curves are orthogonal, so least squares needs no solve.
+    for Morphs { normals, weights, .. } in &mut morphs {
+        for target in 0..normals.ncols() {
+            let energy = weights.row(target).squared_norm_l2().max(1.0);
+            normals.col_as_slice_mut(target).iter_mut().for_each(|offset| *offset /= energy);
+        }
+    }
+    Ok(morphs)
+}
+
+/// A column for each frame of `block`, with how far its `members` are from `base`.
+fn offsets(block: &[Points], base: &[[f32; 3]], members: &[u32]) -> Mat<f32> {
+    let mut offsets = Mat::zeros(3 * members.len(), block.len());
+    for (column, frame) in block.iter().enumerate() {
+        for (slot, &member) in offsets.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(members) {
+            *slot = sub(frame[member as usize], base[member as usize]);
+        }
+    }
+    offsets
+}
+
+/// The space that a group's frames lie in.
+#[derive(Clone)]
+struct Span {
+    /// Orthonormal columns.
+    basis: Vec<f32>,
+    /// The sum of the outer products of the frames' coordinates in that basis.
+    scatter: Mat<f64>,
+}
+
+impl Span {
+    fn learn(&mut self, offsets: &Mat<f32>, goal: f32) {
+        grow(&mut self.basis, offsets, 0.5 * goal);
+        let found = columns(&self.basis, offsets.nrows()).transpose() * offsets;
+        let coordinates = Mat::from_fn(found.nrows(), found.ncols(), |row, column| f64::from(found[(row, column)]));
+        self.scatter.resize_with(found.nrows(), found.nrows(), |_, _| 0.0);
+        self.scatter += &coordinates * coordinates.transpose();
+    }
+
+    /// All principal components, the largest first, with no weights yet.
+    fn into_morphs(self, group: &Group, frames: usize) -> Result<Morphs> {
+        let (rows, count) = (3 * group.vertices.len(), self.scatter.nrows());
+        let mut positions = Mat::zeros(rows, 0);
+        if count > 0 {
+            let eigen = self.scatter.self_adjoint_eigen(Side::Lower);
+            let eigen = eigen.map_err(|_| Error::invalid("the positions are too large for morph targets"))?;
+            positions = columns(&self.basis, rows)
+                * Mat::from_fn(count, count, |row, column| eigen.U()[(row, count - 1 - column)] as f32);
+        }
+        let (normals, weights) = (Mat::zeros(3 * group.fans.len(), 0), Mat::zeros(count, frames));
+        Ok(Morphs { positions, normals, weights, rank: 0, max_error: 0.0 })
+    }
+}
+
+impl Morphs {
+    /// Finds the weights of the frames from `first` on, and raises the rank to what they need.
+    fn project(&mut self, first: usize, offsets: Mat<f32>, goal: f32) {
+        let weights = self.positions.transpose() * &offsets;
+        let mut errors = offsets - &self.positions * &weights;
+        for column in 0..weights.ncols() {
             let error = errors.col_as_slice_mut(column);
-            let (mut needed, mut worst) = (full, longest(error));
+            let (mut needed, mut worst) = (weights.nrows(), longest(error));
             // The frame is within `worst` at every rank from `needed` up, so a later frame may raise the rank.
-            while needed > rank {
-                add_scaled(error, targets.col_as_slice(needed - 1), coordinates[(needed - 1, column)]);
+            while needed > self.rank {
+                add_scaled(error, self.positions.col_as_slice(needed - 1), weights[(needed - 1, column)]);
                 match longest(error) {
                     length if length <= goal => (needed, worst) = (needed - 1, worst.max(length)),
                     _ => break,
                 }
             }
-            (rank, max_error) = (needed, max_error.max(worst));
+            (self.rank, self.max_error) = (needed, self.max_error.max(worst));
         }
-        weights.subcols_mut(index * BLOCK, block.len()).copy_from(&coordinates);
+        self.weights.subcols_mut(first, weights.ncols()).copy_from(&weights);
     }
-    targets.truncate(rows, rank);
-    weights.truncate(rank, frames.len());
-    for target in 0..rank {
-        let largest = weights.row(target).iter().fold(f32::MIN_POSITIVE, |largest, weight| largest.max(weight.abs()));
-        weights.row_mut(target).iter_mut().for_each(|weight| *weight /= largest);
-        targets.col_as_slice_mut(target).iter_mut().for_each(|offset| *offset *= largest);
+
+    /// Drops the targets beyond the rank, and scales the rest so that their weights reach 1.
+    fn trim(&mut self) {
+        self.positions.truncate(self.positions.nrows(), self.rank);
+        self.weights.truncate(self.rank, self.weights.ncols());
+        self.normals = Mat::zeros(self.normals.nrows(), self.rank);
+        for target in 0..self.rank {
+            let largest =
+                self.weights.row(target).iter().fold(f32::MIN_POSITIVE, |largest, weight| largest.max(weight.abs()));
+            self.weights.row_mut(target).iter_mut().for_each(|weight| *weight /= largest);
+            self.positions.col_as_slice_mut(target).iter_mut().for_each(|offset| *offset *= largest);
+        }
     }
-    Ok(Morphs { base, targets, weights, max_error })
 }
 
 fn columns(basis: &[f32], rows: usize) -> MatRef<'_, f32> {
@@ -99,7 +178,7 @@ fn columns(basis: &[f32], rows: usize) -> MatRef<'_, f32> {
 }
 
 /// Adds columns to `basis` until it gives each of `offsets` within `goal`.
-fn grow(basis: &mut Vec<f32>, offsets: &Mat<f32>, goal: f32) -> Result<()> {
+fn grow(basis: &mut Vec<f32>, offsets: &Mat<f32>, goal: f32) {
     let rows = offsets.nrows();
     let known = columns(basis, rows);
     let mut rest = offsets - known * (known.transpose() * offsets);
@@ -108,11 +187,6 @@ fn grow(basis: &mut Vec<f32>, offsets: &Mat<f32>, goal: f32) -> Result<()> {
         let noise = 16.0 * f32::EPSILON * longest(offsets.col_as_slice(column));
         if longest(rest.col_as_slice(column)) <= goal.max(noise) || basis.len() == rows * rows {
             continue;
-        }
-        if 4 * (basis.len() + rows) > MOST_BYTES {
-            return Err(Error::limit(
-                "the motion needs more morph targets than a .glb can hold. Write one clip, or a .pc2.",
-            ));
         }
         // Projecting twice keeps the basis orthogonal in f32.
         let known = columns(basis, rows);
@@ -124,7 +198,6 @@ fn grow(basis: &mut Vec<f32>, offsets: &Mat<f32>, goal: f32) -> Result<()> {
             add_scaled(rest.col_as_slice_mut(later), &basis[basis.len() - rows..], -share);
         }
     }
-    Ok(())
 }
 
 fn add_scaled(sum: &mut [f32], term: &[f32], factor: f32) {
