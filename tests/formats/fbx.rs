@@ -1,0 +1,88 @@
+//! Point caches, stepped keys and visibility, in FBX text written for the purpose.
+
+use meshreel::animation::Hidden;
+
+use crate::support::*;
+
+/// FBX's ticks in one frame at 25 fps.
+const FRAME: u64 = 46_186_158_000 / 25;
+
+/// One triangle, in metres at 25 fps. Its model is 1, and its geometry 2.
+fn scene(objects: &str, connections: &str) -> String {
+    format!(
+        r#"; FBX 7.4.0 project file
+FBXHeaderExtension: {{
+    FBXVersion: 7400
+}}
+GlobalSettings: {{
+    Properties70: {{
+        P: "UnitScaleFactor", "double", "Number", "",100
+        P: "TimeMode", "enum", "", "",10
+    }}
+}}
+Objects: {{
+    Model: 1, "Model::flag", "Mesh" {{
+    }}
+    Geometry: 2, "Geometry::", "Mesh" {{
+        Vertices: *9 {{ a: 0,0,0,1,0,0,0,1,0 }}
+        PolygonVertexIndex: *3 {{ a: 0,1,-3 }}
+    }}
+    {objects}
+}}
+Connections: {{
+    C: "OO",1,0
+    C: "OO",2,1
+    {connections}
+}}
+"#
+    )
+}
+
+#[test]
+fn a_point_cache_moves_its_mesh_and_a_missing_one_is_an_error() {
+    let scratch = Scratch::new();
+    let objects = r#"Deformer: 3, "Deformer::", "VertexCacheDeformer" {
+    }
+    Cache: 4, "Cache::", "" {
+        Properties70: {
+            P: "CacheFileName", "KString", "", "", "baked\flag.pc2"
+            P: "CacheFileType", "enum", "", "",1
+        }
+    }"#;
+    let text = scene(objects, "C: \"OO\",3,2\nC: \"OO\",4,3");
+    assert_refused(scratch.read("a.fbx", &text), &["flag.pc2", "missing"]);
+    let baked = [0.0, 1.0, 3.0].map(|z| vec![[0.0, 0.0, z], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]);
+    scratch.file("baked/flag.pc2", pc2(&baked, 1001.0, 1.0));
+    let animation = scratch.read("a.fbx", &text).unwrap();
+    assert_eq!(animation.clips()[0].times, [0.0, 0.04, 0.08]);
+    assert_near(&frames(&animation).unwrap().concat(), &baked.concat());
+    scratch.file("baked/flag.pc2", pc2(&[vec![[0.0; 3]; 4]], 0.0, 1.0));
+    assert_refused(scratch.read("a.fbx", &text), &["point cache", "3 vertices"]);
+}
+
+#[test]
+fn constant_keys_jump_and_visibility_hides() {
+    let curve = |id: u32, values: &str| {
+        format!(
+            "AnimationCurveNode: {id}, \"AnimCurveNode::\", \"\" {{\n}}\n\
+             AnimationCurve: {id}0, \"AnimCurve::\", \"\" {{\nKeyVer: 4008\nKeyTime: *3 {{ a: 0,{},{} }}\n\
+             KeyValueFloat: *3 {{ a: {values} }}\nKeyAttrFlags: *1 {{ a: 2 }}\nKeyAttrDataFloat: *4 {{ a: 0,0,0,0 }}\n\
+             KeyAttrRefCount: *1 {{ a: 3 }}\n}}\n",
+            2 * FRAME,
+            4 * FRAME
+        )
+    };
+    let take = "AnimationStack: 3, \"AnimStack::wave\", \"\" {\n}\nAnimationLayer: 4, \"AnimLayer::\", \"\" {\n}\n";
+    let connections = r#"C: "OO",4,3
+    C: "OO",5,4
+    C: "OO",6,4
+    C: "OP",5,1, "Lcl Translation"
+    C: "OP",6,1, "Visibility"
+    C: "OP",50,5, "d|X"
+    C: "OP",60,6, "d|Visibility""#;
+    let text = scene(&[take, &curve(5, "0,7,7"), &curve(6, "1,0,1")].concat(), connections);
+    let animation = Scratch::new().read("a.fbx", text).unwrap();
+    let clip = &animation.clips()[0];
+    assert_eq!((clip.name.as_str(), &clip.hidden[..]), ("wave", &[Hidden { part: 0, frames: 2..4 }][..]));
+    assert_eq!([0.07, 0.08].map(|seconds| animation.pose(0, seconds).unwrap()[0][0]), [0.0, 7.0]);
+}

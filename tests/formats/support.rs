@@ -1,0 +1,110 @@
+//! Scratch folders and measures that the tests share.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use glam::Vec3;
+use meshreel::animation::{Mesh, Smoothing};
+use meshreel::formats::{self, ReadOptions};
+use meshreel::{Animation, Result};
+
+pub type Points = Vec<[f32; 3]>;
+
+/// A corner of a tetrahedron, with sides of three lengths so that no swap of axes hides.
+pub const WEDGE: &str = "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 4\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str, content: impl AsRef<[u8]>) -> Result<Animation> {
+        formats::read(self.file(name, content))
+    }
+}
+
+pub fn read_with(path: impl AsRef<Path>, change: impl FnOnce(&mut ReadOptions)) -> Result<Animation> {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    formats::read_with(&[path.as_ref().to_owned()], &options)
+}
+
+pub fn frames(animation: &Animation) -> Result<Vec<Points>> {
+    let counts = animation.clips().iter().map(|clip| clip.frame_count()).enumerate();
+    counts.flat_map(|(clip, count)| (0..count).map(move |frame| animation.frame(clip, frame))).collect()
+}
+
+pub fn pc2(frames: &[Points], first_frame: f32, step: f32) -> Vec<u8> {
+    let header = [1, frames[0].len() as u32, first_frame.to_bits(), step.to_bits(), frames.len() as u32];
+    let words = header.into_iter().chain(frames.iter().flatten().flatten().map(|value| value.to_bits()));
+    b"POINTCACHE2\0".iter().copied().chain(words.flat_map(u32::to_le_bytes)).collect()
+}
+
+/// Reading, or reading some frame, fails with a message that has all of `words`.
+#[track_caller]
+pub fn assert_refused(read: Result<Animation>, words: &[&str]) {
+    let message = read.and_then(|animation| frames(&animation)).map(drop).expect_err(words[0]).to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
+}
+
+#[track_caller]
+pub fn assert_warns(warnings: &[String], words: &[&str]) {
+    let has_all = |warning: &String| words.iter().all(|word| warning.contains(word));
+    assert!(warnings.iter().any(has_all), "{words:?} are in none of {warnings:?}");
+}
+
+#[track_caller]
+pub fn assert_near(found: &[[f32; 3]], expected: &[[f32; 3]]) {
+    let is_near = |(a, b): (&[f32; 3], &[f32; 3])| Vec3::from(*a).distance(Vec3::from(*b)) < 1e-4;
+    assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_near), "{found:?} is not {expected:?}");
+}
+
+/// How far the worst of `points` is from its nearest in `others`.
+pub fn reach(points: &[[f32; 3]], others: &[[f32; 3]]) -> f32 {
+    let nearest = |point| others.iter().map(|&other| Vec3::from(other).distance(point)).fold(f32::MAX, f32::min);
+    points.iter().map(|&point| nearest(Vec3::from(point))).fold(0.0, f32::max)
+}
+
+/// The distance between two sets of points, whatever their order and their duplicates.
+pub fn gap(a: &[[f32; 3]], b: &[[f32; 3]]) -> f32 {
+    reach(a, b).max(reach(b, a))
+}
+
+/// The triangles of the part with this name.
+#[track_caller]
+pub fn part(mesh: &Mesh, name: &str) -> Vec<usize> {
+    let index = mesh.parts.iter().position(|part| part == name).unwrap_or_else(|| panic!("{name} in {:?}", mesh.parts));
+    let surfaces = mesh.surfaces.iter().filter(|surface| surface.part as usize == index);
+    surfaces.flat_map(|surface| surface.triangles.clone()).map(|triangle| triangle as usize).collect()
+}
+
+pub fn corners(mesh: &Mesh, triangles: &[usize], positions: &[[f32; 3]]) -> Vec<[[f32; 3]; 3]> {
+    triangles.iter().map(|&triangle| mesh.triangles[triangle].map(|vertex| positions[vertex as usize])).collect()
+}
+
+/// Positive for a closed mesh whose faces look outward.
+pub fn volume(triangles: &[[[f32; 3]; 3]]) -> f32 {
+    triangles.iter().map(|corners| glam::Mat3::from_cols_array_2d(corners).determinant() / 6.0).sum()
+}
+
+/// How many normals these triangles have.
+pub fn fan_count(mesh: &Mesh, triangles: &[usize]) -> usize {
+    let smoothing = Smoothing::of(mesh);
+    triangles.iter().flat_map(|&triangle| smoothing.corner_fans[triangle]).collect::<BTreeSet<_>>().len()
+}
