@@ -9,7 +9,6 @@ use super::fit::Fit;
 use super::quantiser::Quantiser;
 use crate::encode::Progress;
 use crate::encode::linear::add_scaled;
-use crate::error::Result;
 use crate::reel::coding::basis::Domain;
 
 /// The first try has this ratio of the bound to the root of the mean squared error. A lower one would
@@ -98,14 +97,15 @@ fn mended(fit: &Fit, bundle: &Bundle, worst: &[(f32, usize)], bound: f32) -> Opt
     Some(fit)
 }
 
-/// `None` if no step meets the bound, as when a dictionary lacks something. `rounds` is the patience at each step.
+/// `None` if no step meets the bound, as when a dictionary lacks something, or if the work is cancelled.
+/// `rounds` is the patience at each step.
 pub(super) fn fit_within(
     bundle: &Bundle,
     quantiser: &Quantiser,
     bound: f32,
     rounds: usize,
     progress: &Progress,
-) -> Result<Option<Fit>> {
+) -> Option<Fit> {
     let (rows, members) = (bundle.rows(), bundle.nodes.len());
     let mean_square = (f64::from(bound) / FIRST_PEAK_TO_MEAN).powi(2);
     let mut step = step_for(std::slice::from_ref(bundle), mean_square * (rows * members) as f64);
@@ -115,7 +115,7 @@ pub(super) fn fit_within(
     // A finer step cannot make up for what a dictionary lacks.
     let attempts = if matches!(quantiser.domain, Domain::Dictionary(_)) { 10 } else { 48 };
     for attempt in 0..attempts {
-        progress.check()?;
+        progress.check().ok()?;
         let mut fit = Fit::start(bundle, &goal, step, bundle.rank(step));
         let mut least_peak = f32::INFINITY;
         for _ in 0..rounds {
@@ -147,12 +147,12 @@ pub(super) fn fit_within(
                 && 2 * worst.len() <= members + 1
                 && let Some(fit) = mended(&fit, bundle, &worst, bound)
             {
-                return Ok(Some(fit));
+                return Some(fit);
             }
             least_peak = least_peak.min(largest);
         }
         // The further off it is, and the longer it has been, the larger the stride.
         step *= if attempt > 16 { 0.7 } else { 0.92 * f64::from(1.3 / least_peak).sqrt().clamp(0.7, 1.0) };
     }
-    Ok(None)
+    None
 }

@@ -8,6 +8,18 @@ use crate::Limits;
 use crate::encode::chunk::Span;
 use crate::encode::linear::Spectrum;
 
+/// A player stores and fetches components in blocks: this many with the mean,
+const FIRST_BLOCK: usize = 3;
+/// and then this many at a time.
+const BLOCK: usize = 5;
+/// What a block costs to play, as a number of components' cost in the file.
+const BLOCK_PRICE: f64 = 2.5;
+
+/// The blocks that a cluster of this rank takes: what it costs to play, in time and in memory.
+pub(super) fn blocks(rank: usize) -> usize {
+    1 + rank.saturating_sub(FIRST_BLOCK).div_ceil(BLOCK)
+}
+
 pub(super) struct Bundle {
     pub nodes: Vec<u32>,
     /// The mean trajectory, measured from the segment's origin.
@@ -19,7 +31,7 @@ pub(super) struct Bundle {
 
 impl Bundle {
     /// A component is kept while its energy is above this, times the squared step and the values that it adds.
-    const KEEP: f64 = 0.05;
+    const KEEP: f64 = 0.07;
 
     /// `vertices` gives the vertex of each node.
     pub fn new(span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, vertices: &[u32]) -> Self {
@@ -57,7 +69,12 @@ impl Bundle {
     /// The number of components that earn their bits when weights are quantised by `step`.
     pub fn rank(&self, step: f64) -> usize {
         let least = step * step * (Self::KEEP * self.values_per_component()).max(2.0);
-        self.spectrum.energies[..self.spectrum.directions.ncols()].partition_point(|&energy| energy > least)
+        let energies = &self.spectrum.energies[..self.spectrum.directions.ncols()];
+        let rank = energies.partition_point(|&energy| energy > least);
+        // The last block must also earn what it costs to play.
+        let full = FIRST_BLOCK + BLOCK * blocks(rank).saturating_sub(2);
+        let surplus: f64 = energies[full.min(rank)..rank].iter().map(|energy| energy / least - 1.0).sum();
+        if rank > full && surplus < BLOCK_PRICE { full } else { rank }
     }
 
     /// The squared error that dropping all but `rank` components leaves.

@@ -85,19 +85,27 @@ impl<'a> Draft<'a> {
         clusters.map(|(bundle, &step)| Fit::of(bundle, quantiser, step, bundle.rank(step), rounds)).collect()
     }
 
-    /// Fits every cluster within `bound`, if that can be done.
+    /// Fits every cluster within `bound`, if `coding` can. `steps` are a guess at what they will get.
     pub fn fits_within(
         &self,
-        quantiser: &Quantiser,
+        coding: BasisCoding,
+        steps: &[f64],
         bound: f32,
         rounds: usize,
         progress: &Progress,
-    ) -> Result<Option<Vec<Fit>>> {
-        self.bundles
-            .par_iter()
-            .with_max_len(1)
-            .map(|bundle| fit_within(bundle, quantiser, bound, rounds, progress))
-            .collect()
+    ) -> Result<Option<(Quantiser, Vec<Fit>)>> {
+        // A dictionary that lacks something is made again, for finer steps.
+        let factors: &[f64] = if coding == BasisCoding::SecondPca(None) { &[0.8, 0.3] } else { &[1.0] };
+        for factor in factors {
+            let quantiser = self.quantiser(coding, &steps.iter().map(|step| factor * step).collect::<Vec<_>>());
+            let fit = |bundle| fit_within(bundle, &quantiser, bound, rounds, progress);
+            let fits: Option<Vec<Fit>> = self.bundles.par_iter().with_max_len(1).map(fit).collect();
+            progress.check()?;
+            if let Some(fits) = fits {
+                return Ok(Some((quantiser, fits)));
+            }
+        }
+        Ok(None)
     }
 
     /// Codes `fits`, and leaves in them the weights that were coded. `passes` is the effort spent on references.

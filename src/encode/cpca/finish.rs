@@ -27,7 +27,7 @@ impl Draft<'_> {
         let steps = self.steps(mean_square, matches!(target, Target::Distance(_)));
         let quantiser = || self.quantiser(coding, &steps);
         match target {
-            Target::Distance(bound) => self.within(&quantiser(), bound, progress),
+            Target::Distance(bound) => self.within(coding, &steps, bound, progress),
             Target::Components(rank) => self.with_rank(coding, rank).map(Some),
             Target::Squares(squares) => {
                 let (coded, meets) =
@@ -42,13 +42,14 @@ impl Draft<'_> {
         }
     }
 
-    fn within(&self, quantiser: &Quantiser, bound: f32, progress: &Progress) -> Result<Option<Coded>> {
+    fn within(&self, coding: BasisCoding, steps: &[f64], bound: f32, progress: &Progress) -> Result<Option<Coded>> {
         // The decoder adds the same terms in another order.
         let bound = 0.9995 * bound;
         let rounds = [1, 2, 3, 5, 8, 10, 14, 20, 32][usize::from(self.job.settings.effort - 1)];
-        let fits = self.fits_within(quantiser, bound, rounds, progress)?;
+        let fits = self.fits_within(coding, steps, bound, rounds, progress)?;
         progress.reach(0.7)?;
-        fits.map(|mut fits| self.code(&mut fits, quantiser, Freedom::within(bound), self.passes())).transpose()
+        fits.map(|(quantiser, mut fits)| self.code(&mut fits, &quantiser, Freedom::within(bound), self.passes()))
+            .transpose()
     }
 
     /// The paper's setting. Rounding adds under 1% to the squared error of the dropped components.

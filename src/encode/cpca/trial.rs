@@ -4,6 +4,7 @@ use std::ops::{Add, Range};
 
 use rayon::prelude::*;
 
+use super::bundle::{Bundle, blocks};
 use super::draft::Draft;
 use super::fit::Fit;
 use super::polish::Freedom;
@@ -30,6 +31,8 @@ pub(super) struct Outcome {
     positions: f64,
     /// The sum of the ranks of all positions.
     terms: f64,
+    /// The blocks that playback keeps on the GPU.
+    blocks: f64,
 }
 
 impl Add for Outcome {
@@ -40,6 +43,7 @@ impl Add for Outcome {
             bytes: self.bytes + other.bytes,
             positions: self.positions + other.positions,
             terms: self.terms + other.terms,
+            blocks: self.blocks + other.blocks,
         }
     }
 }
@@ -49,11 +53,11 @@ impl Outcome {
         Self { bytes: self.bytes + bytes, ..self }
     }
 
-    /// Lower is better. Playback costs in proportion to the mean rank, so at about equal size the lower
-    /// rank wins, and above 28 it is worth a good deal of size.
+    /// Lower is better. Playback takes time with the mean rank and memory with the blocks, so both count
+    /// beside the size, and a rank above 28 counts a good deal.
     pub fn score(&self) -> f64 {
         let rank = self.terms / self.positions;
-        self.bytes.ln() + 0.15 * (rank + 4.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
+        self.bytes.ln() + 0.15 * (rank + 4.0).ln() + 0.3 * self.blocks.max(1.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
     }
 }
 
@@ -93,7 +97,7 @@ impl Draft<'_> {
         // At high rates, a bit is worth `step² ln 2 / 6` of squared error.
         const BYTES_PER_SQUARE: f64 = 6.0 / std::f64::consts::LN_2 / 8.0;
         let steps = self.steps(aim.mean_square, aim.bound.is_some());
-        let (quantiser, wanted) = (self.quantiser(coding, &steps), aim.mean_square * self.positions());
+        let wanted = aim.mean_square * self.positions();
         let squares = |fits: &[Fit]| {
             self.bundles
                 .par_iter()
@@ -103,17 +107,18 @@ impl Draft<'_> {
                 .iter()
                 .sum::<f64>()
         };
-        let (mut fits, correction) = if let Some(bound) = aim.bound {
-            let Some(fits) = self.fits_within(&quantiser, bound, 2, progress)? else {
-                return Ok(Outcome { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0 });
+        let (quantiser, mut fits, correction) = if let Some(bound) = aim.bound {
+            let Some((quantiser, fits)) = self.fits_within(coding, &steps, bound, 2, progress)? else {
+                return Ok(Outcome { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0, blocks: 0.0 });
             };
-            (fits, 0.0)
+            (quantiser, fits, 0.0)
         } else {
+            let quantiser = self.quantiser(coding, &steps);
             // The estimated step is corrected once, and what is still off is turned into bytes.
             let step = steps[0] * (wanted / squares(&self.fits(&quantiser, &steps, 1))).clamp(0.25, 4.0).powf(0.7);
             let fits = self.fits(&quantiser, &vec![step; steps.len()], 1);
             let reached = squares(&fits).max(1e-3 * wanted);
-            (fits, BYTES_PER_SQUARE * reached / (step * step) * (reached / wanted).ln())
+            (quantiser, fits, BYTES_PER_SQUARE * reached / (step * step) * (reached / wanted).ln())
         };
         let coded = self.code(&mut fits, &quantiser, Freedom::NONE, 1)?;
         let terms = fits
@@ -121,10 +126,16 @@ impl Draft<'_> {
             .zip(&self.bundles)
             .map(|(fit, bundle)| (fit.rank() * bundle.nodes.len() * bundle.rows()) as f64)
             .sum();
+        // A block for each node and each row, and one more for each row's mean.
+        let blocks_of = |(fit, bundle): (&Fit, &Bundle)| {
+            (blocks(fit.rank()) * (bundle.nodes.len() + bundle.rows()) + bundle.rows()) as f64
+        };
+        let blocks = fits.iter().zip(&self.bundles).map(blocks_of).sum();
         Ok(Outcome {
             bytes: coded.bytes() + f64::max(correction, -0.5 * coded.bytes()),
             positions: self.positions(),
             terms,
+            blocks,
         })
     }
 }

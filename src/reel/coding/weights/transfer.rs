@@ -49,16 +49,14 @@ impl Direction {
     }
 
     fn cosine(&self, other: &Self) -> i64 {
-        // In pairs and lanes, as the processor multiplies and adds 16-bit integers.
-        let mut lanes = [0i32; 8];
-        for (a, b) in self.entries.as_chunks::<16>().0.iter().zip(other.entries.as_chunks::<16>().0) {
-            for (lane, sum) in lanes.iter_mut().enumerate() {
-                let product = |at: usize| i32::from(a[at]) * i32::from(b[at]);
-                *sum = sum.wrapping_add(product(2 * lane).wrapping_add(product(2 * lane + 1)));
-            }
-        }
-        i64::from(lanes.into_iter().fold(0, i32::wrapping_add)) >> (2 * DIRECTION_BITS - MAP_BITS)
+        i64::from(dot(&self.entries, &other.entries)) >> (2 * DIRECTION_BITS - MAP_BITS)
     }
+}
+
+/// On its own, this loop compiles to the processor's multiply-and-add of 16-bit pairs.
+#[inline(never)]
+fn dot(a: &[i16], b: &[i16]) -> i32 {
+    a.iter().zip(b).fold(0, |sum, (&a, &b)| sum.wrapping_add(i32::from(a) * i32::from(b)))
 }
 
 /// One cluster's basis, ready to be fitted to.
