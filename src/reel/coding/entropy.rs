@@ -11,9 +11,11 @@ use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use constriction::backends::ReadWords;
+use constriction::stream::Decode;
 use constriction::stream::model::{DecoderModel, EncoderModel, EntropyModel};
-use constriction::stream::queue::{DefaultRangeDecoder, DefaultRangeEncoder};
-use constriction::stream::{Decode, Encode};
+use constriction::stream::queue::DefaultRangeDecoder;
+#[cfg(any(test, feature = "encode"))]
+use constriction::stream::{Encode, queue::DefaultRangeEncoder};
 use constriction::{Queue, UnwrapInfallible};
 
 use crate::error::{Error, Result};
@@ -244,9 +246,11 @@ impl<D: Distribution> DecoderModel<PRECISION> for Model<'_, D> {
 }
 
 /// Writes a stream.
+#[cfg(any(test, feature = "encode"))]
 #[derive(Default)]
 pub(crate) struct Writer(DefaultRangeEncoder);
 
+#[cfg(any(test, feature = "encode"))]
 impl Writer {
     /// The stream: little-endian words of 32 bits.
     pub fn finish(self) -> Vec<u8> {
@@ -254,6 +258,7 @@ impl Writer {
     }
 }
 
+#[cfg(any(test, feature = "encode"))]
 impl Coder for Writer {
     const READS: bool = false;
 

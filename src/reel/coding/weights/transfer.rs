@@ -13,6 +13,9 @@ const DIRECTION_BITS: u32 = 14;
 /// Cosines and the map's entries have this many.
 const MAP_BITS: u32 = 20;
 
+/// Directions are padded with zeros to a multiple of this.
+const BLOCK: usize = 32;
+
 /// A curve as a vector of unit length, and a length of `length * 2^exponent`.
 struct Direction {
     entries: Vec<i16>,
@@ -29,7 +32,7 @@ impl Direction {
         let length = scaled.clone().fold(0i64, |sum, value| sum.saturating_add(value * value)).isqrt().max(1);
         let inverse = (1 << (DIRECTION_BITS + 32)) / length;
         let mut entries: Vec<i16> = scaled.map(|value| ((value * inverse + (1 << 31)) >> 32) as i16).collect();
-        entries.resize(entries.len().next_multiple_of(16), 0);
+        entries.resize(entries.len().next_multiple_of(BLOCK), 0);
         Self { entries, length, exponent: exponent + shift }
     }
 
@@ -53,10 +56,13 @@ impl Direction {
     }
 }
 
-/// On its own, this loop compiles to the processor's multiply-and-add of 16-bit pairs.
+/// In blocks of a fixed length, this compiles to the processor's multiply-and-add of 16-bit pairs.
 #[inline(never)]
 fn dot(a: &[i16], b: &[i16]) -> i32 {
-    a.iter().zip(b).fold(0, |sum, (&a, &b)| sum.wrapping_add(i32::from(a) * i32::from(b)))
+    let block = |(a, b): (&[i16; BLOCK], &[i16; BLOCK])| {
+        (0..BLOCK).fold(0i32, |sum, at| sum.wrapping_add(i32::from(a[at]) * i32::from(b[at])))
+    };
+    a.as_chunks().0.iter().zip(b.as_chunks().0).map(block).fold(0, i32::wrapping_add)
 }
 
 /// One cluster's basis, ready to be fitted to.
