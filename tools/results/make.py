@@ -1,0 +1,195 @@
+"""Remakes the tables and the plot of docs/results.md.
+
+    pip install -r tools/requirements.txt
+    python tools/results/make.py BINARY CORPUS [TABLE...]
+
+CORPUS holds sequences/NAME.pc2 with NAME.obj. It also needs cargo, npx, xz and zstd.
+"""
+
+import argparse
+import json
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import peers
+from matplotlib import pyplot, ticker
+from sequence import Measured, Sequence, read_pc2
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGE = ROOT / "docs" / "results.md"
+NAMES = ("cow", "chicken", "dance", "samba", "gallop", "drape", "crumple")
+BOUND = 0.1
+# Table 2 of Sattler, Sarlette and Klein: sequence, clusters, components, bpvf, KG error.
+PAPER = (
+    ("cow", 5, 40, 7.4, 0.16),
+    ("cow", 5, 20, 3.8, 0.50),
+    ("cow", 5, 10, 2.0, 1.47),
+    ("chicken", 10, 20, 4.7, 0.076),
+    ("chicken", 5, 20, 2.8, 0.139),
+)
+# Each row changes the flags of a baseline, which is named first.
+TOOLS = (
+    ("Wavelet basis, against the best", "", "--basis wavelet"),
+    ("COBRA's predictors, against the best", "", "--basis cobra"),
+    ("Second PCA, against the best", "", "--second-pca"),
+    ("Linear predictive coding, against COBRA's predictors", "--basis cobra", "--basis lpc"),
+    ("COBRA's step rule, against steps by norm", "--basis cobra", "--basis cobra --steps cobra"),
+    ("Uniform steps, against steps by norm", "--basis cobra", "--basis cobra --steps uniform"),
+    ("No prediction of the basis from other vectors", "--basis wavelet", "--basis wavelet --no-prediction basis"),
+    ("No prediction of weights", "--basis wavelet", "--basis wavelet --no-prediction weights"),
+    ("No prediction of weights across borders", "--basis wavelet", "--basis wavelet --no-prediction borders"),
+)
+
+Rows = Iterator[list[str]]
+
+
+@dataclass
+class Bench:
+    """Runs the command line, once for each sequence and set of flags."""
+
+    binary: Path
+    sequences: dict[str, Sequence]
+    scratch: Path
+    reels: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
+
+    def encode(self, name: str, flags: str = "") -> dict[str, Any]:
+        """What `encode --json` prints, with the reel's path and the time that the whole command took."""
+        if (name, flags) not in self.reels:
+            source, reel = self.sequences[name], self.scratch / f"{len(self.reels)}.reel"
+            start = time.perf_counter()
+            out = run(self.binary, "encode", source.cache, "--mesh", source.mesh, "--json", "-o", reel, *flags.split())
+            self.reels[name, flags] = json.loads(out) | {"path": reel, "seconds": time.perf_counter() - start}
+        return self.reels[name, flags]
+
+    def measure(self, name: str, flags: str = "") -> Measured:
+        info, decoded = self.encode(name, flags), self.scratch / "decoded.pc2"
+        run(self.binary, "decode", info["path"], "-o", decoded)
+        return self.sequences[name].measure(read_pc2(decoded), info["file_bytes"])
+
+
+def run(*command: object) -> bytes:
+    return subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE, cwd=ROOT).stdout
+
+
+def defaults(bench: Bench) -> Rows:
+    yield ["", "vertices × frames", "bpvf", "max", "99%", "KG", "clusters", "mean rank", "segments", "GPU bpvf"]
+    for name in NAMES:
+        info, found = bench.encode(name), bench.measure(name)
+        errors = [f"{error:.3f}" for error in (found.max_error, found.p99_error, found.kg_error)]
+        shape = [str(info["clusters"]), f"{info['mean_rank']:.0f}", str(info["segments"])]
+        gpu = f"{info['bpvf'] * info['gpu_bytes'] / info['file_bytes']:.1f}"
+        yield [name, f"{info['vertices']:,} × {info['frames']}", f"**{found.bpvf:.2f}**", *errors, *shape, gpu]
+
+
+def rivals(bench: Bench) -> Rows:
+    yield ["", "meshreel", "gltfpack", "its max", "its KG", "Draco", "its max", "its KG", "better peer ÷ meshreel"]
+    for name, sequence in bench.sequences.items():
+        ours = bench.encode(name)["bpvf"]
+        both = (peers.gltfpack(sequence, BOUND, bench.scratch), peers.draco(sequence, BOUND))
+        cells = [text for p in both for text in (f"{p.bpvf:.1f}", f"{p.max_error:.3f}", f"{p.kg_error:.3f}")]
+        yield [name, f"**{ours:.2f}**", *cells, f"{min(peer.bpvf for peer in both) / ours:.1f}"]
+
+
+def paper(bench: Bench) -> Rows:
+    yield ["", "k", "c", "paper's bpvf", "paper's KG", "our KG at that k and c", "our bpvf at its KG", "times fewer"]
+    for name, clusters, components, rate, error in PAPER:
+        fixed = bench.measure(name, f"--clusters {clusters} --components {components}")
+        ours = bench.measure(name, f"--kg-error {error}").bpvf
+        published = [str(value) for value in (clusters, components, rate, error)]
+        yield [name, *published, f"{fixed.kg_error:.3f}", f"{ours:.2f}", f"{rate / ours:.1f}"]
+
+
+def tools(bench: Bench) -> Rows:
+    yield ["", *NAMES]
+
+    def size(name: str, flags: str) -> int:
+        chosen = bench.encode(name)
+        length = -(-chosen["frames"] // chosen["segments"])
+        fixed = f"--clusters {chosen['clusters']} --segment-frames {length} {flags}"
+        return int(bench.encode(name, fixed)["file_bytes"])
+
+    for label, baseline, flags in TOOLS:
+        yield [label, *(f"{size(name, flags) / size(name, baseline) - 1:+.0%}" for name in NAMES)]
+
+
+def times(bench: Bench) -> Rows:
+    yield ["", "encode, s", "`xz -6`, s", "ratio", "load, ms", "`zstd -d`, ms", "ratio"]
+    for name, sequence in bench.sequences.items():
+        info, start = bench.encode(name, "--effort 5"), time.perf_counter()
+        run("xz", "-6", "-T1", "-c", sequence.cache)
+        xz, squeezed = time.perf_counter() - start, bench.scratch / "cache.zst"
+        squeezed.write_bytes(run("zstd", "-c", sequence.cache))
+        load = json.loads(run("cargo", "bench", "--quiet", "--bench", "load", "--", info["path"], squeezed))
+        encoding = [f"{info['seconds']:.1f}", f"{xz:.1f}", f"{info['seconds'] / xz:.2f}"]
+        yield [name, *encoding, f"{load['load_ms']:.0f}", f"{load['zstd_ms']:.0f}", f"{load['ratio']:.1f}"]
+
+
+def methods(bench: Bench) -> Rows:
+    """Also draws the plot."""
+    names, ways = NAMES[:3], ("cpca", "coddyac", "rigid", "geometry-video")
+    pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "results", "font.size": 9})
+    figure, panels = pyplot.subplots(1, len(names), figsize=(10, 3.6), sharey=True, layout="constrained")
+    for name, panel in zip(names, panels, strict=True):
+        for way in ways:
+            reels = [bench.encode(name, f"--method {way} --kg-error {error}") for error in (0.1, 0.3, 1, 3)]
+            panel.plot([reel["bpvf"] for reel in reels], [reel["kg_error"] for reel in reels], "o-", ms=4, label=way)
+        rows = [row for row in PAPER if row[0] == name]
+        panel.plot([row[3] for row in rows], [row[4] for row in rows], "kx", label="clustered PCA paper")
+        panel.set(title=name, xscale="log", yscale="log", xlabel="bits per vertex per frame")
+        panel.grid(alpha=0.3, which="both", linewidth=0.5)
+        for axis in (panel.xaxis, panel.yaxis):
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+            axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+            axis.set_minor_formatter(ticker.NullFormatter())
+    panels[0].set_ylabel("KG error, %")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    figure.savefig(PAGE.with_name("rate-distortion.svg"), metadata={"Date": None, "Creator": None})
+
+    yield ["bpvf at the default bound", *names, "mean rank"]
+    for way in ways:
+        reels = [bench.encode(name, "" if way == "cpca" else f"--method {way}") for name in names]
+        rank = statistics.mean(reel["mean_rank"] for reel in reels)
+        yield [f"`{way}`", *(f"{reel['bpvf']:.2f}" for reel in reels), f"{rank:.0f}"]
+
+
+TABLES: dict[str, Callable[[Bench], Rows]] = {
+    table.__name__: table for table in (defaults, rivals, paper, tools, methods, times)
+}
+
+
+def replace_table(name: str, rows: Rows) -> None:
+    """Puts `rows` between the page's two comments that bear `name`."""
+    head, *body = rows
+    lines = ["| " + " | ".join(row) + " |" for row in (head, ["---"] + ["--:"] * (len(head) - 1), *body)]
+    print(*lines, "", sep="\n", flush=True)
+    block = "\n".join([f"<!-- {name} -->", *lines, f"<!-- /{name} -->"])
+    text, count = re.subn(f"<!-- {name} -->.*?<!-- /{name} -->", lambda _: block, PAGE.read_text(), flags=re.DOTALL)
+    if count != 1:
+        raise SystemExit(f"{PAGE} has no place for the table {name}")
+    PAGE.write_text(text)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(TABLES)}; all by default")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(TABLES):
+        parser.error(f"there is no table {unknown.pop()}")
+    sequences = {name: Sequence(arguments.corpus.resolve() / "sequences" / f"{name}.pc2") for name in NAMES}
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(arguments.binary.resolve(), sequences, Path(scratch))
+        for name in arguments.tables or TABLES:
+            replace_table(name, TABLES[name](bench))
+
+
+if __name__ == "__main__":
+    main()
