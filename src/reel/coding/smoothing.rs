@@ -1,7 +1,9 @@
 //! A residual that costs no offsets: the decoder smooths the pieces' motion over rings and frames.
 //!
-//! Each node follows the mean of the transforms of the nodes around it, which closes the steps between
-//! pieces, and then the mean over nearby rows. A limit for each cluster keeps that within the bound.
+//! Each node moves by the mean of how far the nodes around it stray from its own piece's transform. That
+//! rounds the steps and kinks between pieces, and leaves their insides alone. It then takes the mean
+//! over nearby rows. A limit for each cluster keeps both within the bound.
+//!
 //! The floats here are only added, multiplied and divided in a fixed order, so they are exact everywhere.
 
 use std::array::from_fn;
@@ -32,11 +34,11 @@ pub(crate) struct Pieces<'a> {
 
 impl Pieces<'_> {
     /// Where a cluster's transform takes a rest position.
-    fn place(&self, cluster: usize, row: usize, rest: [i32; 3]) -> [f64; 3] {
+    fn place(&self, cluster: usize, row: usize, rest: [f64; 3]) -> [f64; 3] {
         let Cluster { mean, components } = &self.clusters[cluster];
         let mut position = mean[row].map(f64::from);
-        for ((component, pivot), rest) in components.iter().zip(&self.pivots[cluster]).zip(rest) {
-            let amount = f64::from(rest - pivot) * f64::from(component.scale);
+        for ((component, &pivot), rest) in components.iter().zip(&self.pivots[cluster]).zip(rest) {
+            let amount = (rest - f64::from(pivot)) * f64::from(component.scale);
             position = from_fn(|axis| position[axis] + amount * f64::from(component.basis[row][axis]));
         }
         position
@@ -70,28 +72,34 @@ impl Smoothing {
         let (rows, most) = (offsets.len() / nodes, f64::from(MAX_INTEGER));
         let (mut rings, mut around, mut blended) = (Rings::new(graph), Vec::new(), Vec::new());
         let sum = |a: [f64; 3], b: [f64; 3]| from_fn(|axis| a[axis] + b[axis]);
-        for (node, &label) in layout.labels.iter().enumerate() {
-            let (own, member) = (label as usize, layout.partition.member_index()[graph.vertices[node] as usize]);
-            let rest = from_fn(|axis| {
-                pieces.clusters[own].components[axis].weights[member as usize] + pieces.pivots[own][axis]
-            });
-            around.clear();
-            around.extend(rings.around(node as u32, self.rings).iter().map(|&other| layout.labels[other as usize]));
-            around.sort_unstable();
-            let blend = |row| {
-                let runs = around.chunk_by(|a, b| a == b);
-                let places = runs.map(|run| pieces.place(run[0] as usize, row, rest).map(|at| at * run.len() as f64));
-                places.fold([0.0; 3], sum)
-            };
+        let label = |node: &u32| layout.labels[*node as usize] as usize;
+        let rest = |node: &u32| {
+            let member = layout.partition.member_index()[graph.vertices[*node as usize] as usize] as usize;
+            let (components, pivot) = (&pieces.clusters[label(node)].components, &pieces.pivots[label(node)]);
+            from_fn(|axis| f64::from(components[axis].weights[member] + pivot[axis]))
+        };
+        for node in 0..nodes as u32 {
+            let (own, at_rest) = (label(&node), rest(&node));
             blended.clear();
-            blended.extend((0..rows).map(blend));
+            blended.extend((0..rows).map(|row| pieces.place(own, row, at_rest)));
+            rings.around(node, self.rings).clone_into(&mut around);
+            around.sort_by_key(label);
+            // Transforms are affine, so the nodes of one piece stray as their centre does.
+            for others in around.chunk_by(|a, b| label(a) == label(b)).filter(|others| label(&others[0]) != own) {
+                let centre = others.iter().map(rest).fold([0.0; 3], sum).map(|total| total / others.len() as f64);
+                let share = others.len() as f64 / around.len() as f64;
+                for (row, position) in blended.iter_mut().enumerate() {
+                    let [theirs, ours] = [label(&others[0]), own].map(|cluster| pieces.place(cluster, row, centre));
+                    *position = from_fn(|axis| position[axis] + share * (theirs[axis] - ours[axis]));
+                }
+            }
             for row in 0..rows {
                 let reach = (self.frames as usize).min(row).min(rows - 1 - row);
                 let total = blended[row - reach..=row + reach].iter().copied().fold([0.0; 3], sum);
-                let (count, unsmoothed) = ((around.len() * (2 * reach + 1)) as f64, pieces.place(own, row, rest));
+                let (count, unsmoothed) = ((2 * reach + 1) as f64, pieces.place(own, row, at_rest));
                 let steps = |axis: usize| (total[axis] / count - unsmoothed[axis]) / f64::from(scale);
                 let offset = from_fn(|axis| steps(axis).round().clamp(-most, most) as i32);
-                offsets[row * nodes + node] = limited(offset, self.limits[own]);
+                offsets[row * nodes + node as usize] = limited(offset, self.limits[own]);
             }
         }
     }

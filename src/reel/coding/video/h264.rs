@@ -32,7 +32,7 @@ fn unit(header: &[u8], numbers: &[Option<usize>]) -> Vec<u8> {
     START_CODE.iter().chain(header).copied().chain(bytes).collect()
 }
 
-/// No side reaches 2¹¹ macroblocks, so no run of zeros needs an escape.
+/// Within [`MAX_MACROBLOCKS`], no run of zeros is long enough to need an escape.
 fn parameter_sets([width, height]: [usize; 2]) -> Vec<u8> {
     let (zero, set, clear) = (Some(0), Some(0), None);
     // Set 0, frame numbers of 15 bits, output in decoding order, one reference, and no gaps.
