@@ -76,11 +76,12 @@ fn smoothing_softens_seams_and_jerks_for_few_bytes() {
         (settings.rigid.smooth_rings, settings.rigid.smooth_frames) = (rings, frames);
         encoded(&sheet, &settings).0
     };
-    // Smoothing takes a quarter of the bound, so all three have the same pieces and transforms.
+    // Smoothing takes a quarter of the bound, so the transforms of all three are equally exact.
     let reels = [encode(0.75 * 0.03, 0, 0), encode(0.03, 1, 0), encode(0.03, 0, 2)];
     let [rough, in_space, in_time] = reels.each_ref().map(|reel| roughness(&sheet, reel));
     assert!(in_space[0] < 0.5 * rough[0] && in_time[1] < 0.3 * rough[1], "{rough:?} {in_space:?} {in_time:?}");
-    assert!(reels.iter().all(|reel| reel.file_bytes() < reels[0].file_bytes() + 150));
+    let residual = |reel: &Reel| reel.section_bytes().into_iter().find(|section| section.0 == "residual").unwrap().1;
+    assert!(reels[1..].iter().all(|reel| residual(reel) < 40 + reel.partition().cluster_count() as u64));
 }
 
 #[cfg(feature = "formats")]

@@ -29,11 +29,13 @@ pub(crate) fn plan<'a>(
     let (span, frames) = (&example.whole(), job.timeline.len());
     let whole = Segmentation { labels: vec![0; job.graph.node_count()], rest: first_frame(job)? };
     let is_all = example.frames.len() == frames;
+    // Smoothing over rings would take steps in the base mesh for steps in the motion.
+    let moves_rest = is_all && job.settings.rigid.smooth_rings == 0;
     let early = progress.part(0.0, if is_all { 1.0 } else { 0.5 });
 
     let segment = |tolerance: f64, progress: &Progress| {
         let (mut pieces, tolerance) = (whole.clone(), (tolerance as f32).max(job.survey.least_bound() / 2.0));
-        segmenter(job, &span.rows, tolerance, is_all).split(&mut pieces, progress).map(|()| (pieces, tolerance))
+        segmenter(job, &span.rows, tolerance, moves_rest).split(&mut pieces, progress).map(|()| (pieces, tolerance))
     };
     let search = |search: Search, load: &dyn Fn(&Draft<'_>, f32) -> Result<f64>| {
         let attempt = |tolerance| {

@@ -33,7 +33,7 @@ pub(super) struct Segmenter<'a> {
     pub norm: Norm,
     pub tolerance: f32,
     /// Whether a rest position may move to the middle of where its piece sees it, which about halves
-    /// its error. Only the first frames that are segmented can allow that.
+    /// its error. It would spoil the fit in any frames that were segmented before.
     pub moves_rest: bool,
     /// The most times that a piece grows.
     pub rounds: usize,
