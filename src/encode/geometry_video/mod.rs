@@ -68,7 +68,8 @@ impl GeometryVideo<'_> {
         derived::put(&mut source, &self.coded_atlas);
         let (kind, scale) = match self.job.settings.codec {
             ImageCodec::Jpeg => {
-                let ratio = ratio.floor().max((step / coarsest).ceil()).clamp(1.0, 255.0);
+                // Under 3, the samples' rounding is noise that costs more than correcting a few clipped ones.
+                let ratio = ratio.floor().max((step / coarsest).ceil()).clamp(3.0, 255.0);
                 source.extend(jpeg::encode(&paint(step / ratio), size, ratio as u8)?);
                 (derived::JPEG, step / ratio)
             }
