@@ -10,6 +10,9 @@ pub mod formats;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 pub mod output;
+#[cfg(feature = "render")]
+#[doc(hidden)]
+pub mod readable;
 pub mod reel;
 #[cfg(feature = "render")]
 pub mod stage;
