@@ -15,7 +15,7 @@ override TEXTURED: bool;
 override CUT: bool;
 override BLEND: bool;
 
-const CLAY = vec3(0.60, 0.57, 0.53);
+const CLAY = vec3(0.5, 0.48, 0.45);
 
 // Twin of `Factors` in src/stage/materials.rs.
 struct Material {

@@ -27,6 +27,9 @@ impl Default for Camera {
 }
 
 impl Camera {
+    /// A pitch from which the rows of a crowd do not hide each other.
+    pub const CROWD_PITCH: f32 = 28.0;
+
     /// The tangent of half the vertical field of view, which is 30 degrees.
     pub(crate) const SLOPE: f32 = 0.267_949_2;
 
@@ -39,13 +42,12 @@ impl Camera {
 
     /// Keeps the angles, and comes as close as shows all of `bounds` in a picture `aspect` times as wide as high.
     pub(super) fn fit(&mut self, bounds: &Bounds, aspect: f32) {
-        const MARGIN: f32 = 1.04;
         let [right, up, back] = self.axes();
         let half = (Vec3::from(bounds.max) - Vec3::from(bounds.min)) / 2.0;
         let needed = |bits: u32| {
             let corner = Vec3::select(BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), half, -half);
             let reach = (corner.dot(right).abs() / aspect).max(corner.dot(up).abs());
-            corner.dot(back) + MARGIN * reach / Self::SLOPE
+            corner.dot(back) + reach / Self::SLOPE
         };
         self.target = bounds.center();
         self.distance = Some((0..8).map(needed).fold(0.0, f32::max)).filter(|far| far.is_normal()).unwrap_or(1.0);

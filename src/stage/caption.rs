@@ -3,6 +3,7 @@
 use glam::Vec2;
 
 use super::{Shading, Shot, Subject};
+use crate::readable::figure;
 
 /// A sign's strokes, split by spaces. A stroke is a line through points, each two digits: x from 0 to 4, and y from 0 up to 8.
 fn strokes(sign: char) -> &'static str {
@@ -82,8 +83,8 @@ pub(super) fn add(pixels: &mut [[u8; 4]], size: [u32; 2], shot: &Shot, subject: 
     let mut sheet = Sheet { pixels, size, unit };
     if shot.side_by_side {
         sheet.paint(Vec2::new(width / 2.0 - 1.0, 0.0), Vec2::new(width / 2.0 + 1.0, height), |_| ([12, 13, 16], 1.0));
-        sheet.text("SOURCE", Vec2::new(0.25 * width, 20.0 * unit), 0.5);
-        sheet.text("REEL", Vec2::new(0.75 * width, 20.0 * unit), 0.5);
+        sheet.text("SOURCE", Vec2::new(12.0, 20.0) * unit, 0.0);
+        sheet.text("REEL", Vec2::new(0.5 * width + 12.0 * unit, 20.0 * unit), 0.0);
     }
     if shot.shading == Shading::Error {
         let max = Vec2::new(width, height) - 14.0 * unit;
@@ -93,10 +94,7 @@ pub(super) fn add(pixels: &mut [[u8; 4]], size: [u32; 2], shot: &Shot, subject: 
             let stop = (along as usize).min(Shot::HEAT.len() - 2);
             (mix(Shot::HEAT[stop], Shot::HEAT[stop + 1], along - stop as f32), 1.0)
         });
-        let top = match shot.heat_range(subject) {
-            top if (1e-4..1e4).contains(&top) => format!("{top:.*}", (2.0 - top.log10().floor()).max(0.0) as usize),
-            top => format!("{top:.2E}"),
-        };
+        let top = figure(shot.heat_range(subject).into()).to_uppercase();
         sheet.text("0", Vec2::new(min.x, min.y - 5.0 * unit), 0.0);
         sheet.text(&top, Vec2::new(max.x, min.y - 5.0 * unit), 1.0);
     }

@@ -134,12 +134,34 @@ pub(super) fn travel(reel: &Reel, instance: &Instance) -> Result<Vec3> {
     }
 }
 
-/// A box around a clip as a camera that follows it sees it.
-pub(super) fn followed_bounds(reel: &Reel, clip: usize) -> Result<Bounds> {
-    const SAMPLES: usize = 64;
+pub(super) fn shifted(Bounds { min, max }: Bounds, by: Vec3) -> Bounds {
+    Bounds { min: (Vec3::from(min) + by).into(), max: (Vec3::from(max) + by).into() }
+}
+
+/// A box around what `instance` shows, in the mesh's space.
+pub(super) fn pose_bounds(reel: &Reel, instance: &Instance) -> Result<Bounds> {
+    let mut unplaced = Instance::default().playing(instance.playhead);
+    unplaced.blend = instance.blend;
+    unplaced.bounds(reel)
+}
+
+/// A box around a clip, as a camera sees it that stands still or `follows`. A side that only a few
+/// frames reach is drawn in, so that one wild pose does not make all the others small.
+pub(super) fn usual_bounds(reel: &Reel, clip: usize, follows: bool) -> Result<Bounds> {
+    const SAMPLES: usize = 128;
     let times = &crate::animation::Clip::at(reel.clips(), clip)?.times;
-    times.iter().step_by(times.len().div_ceil(SAMPLES)).try_fold(Bounds::EMPTY, |all, &seconds| {
-        let (Bounds { min, max }, drift) = (reel.bounds_at(clip, seconds)?, drift(reel, clip, seconds)?);
-        Ok(all.union(Bounds { min: (Vec3::from(min) - drift).into(), max: (Vec3::from(max) - drift).into() }))
+    let seen = |&seconds: &f64| {
+        let drift = if follows { drift(reel, clip, seconds)? } else { Vec3::ZERO };
+        Ok(shifted(reel.bounds_at(clip, seconds)?, -drift))
+    };
+    let boxes = times.iter().step_by(times.len().div_ceil(SAMPLES)).map(seen).collect::<Result<Vec<_>>>()?;
+    let outermost = |side: &dyn Fn(&Bounds) -> f32| {
+        let mut reaches: Vec<_> = boxes.iter().map(side).collect();
+        reaches.sort_by(f32::total_cmp);
+        reaches[reaches.len() - 1].min(reaches[reaches.len() * 4 / 5] + 0.12 * reel.size())
+    };
+    Ok(Bounds {
+        min: std::array::from_fn(|axis| -outermost(&|bounds| -bounds.min[axis])),
+        max: std::array::from_fn(|axis| outermost(&|bounds| bounds.max[axis])),
     })
 }

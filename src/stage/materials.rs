@@ -76,7 +76,7 @@ impl Materials {
 
         let mut default = Material::new("default");
         if mesh.colors.is_empty() {
-            default.base_color = [0.7, 0.5, 0.33, 1.0];
+            default.base_color = [0.3, 0.42, 0.6, 1.0];
         }
         let whole = run_of(&default);
         let mut made = HashMap::from([(None, whole.clone())]);

@@ -10,7 +10,7 @@
 //! let subject = Subject::new(&meshreel::Reel::open("flag.reel")?)?;
 //! let mut shot = Shot::default();
 //! shot.shading = Shading::Clusters;
-//! shot.frame(&subject, [960, 540])?;
+//! shot.frame_pose(&subject, [960, 540])?;
 //! Offscreen::new(&subject)?.save_png(&shot, [960, 540], "clusters.png")?;
 //! # Ok::<(), meshreel::Error>(())
 //! ```

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::layout::{self, Crowd};
 use super::{Camera, Subject};
+use crate::animation::Bounds;
 use crate::error::{Count, Error, Result};
 use crate::gpu::Instance;
 
@@ -55,7 +56,7 @@ impl fmt::Display for Shading {
 pub struct Shot {
     /// What plays, and at which level of detail. The stage places it, and ignores its transform.
     pub instance: Instance,
-    /// From where it is seen. [`frame`](Self::frame) finds a good place.
+    /// From where it is seen. [`frame_clip`](Self::frame_clip) finds a good place.
     pub camera: Camera,
     /// What colours it.
     pub shading: Shading,
@@ -92,15 +93,24 @@ impl Shot {
     pub(crate) const HEAT: [[u8; 3]; 5] =
         [[44, 62, 158], [32, 148, 196], [96, 204, 140], [250, 212, 62], [240, 66, 48]];
 
-    /// Moves the camera so that the whole clip stays in a picture of `size` pixels. It keeps the camera's angles.
-    pub fn frame(&mut self, subject: &Subject, size: [u32; 2]) -> Result<()> {
-        let (reel, clip) = (subject.reel(), self.instance.playhead.clip);
-        let bounds = match self.follows() {
-            true => layout::followed_bounds(reel, clip)?,
-            false => Crowd::new(subject, self)?.around(reel.bounds(clip)?),
-        };
+    /// Moves the camera so that the clip stays in a picture of `size` pixels, but for brief extremes.
+    /// It keeps the camera's angles.
+    pub fn frame_clip(&mut self, subject: &Subject, size: [u32; 2]) -> Result<()> {
+        self.fit(subject, layout::usual_bounds(subject.reel(), self.instance.playhead.clip, self.follows())?, size)
+    }
+
+    /// Like [`frame_clip`](Self::frame_clip), for the pose on show alone.
+    pub fn frame_pose(&mut self, subject: &Subject, size: [u32; 2]) -> Result<()> {
+        if self.copies() > 1 {
+            return self.frame_clip(subject, size);
+        }
+        let travel = self.focus(subject)? - glam::Vec3::from(self.camera.target);
+        self.fit(subject, layout::shifted(layout::pose_bounds(subject.reel(), &self.instance)?, -travel), size)
+    }
+
+    fn fit(&mut self, subject: &Subject, bounds: Bounds, size: [u32; 2]) -> Result<()> {
         let [width, height] = self.panel(size);
-        self.camera.fit(&bounds, width as f32 / height as f32);
+        self.camera.fit(&Crowd::new(subject, self)?.around(bounds), width as f32 / height as f32);
         Ok(())
     }
 

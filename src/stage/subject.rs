@@ -89,7 +89,8 @@ impl Subject {
 
     /// Whether the mesh covers so much ground in a clip that the camera had better [follow](super::Camera::follow) it.
     pub fn travels(&self, clip: usize) -> Result<bool> {
-        Ok(self.reel().bounds(clip)?.diagonal() > 1.6 * layout::followed_bounds(self.reel(), clip)?.diagonal())
+        let reach = |follows| layout::usual_bounds(self.reel(), clip, follows).map(|bounds| bounds.diagonal());
+        Ok(reach(false)? > 1.35 * reach(true)?)
     }
 
     pub(super) fn packed(&self) -> &PackedReel {

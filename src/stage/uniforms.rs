@@ -3,7 +3,7 @@
 use glam::camera::rh::{proj::directx, view};
 use glam::{Mat4, Vec3};
 
-use super::layout::Crowd;
+use super::layout::{self, Crowd};
 use super::targets::SHADOW_SIDE;
 use super::{Camera, Shot, Subject};
 use crate::error::Result;
@@ -38,12 +38,12 @@ impl Uniforms {
         let lens = directx::perspective_infinite_reverse(2.0 * Camera::SLOPE.atan(), width / height, distance / 100.0);
         let rays = [right * Camera::SLOPE * width / height, up * Camera::SLOPE, -back];
 
-        let mut lead = crate::gpu::Instance::default().playing(shot.instance.playhead);
-        lead.blend = shot.instance.blend;
-        let bounds =
-            crowd.around(if shot.copies() == 1 { lead.bounds(reel)? } else { reel.bounds(lead.playhead.clip)? });
+        let bounds = match shot.copies() {
+            1 => layout::pose_bounds(reel, &shot.instance)?,
+            _ => crowd.around(reel.bounds(shot.instance.playhead.clip)?),
+        };
         // The sun turns with the camera, so no side of the mesh is always in the dark.
-        let sun = Camera { yaw: camera.yaw - 42.0, pitch: 46.0, ..camera }.axes();
+        let sun = Camera { yaw: camera.yaw - 52.0, pitch: 47.0, ..camera }.axes();
         let (sun_projection, shadow_texel) =
             sun_projection(sun, space.place(bounds.center()), bounds.diagonal() * space.scale);
 

@@ -1,1 +1,29 @@
-//! The window.
+//! The window in which to scrub, judge and tune a reel. `docs/viewer.md` is its manual.
+//!
+//! ```no_run
+//! use meshreel::viewer::{self, Content};
+//!
+//! viewer::run(Some(Content::files(["flag.reel"])))?;
+//! # Ok::<(), meshreel::Error>(())
+//! ```
+//!
+//! [`Viewer`] is the same user interface without the window, for an egui program of your own.
+
+mod action;
+mod app;
+mod content;
+mod dialog;
+mod document;
+mod rig;
+mod scene;
+mod screen;
+mod task;
+mod transport;
+mod ui;
+mod window;
+
+pub use app::Viewer;
+pub use content::Content;
+/// The version of eframe, and through it of egui and egui-wgpu, that [`Viewer`] takes.
+pub use eframe;
+pub use window::run;

@@ -6,10 +6,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use meshreel::demo::Demo;
 use meshreel::encode::{Progress, encode_into};
 use meshreel::stage::{Shot, Subject};
-use meshreel::{Reel, Result, Settings};
+use meshreel::{ErrorKind, Reel, Result, Settings};
 
 use crate::info::Figures;
-use crate::{render, report};
+use crate::{render, report, view};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +44,12 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.output {
         return write(args.name, path);
     }
-    report::note("There is no display, so the demo goes to a GIF.");
+    match view::demo(args.name) {
+        Err(error) if error.kind() == ErrorKind::Unsupported => {
+            report::note(format_args!("note: {error}. The demo goes to a GIF."))
+        }
+        shown => return shown,
+    }
     write(args.name, &unused_name(args.name))
 }
 
@@ -67,7 +72,7 @@ fn write(demo: Demo, path: &Path) -> Result<()> {
         reel.save(path)?;
     } else {
         let (subject, mut shot) = (Subject::new(&reel)?, Shot::default());
-        shot.frame(&subject, render::GIF_SIZE)?;
+        shot.frame_clip(&subject, render::GIF_SIZE)?;
         render::film(&subject, shot, render::GIF_SIZE, render::GIF_FPS, None, path)?;
     }
     report::text(format_args!("Wrote {}", std::path::absolute(path)?.display()))

@@ -13,6 +13,7 @@ mod method_args;
 mod render;
 mod report;
 mod verify;
+mod view;
 
 use std::process::ExitCode;
 
@@ -43,6 +44,7 @@ enum Command {
     Info(info::Args),
     Compare(compare::Args),
     Render(Box<render::Args>),
+    View(view::Args),
     Demo(demo::Args),
     Verify(verify::Args),
     Bench(bench::Args),
@@ -59,6 +61,7 @@ fn main() -> ExitCode {
         Some(Command::Info(args)) => info::run(args),
         Some(Command::Compare(args)) => compare::run(args),
         Some(Command::Render(args)) => render::run(*args),
+        Some(Command::View(args)) => view::run(args),
         Some(Command::Demo(args)) => demo::run(args),
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Bench(args)) => bench::run(args),

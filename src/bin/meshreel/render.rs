@@ -95,11 +95,11 @@ struct ViewArgs {
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = within(-90.0, 90.0))]
     pitch: Option<f64>,
 
-    /// Come this many times closer than shows the whole clip
+    /// Come this many times closer than shows all of the pose, or for a GIF of the clip
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = within(0.01, 1000.0))]
     zoom: f64,
 
-    /// Whether the camera moves along with the mesh [default: if it travels far]
+    /// Whether the camera of a GIF moves along with the mesh [default: if it travels far]
     #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true)]
     follow: Option<bool>,
 
@@ -131,13 +131,13 @@ fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone
     }
 }
 
-pub fn size(text: &str) -> Result<[u32; 2], String> {
+fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |digits: &str| digits.parse().ok().filter(|side| (16..=Stage::MAX_SIDE).contains(side));
     let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
     sides.ok_or(format!("give a width and a height from 16 to {}, as in 1280x720", Stage::MAX_SIDE))
 }
 
-pub fn shading() -> impl TypedValueParser<Value = Shading> {
+fn shading() -> impl TypedValueParser<Value = Shading> {
     PossibleValuesParser::new(Shading::ALL.iter().map(|shading| shading.name()))
         .map(|name| Shading::ALL.iter().copied().find(|shading| shading.name() == name).unwrap_or_default())
 }
@@ -155,11 +155,15 @@ impl Args {
         shot.instance.max_rank = self.components.unwrap_or(usize::MAX);
         (shot.shading, shot.crowd, shot.side_by_side) = (self.shading, self.instances as usize, self.side_by_side);
         (shot.floor, shot.shadows) = (!self.view.no_floor, !self.view.no_shadows);
-        let pitch = shot.camera.pitch * if self.instances > 1 { 2.0 } else { 1.0 };
+        let pitch = if self.instances > 1 { Camera::CROWD_PITCH } else { shot.camera.pitch };
         (shot.camera.yaw, shot.camera.pitch) =
             (self.view.yaw as f32, self.view.pitch.map_or(pitch, |pitch| pitch as f32));
         shot.camera.follow = self.view.follow.map_or_else(|| subject.travels(clip), Ok)?;
-        shot.frame(subject, size)?;
+        if is_named(&self.output, "gif") {
+            shot.frame_clip(subject, size)?
+        } else {
+            shot.frame_pose(subject, size)?
+        }
         shot.camera.distance /= self.view.zoom as f32;
         Ok(shot)
     }

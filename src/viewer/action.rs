@@ -1,0 +1,81 @@
+//! What buttons and keys ask for.
+
+use std::path::PathBuf;
+
+use eframe::egui::{self, Key, Modifiers};
+
+use super::Content;
+use super::dialog::Purpose;
+use crate::gpu::Path;
+use crate::stage::Shading;
+
+#[derive(Clone, Debug)]
+pub(super) enum Action {
+    Open(Content),
+    /// Asks for files.
+    Choose(Purpose),
+    AttachSource(Vec<PathBuf>),
+    Save(PathBuf),
+    Encode,
+    Cancel,
+    ShowVersion(usize),
+    SetPath(Path),
+    TogglePlay,
+    Step(isize),
+    ToStart,
+    ToEnd,
+    CycleClip(isize),
+    Frame,
+    Shade(Shading),
+    ToggleSideBySide,
+    ShowWorst,
+    ToggleBenchmark,
+    TogglePanels,
+    ToggleHelp,
+}
+
+/// Takes the keys that mean something out of the input. A binding with Shift comes before the same without.
+pub(super) fn from_keys(input: &mut egui::InputState) -> Vec<Action> {
+    let (plain, shift, command) = (Modifiers::NONE, Modifiers::SHIFT, Modifiers::COMMAND);
+    let bindings = [
+        (command, Key::O, Action::Choose(Purpose::Open)),
+        (command, Key::S, Action::Choose(Purpose::Save)),
+        (command, Key::E, Action::Encode),
+        (shift, Key::ArrowLeft, Action::Step(-10)),
+        (shift, Key::ArrowRight, Action::Step(10)),
+        (plain, Key::Space, Action::TogglePlay),
+        (plain, Key::Home, Action::ToStart),
+        (plain, Key::End, Action::ToEnd),
+        (plain, Key::ArrowLeft, Action::Step(-1)),
+        (plain, Key::ArrowRight, Action::Step(1)),
+        (plain, Key::ArrowUp, Action::CycleClip(-1)),
+        (plain, Key::ArrowDown, Action::CycleClip(1)),
+        (plain, Key::F, Action::Frame),
+        (plain, Key::S, Action::ToggleSideBySide),
+        (plain, Key::W, Action::ShowWorst),
+        (plain, Key::H, Action::TogglePanels),
+        (plain, Key::F1, Action::ToggleHelp),
+    ];
+    let digits = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
+    let shadings = digits.into_iter().zip(Shading::ALL).map(|(key, &shading)| (plain, key, Action::Shade(shading)));
+    let presses = |(modifiers, key, action)| std::iter::repeat_n(action, input.count_and_consume_key(modifiers, key));
+    bindings.into_iter().chain(shadings).flat_map(presses).collect()
+}
+
+/// The keys and the mouse, for people.
+pub(super) const HELP: &[(&str, &str)] = &[
+    ("Space", "Play or pause"),
+    ("Left, Right", "One frame back or on; ten with Shift"),
+    ("Home, End", "The first or the last frame"),
+    ("Up, Down", "The clip before or after"),
+    ("Drag", "Orbit"),
+    ("Right drag, Shift drag", "Pan"),
+    ("Scroll, pinch", "Zoom"),
+    ("F, double click", "Frame the clip"),
+    ("1 to 6", "The shadings"),
+    ("S", "Source and reel side by side"),
+    ("W", "The worst frame and vertex"),
+    ("H", "Hide or show the panels"),
+    ("Ctrl+O, Ctrl+S", "Open, and save the reel"),
+    ("Ctrl+E", "Encode again"),
+];

@@ -1,0 +1,149 @@
+//! A reel with all that the window says about it. Everything here runs on a worker thread.
+
+use std::path::PathBuf;
+
+use super::content::{self, Content};
+use crate::animation::{Animation, Comparison, FrameError, compare};
+use crate::encode::{Progress, Settings, encode_into};
+use crate::error::{Error, Result};
+use crate::formats::{self, ReadOptions};
+use crate::reel::Reel;
+use crate::stage::Subject;
+use crate::{Limits, gpu};
+
+/// A source up to this size is kept in memory, so that scrubbing beside it reads no file.
+const PRELOADED_BYTES: u64 = 1 << 30;
+
+#[derive(Clone)]
+pub(super) struct Document {
+    pub name: String,
+    /// Where it came from: the reel's file, or else the source's.
+    pub path: Option<PathBuf>,
+    pub subject: Subject,
+    /// In its own order of vertices, to encode again.
+    pub source: Option<Animation>,
+    pub comparison: Option<Comparison>,
+    pub gpu_bytes: u64,
+    /// For each clip, the times at which another segment takes over.
+    pub borders: Vec<Vec<f64>>,
+    pub warnings: Vec<String>,
+    limits: Limits,
+}
+
+impl Document {
+    pub fn open(content: Content, progress: &Progress) -> Result<Self> {
+        let name = content.name();
+        let (paths, options) = match content {
+            Content::Demo(demo) => {
+                let source = demo.animation()?;
+                let reel = encode(&source, &Settings::default(), progress)?;
+                return Self::new(name, None, &reel, Limits::default())?.beside(source);
+            }
+            Content::Files(paths, options) => (paths, *options),
+        };
+        let (reels, sources): (Vec<_>, Vec<_>) =
+            paths.into_iter().partition(|path| content::has_extension(path, &["reel"]));
+        let limits = options.limits;
+        match (&reels[..], sources.first()) {
+            ([path], first_source) => {
+                let reel = Reel::open_with(path, &limits)?;
+                let document = reel.check_integrity().and_then(|()| Self::new(name, Some(path.clone()), &reel, limits));
+                let document = document.map_err(|error| error.in_file(path))?;
+                if first_source.is_some() { document.with_source(sources, options, progress) } else { Ok(document) }
+            }
+            ([], Some(first)) => {
+                let path =
+                    sources.iter().find(|path| content::has_extension(path, content::CACHES)).unwrap_or(first).clone();
+                let (source, warnings) = read(sources, options, &progress.part(0.0, 0.1))?;
+                let reel = encode(&source, &Settings::default(), &progress.part(0.1, 1.0))?;
+                Ok(Self::new(name, Some(path), &reel, limits)?.beside(source)?.warned(warnings))
+            }
+            _ => Err(Error::argument("open one reel, one source, or one reel with its source")),
+        }
+    }
+
+    /// The same reel, beside the source that it was made from.
+    pub fn with_source(self, paths: Vec<PathBuf>, options: ReadOptions, progress: &Progress) -> Result<Self> {
+        let (source, warnings) = read(paths, options, &progress.part(0.0, 0.8))?;
+        Ok(self.beside(source)?.warned(warnings))
+    }
+
+    /// Another reel of the same source.
+    pub fn encoded_again(&self, settings: &Settings, progress: &Progress) -> Result<Self> {
+        let source = self.source.clone().ok_or_else(|| Error::argument("encoding again needs the reel's source"))?;
+        let reel = encode(&source, settings, progress)?;
+        Self::new(self.name.clone(), self.path.clone(), &reel, self.limits)?.beside(source)
+    }
+
+    fn new(name: String, path: Option<PathBuf>, reel: &Reel, limits: Limits) -> Result<Self> {
+        let mut borders = Vec::new();
+        for (index, clip) in reel.clips().iter().enumerate() {
+            let segments = (0..clip.frame_count()).map(|frame| Ok(reel.frame_cursor(index, frame)?.segment));
+            let segments = segments.collect::<Result<Vec<_>>>()?;
+            let changes = segments.windows(2).zip(&clip.times[1..]).filter(|(pair, _)| pair[0] != pair[1]);
+            borders.push(changes.map(|(_, &seconds)| seconds).collect());
+        }
+        let (subject, gpu_bytes) = (Subject::with_limits(reel, &limits)?, gpu::gpu_bytes(reel)?);
+        let warnings = subject.warnings().to_vec();
+        Ok(Self { name, path, subject, source: None, comparison: None, gpu_bytes, borders, warnings, limits })
+    }
+
+    fn beside(mut self, source: Animation) -> Result<Self> {
+        self.subject = self.subject.with_source(&source)?;
+        let decoded = self.reel().animation()?;
+        let comparison = compare(self.subject.source().unwrap_or(&source), &decoded)?;
+        if comparison.max_error > f64::from(1.01 * self.reel().max_error() + 1e-6 * self.reel().size()) {
+            let [found, recorded] = [comparison.max_error, self.reel().max_error().into()].map(crate::readable::figure);
+            self.warnings.push(format!(
+                "This source is up to {found} from the reel, which records a max error of {recorded}. \
+                 The reel was made from another source, or with other flags."
+            ));
+        }
+        Ok(Self { source: Some(source), comparison: Some(comparison), ..self })
+    }
+
+    fn warned(mut self, warnings: Vec<String>) -> Self {
+        self.warnings.extend(warnings);
+        self
+    }
+
+    pub fn reel(&self) -> &Reel {
+        self.subject.reel()
+    }
+
+    /// The errors in each frame of a clip. Empty without a source.
+    pub fn errors(&self, clip: usize) -> &[FrameError] {
+        let frames = self.comparison.as_ref().map_or(&[][..], |comparison| &comparison.frames);
+        &frames[frames.partition_point(|frame| frame.clip < clip)..frames.partition_point(|frame| frame.clip <= clip)]
+    }
+}
+
+pub(super) fn encode(source: &Animation, settings: &Settings, progress: &Progress) -> Result<Reel> {
+    let mut bytes = Vec::new();
+    encode_into(&mut bytes, source, settings, &progress.part(0.0, 0.96))?;
+    Reel::from_bytes(bytes)
+}
+
+/// A source, and what was dropped or guessed in reading it.
+fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) -> Result<(Animation, Vec<String>)> {
+    content::pair_with_mesh(&mut paths, &mut options);
+    let source = formats::read_with(&paths, &options)?;
+    let (warnings, total) = (source.warnings().to_vec(), source.frame_count());
+    if 12 * source.mesh().vertex_count as u64 * total as u64 > PRELOADED_BYTES {
+        return Ok((source, warnings));
+    }
+    let (mut clips, mut done) = (Vec::new(), 0);
+    for (index, clip) in source.clips().iter().enumerate() {
+        let load = |frame| {
+            done += 1;
+            progress.reach(done as f32 / total as f32)?;
+            source.frame(index, frame)
+        };
+        clips.push((0..clip.frame_count()).map(load).collect::<Result<Vec<_>>>()?);
+    }
+    let from_memory = move |clip: usize, frame: usize, positions: &mut [[f32; 3]]| {
+        positions.copy_from_slice(&clips[clip][frame]);
+        Ok(())
+    };
+    Ok((Animation::new(source.mesh().clone(), source.clips().to_vec(), from_memory)?, warnings))
+}

@@ -1,0 +1,177 @@
+//! The picture, what is written over it, and the shadings above it.
+
+use eframe::egui::{
+    Align2, Button, Color32, CursorIcon, FontId, Mesh, Painter, PointerButton, Pos2, Rect, Response, Role, Sense,
+    Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
+};
+
+use super::theme;
+use crate::error::Result;
+use crate::readable::{bytes, count, distance, figure};
+use crate::stage::{Camera, Shading, Shot};
+use crate::viewer::action::Action;
+use crate::viewer::scene::Scene;
+
+pub const NEEDS_SOURCE: &str = "This needs the source: see Open, This reel's source";
+
+pub fn toolbar(scene: &Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let mut toggle = |ui: &mut Ui, enabled: bool, on: bool, name: &str, hint: String, action: Action| {
+            let button = ui.add_enabled(enabled, Button::selectable(on, name));
+            actions.extend(button.on_hover_text(hint).on_disabled_hover_text(NEEDS_SOURCE).clicked().then_some(action));
+        };
+        for (key, &shading) in (1..).zip(Shading::ALL) {
+            let (name, hint) = match shading {
+                Shading::Lit => ("Materials", "Textures and colours"),
+                Shading::Plain => ("Plain", "One colour, which shows faults of shape best"),
+                Shading::Clusters => ("Clusters", "A colour for each group of vertices that move alike"),
+                Shading::Normals => ("Normals", "The normal's x, y and z as red, green and blue"),
+                Shading::Wireframe => ("Wireframe", "The triangles' edges"),
+                Shading::Error => ("Error", "Each vertex's distance from the source"),
+            };
+            let enabled = shading != Shading::Error || scene.has_source();
+            toggle(ui, enabled, scene.shot.shading == shading, name, format!("{hint} ({key})"), Action::Shade(shading));
+        }
+        ui.add(eframe::egui::Separator::default().spacing(14.0));
+        let hint = "The source beside the reel, on one camera and clock (S)".to_owned();
+        toggle(ui, scene.has_source(), scene.shot.side_by_side, "Side by side", hint, Action::ToggleSideBySide);
+        toggle(ui, true, false, "Frame", "Bring the whole clip into view (F)".to_owned(), Action::Frame);
+    });
+}
+
+pub fn show(scene: &mut Scene, ui: &mut Ui) -> Result<()> {
+    let (rect, response) = ui.allocate_exact_size(ui.available_size().max(Vec2::ZERO), Sense::click_and_drag());
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Viewport"));
+    let pixels = rect.size() * ui.pixels_per_point();
+    let pixels = pixels * (scene.screen.max_side() as f32 / pixels.max_elem()).min(1.0);
+    if pixels.min_elem() < 2.0 {
+        return Ok(());
+    }
+    steer(scene, ui, &response);
+    let size = [pixels.x, pixels.y].map(|side| side.round() as u32);
+    let seconds = ui.input(|input| input.stable_dt);
+    let framed = scene.rig.update(&mut scene.shot, &scene.document.subject, size, seconds);
+    let drawn = framed.and_then(|()| scene.screen.draw(&scene.shot, size));
+    scene.playing &= drawn.is_ok();
+
+    let painter = ui.painter_at(rect);
+    if let Some(texture) = scene.screen.texture() {
+        painter.image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+    }
+    annotate(scene, &painter, rect)?;
+    drawn
+}
+
+fn steer(scene: &mut Scene, ui: &Ui, response: &Response) {
+    let (camera, drag) = (&mut scene.shot.camera, response.drag_delta());
+    if response.dragged() {
+        ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
+    }
+    if drag != Vec2::ZERO {
+        match response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
+            true => scene.rig.orbit(camera, drag),
+            false => scene.rig.pan(camera, drag / response.rect.height()),
+        }
+    }
+    let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
+    if response.hovered() && zoom != 1.0 {
+        scene.rig.zoom(camera, zoom, scene.document.reel().size());
+    }
+    if response.double_clicked() {
+        scene.rig.frame();
+    }
+}
+
+fn annotate(scene: &Scene, painter: &Painter, rect: Rect) -> Result<()> {
+    let (shot, reel, inset) = (&scene.shot, scene.document.reel(), vec2(10.0, 10.0));
+    let (source_side, reel_side) = rect.split_left_right_at_fraction(if shot.side_by_side { 0.5 } else { 0.0 });
+    let mut remarks = Vec::new();
+    if shot.side_by_side {
+        painter.vline(reel_side.left(), rect.y_range(), Stroke::new(2.0, theme::BAR));
+        tag(
+            painter,
+            source_side.min + inset,
+            Align2::LEFT_TOP,
+            format!("Source · {}", bytes(super::figures::raw_bytes(reel))),
+        );
+        remarks.push(format!("Reel · {}", bytes(reel.file_bytes())));
+    }
+    if shot.shading == Shading::Clusters {
+        remarks.push(super::figures::counted(reel.partition().cluster_count(), "cluster"));
+    }
+    if shot.instance.max_rank < reel.max_rank() {
+        remarks.push(format!("{} of {} components", shot.instance.max_rank, reel.max_rank()));
+    }
+    if shot.copies() > 1 {
+        remarks.push(format!(
+            "{} instances, {} triangles",
+            count(shot.copies()),
+            count(shot.copies() * reel.mesh().triangles.len())
+        ));
+    }
+    if !remarks.is_empty() {
+        tag(painter, reel_side.min + inset, Align2::LEFT_TOP, remarks.join(" · "));
+    }
+    if let Some((worst, point)) = scene.marked {
+        let [right, up, back] = shot.camera.axes();
+        let seen = point - shot.focus(&scene.document.subject)? - back * shot.camera.distance;
+        let offset = vec2(seen.dot(right), -seen.dot(up)) / (-seen.dot(back) * Camera::SLOPE) * rect.height() / 2.0;
+        if seen.dot(back) < 0.0 {
+            for side in [source_side, reel_side].into_iter().filter(Rect::is_positive) {
+                for stroke in [Stroke::new(4.5, theme::BAR), Stroke::new(2.0, Color32::WHITE)] {
+                    painter.with_clip_rect(side).circle_stroke(
+                        side.center() + offset,
+                        12.0 - stroke.width / 2.0,
+                        stroke,
+                    );
+                }
+            }
+            let text =
+                format!("Vertex {} is off by {}", count(worst.worst_vertex), distance(worst.max_error, reel.size()));
+            tag(painter, reel_side.center() + offset - vec2(0.0, 20.0), Align2::CENTER_BOTTOM, text);
+        }
+    }
+    if shot.shading == Shading::Error {
+        legend(painter, rect.max - inset, shot.heat_range(&scene.document.subject).into());
+    }
+    Ok(())
+}
+
+/// Text on a dark plate.
+fn tag(painter: &Painter, at: Pos2, anchor: Align2, text: String) {
+    let (galley, padding) = (painter.layout_no_wrap(text, FontId::proportional(12.5), theme::BRIGHT), vec2(9.0, 4.0));
+    let plate = anchor.anchor_size(at, galley.size() + 2.0 * padding);
+    painter.rect_filled(plate, 5, Color32::from_black_alpha(170));
+    painter.galley(plate.min + padding, galley, theme::BRIGHT);
+}
+
+/// The heat map's colours, from 0 to `top`.
+fn legend(painter: &Painter, corner: Pos2, top: f64) {
+    let plate = Rect::from_min_max(corner - vec2(236.0, 60.0), corner);
+    painter.rect_filled(plate, 6, Color32::from_black_alpha(170));
+    let bar = Rect::from_center_size(plate.center(), vec2(plate.width() - 24.0, 8.0));
+    let mut ramp = Mesh::default();
+    for (stop, [r, g, b]) in (0..).zip(Shot::HEAT) {
+        let x = bar.left() + bar.width() * stop as f32 / (Shot::HEAT.len() - 1) as f32;
+        for y in [bar.top(), bar.bottom()] {
+            ramp.colored_vertex(pos2(x, y), Color32::from_rgb(r, g, b));
+        }
+        if stop > 0 {
+            ramp.add_triangle(2 * stop - 2, 2 * stop - 1, 2 * stop);
+            ramp.add_triangle(2 * stop - 1, 2 * stop + 1, 2 * stop);
+        }
+    }
+    painter.add(ramp);
+    painter.text(
+        bar.left_top() - vec2(0.0, 5.0),
+        Align2::LEFT_BOTTOM,
+        "Error, in the mesh's units",
+        theme::small(),
+        theme::WEAK,
+    );
+    for (share, anchor) in [(0.0, Align2::LEFT_TOP), (0.5, Align2::CENTER_TOP), (1.0, Align2::RIGHT_TOP)] {
+        let at = bar.left_bottom() + vec2(share * bar.width(), 4.0);
+        painter.text(at, anchor, figure(f64::from(share) * top), theme::small(), theme::TEXT);
+    }
+}
