@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::demo::Demo;
+use crate::error::{Error, Result};
 use crate::formats::ReadOptions;
 
 /// The extensions of files that can give a point cache its faces, the likeliest first.
@@ -54,13 +55,17 @@ pub(super) fn has_extension(path: &Path, any_of: &[&str]) -> bool {
 }
 
 /// Finds the base mesh of point caches that have none, and takes it out of `paths`.
-pub(super) fn pair_with_mesh(paths: &mut Vec<PathBuf>, options: &mut ReadOptions) {
+pub(super) fn pair_with_mesh(paths: &mut Vec<PathBuf>, options: &mut ReadOptions) -> Result<()> {
     let (caches, others): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| has_extension(path, CACHES));
-    let (None, Some(cache)) = (&options.mesh, caches.first()) else { return };
-    options.mesh = match &others[..] {
+    let (None, Some(cache)) = (&options.mesh, caches.first()) else { return Ok(()) };
+    let mesh = match &others[..] {
         [] => MESHES.iter().map(|extension| cache.with_extension(extension)).find(|path| path.is_file()),
         [mesh] => Some(mesh.clone()),
-        _ => return,
+        _ => None,
     };
+    let advice =
+        "a point cache has no faces. Open it together with one mesh, or put a mesh of the same name beside it.";
+    options.mesh = Some(mesh.ok_or_else(|| Error::argument(advice).in_file(cache))?);
     *paths = caches;
+    Ok(())
 }

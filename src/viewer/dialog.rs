@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Key, Modal, RichText, TextEdit};
+use eframe::egui::{self, Id, Key, Modal, RichText, TextEdit};
 
 use super::action::Action;
 use super::content::{self, CACHES, Content, MESHES};
@@ -73,33 +73,32 @@ impl Dialog {
         if self.is_waiting() {
             return true;
         }
-        let modal =
-            Modal::new(eframe::egui::Id::unique("path")).frame(theme::card().inner_margin(18)).show(ctx, |ui| {
-                ui.set_width(480.0);
-                ui.label(RichText::new(self.purpose.title()).heading().color(theme::BRIGHT));
-                let field = TextEdit::singleline(&mut self.typed).hint_text("Type or paste a path").margin(6);
-                let field = ui.add(field.desired_width(f32::INFINITY)).accessible_name("Path");
-                if std::mem::take(&mut self.is_fresh) {
-                    field.request_focus();
+        let modal = Modal::new(Id::unique("path")).frame(theme::card().inner_margin(18)).show(ctx, |ui| {
+            ui.set_width(480.0);
+            ui.label(RichText::new(self.purpose.title()).heading().color(theme::BRIGHT));
+            let field = TextEdit::singleline(&mut self.typed).hint_text("Type or paste a path").margin(6);
+            let field = ui.add(field.desired_width(f32::INFINITY)).accessible_name("Path");
+            if std::mem::take(&mut self.is_fresh) {
+                field.request_focus();
+            }
+            let path = PathBuf::from(self.typed.trim().trim_matches(['"', '\'']));
+            let (is_given, replaces) =
+                (!path.as_os_str().is_empty(), self.purpose == Purpose::Save && reel_path(&path).exists());
+            if replaces {
+                ui.colored_label(theme::AMBER, "This file exists, and will be replaced.");
+            }
+            let verb = if self.purpose == Purpose::Save { "Save" } else { "Open it" };
+            ui.horizontal(|ui| {
+                let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+                if (ui.add_enabled(is_given, widgets::primary(verb)).clicked() || entered) && is_given {
+                    actions.extend(self.purpose.action(vec![path]));
+                    ui.close();
                 }
-                let path = PathBuf::from(self.typed.trim().trim_matches(['"', '\'']));
-                let (is_given, replaces) =
-                    (!path.as_os_str().is_empty(), self.purpose == Purpose::Save && reel_path(&path).exists());
-                if replaces {
-                    ui.colored_label(theme::AMBER, "This file exists, and will be replaced.");
+                if ui.button("Back").clicked() {
+                    ui.close();
                 }
-                let verb = if self.purpose == Purpose::Save { "Save" } else { "Open it" };
-                ui.horizontal(|ui| {
-                    let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-                    if (ui.add_enabled(is_given, widgets::primary(verb)).clicked() || entered) && is_given {
-                        actions.extend(self.purpose.action(vec![path]));
-                        ui.close();
-                    }
-                    if ui.button("Back").clicked() {
-                        ui.close();
-                    }
-                });
             });
+        });
         !modal.should_close()
     }
 }

@@ -126,7 +126,7 @@ pub(super) fn encode(source: &Animation, settings: &Settings, progress: &Progres
 
 /// A source, and what was dropped or guessed in reading it.
 fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) -> Result<(Animation, Vec<String>)> {
-    content::pair_with_mesh(&mut paths, &mut options);
+    content::pair_with_mesh(&mut paths, &mut options)?;
     let source = formats::read_with(&paths, &options)?;
     let (warnings, total) = (source.warnings().to_vec(), source.frame_count());
     if 12 * source.mesh().vertex_count as u64 * total as u64 > PRELOADED_BYTES {

@@ -1,6 +1,8 @@
 //! The left panel: the clips, what is drawn, and how fast.
 
-use eframe::egui::{Align2, ComboBox, DragValue, Label, RichText, ScrollArea, Slider, Ui, pos2, vec2};
+use eframe::egui::{
+    Align2, Checkbox, ComboBox, DragValue, FontId, Label, RichText, ScrollArea, Sense, Slider, Ui, pos2, vec2,
+};
 
 use super::{theme, widgets};
 use crate::gpu::Path;
@@ -53,7 +55,7 @@ fn view(scene: &mut Scene, ui: &mut Ui) {
     }
 
     ui.add_enabled_ui(!shot.needs_source(), |ui| {
-        widgets::fact(ui, "Crowd", format!("{} of {}", count(shot.copies()), count(max_crowd)));
+        widgets::fact(ui, "Crowd", super::figures::counted(shot.copies(), "instance"));
         let slider = widgets::slider(ui, "Instances", Slider::new(&mut shot.crowd, 1..=max_crowd).logarithmic(true));
         let slider = slider.on_hover_text("Copies of the reel, each at its own time, from one upload");
         if slider.on_disabled_hover_text("A comparison with the source shows one copy").changed() {
@@ -65,10 +67,7 @@ fn view(scene: &mut Scene, ui: &mut Ui) {
         ui.checkbox(&mut shot.floor, "Floor");
         ui.checkbox(&mut shot.shadows, "Shadows").on_hover_text("They draw every instance a second time");
     });
-    let follow = ui.add_enabled(
-        shot.copies() == 1,
-        eframe::egui::Checkbox::new(&mut shot.camera.follow, "Camera follows the mesh"),
-    );
+    let follow = ui.add_enabled(shot.copies() == 1, Checkbox::new(&mut shot.camera.follow, "Camera follows the mesh"));
     if follow.changed() {
         scene.rig.frame();
     }
@@ -102,7 +101,7 @@ fn frame_times(scene: &Scene, ui: &mut Ui) {
     let times = &scene.frame_times;
     let recent = times.iter().rev().take(AVERAGED);
     let mean = f64::from(recent.clone().sum::<f32>() / recent.len() as f32);
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 58.0), eframe::egui::Sense::hover());
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 58.0), Sense::hover());
     response
         .on_hover_text("The time between the window's frames. It cannot beat the display's rate; the benchmark can.");
     let (painter, inner) = (ui.painter_at(rect), rect.shrink2(vec2(8.0, 5.0)));
@@ -121,7 +120,7 @@ fn frame_times(scene: &Scene, ui: &mut Ui) {
     } else {
         ("Idle".to_owned(), theme::WEAK)
     };
-    painter.text(inner.left_top(), Align2::LEFT_TOP, rate, eframe::egui::FontId::proportional(14.0), color);
+    painter.text(inner.left_top(), Align2::LEFT_TOP, rate, FontId::proportional(14.0), color);
     if mean > 0.0 {
         painter.text(
             inner.right_top() + vec2(0.0, 2.0),

@@ -134,11 +134,12 @@ fn sections(reel: &Reel, ui: &mut Ui) {
         left = right;
     }
     ui.scope(|ui| {
-        (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(14.0, 3.0), 14.0);
+        (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(12.0, 3.0), 14.0);
+        ui.style_mut().override_font_id = Some(theme::small());
         ui.columns(2, |columns| {
             for (index, (&(name, size), color)) in colored().enumerate() {
                 let row = columns[index % 2].horizontal(|ui| {
-                    ui.spacing_mut().item_spacing.x = 5.0;
+                    ui.spacing_mut().item_spacing.x = 4.0;
                     widgets::swatch(ui, color);
                     widgets::fact(ui, name, bytes(size))
                 });

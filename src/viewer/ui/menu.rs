@@ -1,6 +1,6 @@
 //! The bar along the top, and the list of keys.
 
-use eframe::egui::{Align, Button, Context, Grid, Label, Layout, Modal, RichText, Ui, vec2};
+use eframe::egui::{Align, Button, Context, Grid, Id, Label, Layout, Modal, RichText, Ui, vec2};
 
 use super::theme;
 use crate::demo::Demo;
@@ -51,7 +51,7 @@ pub fn help(ctx: &Context, is_open: &mut bool) {
     if !*is_open {
         return;
     }
-    let modal = Modal::new(eframe::egui::Id::unique("help")).frame(theme::card().inner_margin(18)).show(ctx, |ui| {
+    let modal = Modal::new(Id::unique("help")).frame(theme::card().inner_margin(18)).show(ctx, |ui| {
         ui.label(RichText::new("Keys and mouse").heading().color(theme::BRIGHT));
         ui.add_space(4.0);
         Grid::new("keys").spacing([28.0, 2.0]).show(ui, |ui| {

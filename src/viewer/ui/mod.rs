@@ -55,10 +55,11 @@ pub(super) fn show(viewer: &mut Viewer, ui: &mut Ui) {
     }
 
     CentralPanel::no_frame().frame(Frame::new().fill(theme::STAGE)).show(ui, |ui| {
-        let rect = ui.max_rect();
+        let mut rect = ui.max_rect();
         match scene {
             Some(scene) => viewport::show(scene, ui).unwrap_or_else(|error| notices.error(&error)),
-            None => welcome::show(ui, actions, viewer.loading.is_some()),
+            None if viewer.loading.is_some() => rect.min.y = welcome::headline(ui),
+            None => welcome::show(ui, actions),
         }
         notices.show(ui.ctx(), rect, viewer.loading.as_ref(), actions);
         welcome::drop_hint(ui.ctx());

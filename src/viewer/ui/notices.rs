@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use eframe::egui::{
-    Align, Align2, Area, Color32, Context, Label, Layout, ProgressBar, Rect, RichText, ScrollArea, Stroke, Ui, vec2,
+    Align, Align2, Area, Color32, Context, Id, Label, Layout, ProgressBar, Rect, RichText, ScrollArea, Stroke, Ui, vec2,
 };
 
 use super::theme;
@@ -51,9 +51,8 @@ impl Notices {
         if loading.is_none() && self.error.is_none() && self.warnings.is_empty() && self.success.is_none() {
             return;
         }
-        let area = Area::new(eframe::egui::Id::unique("notices"))
-            .pivot(Align2::CENTER_TOP)
-            .fixed_pos(over.center_top() + vec2(0.0, 12.0));
+        let area =
+            Area::new(Id::unique("notices")).pivot(Align2::CENTER_TOP).fixed_pos(over.center_top() + vec2(0.0, 12.0));
         area.show(ctx, |ui| {
             ui.set_width((over.width() - 24.0).clamp(200.0, 440.0));
             ui.set_max_height(over.height().max(200.0));

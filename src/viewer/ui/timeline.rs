@@ -1,7 +1,7 @@
 //! The clip from start to end: a ruler, the segments' borders, each frame's error, and the playhead.
 
 use eframe::egui::{
-    Align2, CursorIcon, Painter, Pos2, Rangef, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, CursorIcon, Painter, Pos2, Rangef, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
 };
 
 use super::{theme, widgets};
@@ -87,7 +87,7 @@ pub fn show(scene: &mut Scene, ui: &mut Ui) {
 }
 
 /// A triangle that hangs from `top`.
-fn pointer(top: Pos2, size: f32, color: eframe::egui::Color32) -> Shape {
+fn pointer(top: Pos2, size: f32, color: Color32) -> Shape {
     Shape::convex_polygon(
         vec![top - vec2(size, 0.0), top + vec2(size, 0.0), top + vec2(0.0, 1.4 * size)],
         color,

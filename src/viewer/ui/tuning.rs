@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use eframe::egui::{Button, ComboBox, DragValue, Slider, Ui};
+use eframe::egui::{Button, ComboBox, DragValue, Slider, SliderClamping, Ui};
 
 use super::figures::percent;
 use super::widgets;
@@ -108,8 +108,7 @@ fn settings(tuning: &mut Tuning, reel: &Reel, ui: &mut Ui) {
             field(ui, &mut tuning.percent, units, "", "The bound in the mesh's units");
         }
     });
-    let bound =
-        Slider::new(&mut tuning.percent, 0.005..=5.0).logarithmic(true).clamping(eframe::egui::SliderClamping::Edits);
+    let bound = Slider::new(&mut tuning.percent, 0.005..=5.0).logarithmic(true).clamping(SliderClamping::Edits);
     widgets::slider(ui, "Bound", bound);
 
     widgets::row(ui, "Method", |ui| {

@@ -2,7 +2,7 @@
 
 use eframe::egui::{
     Align2, Button, Color32, CursorIcon, FontId, Mesh, Painter, PointerButton, Pos2, Rect, Response, Role, Sense,
-    Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
+    Separator, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
 use super::theme;
@@ -33,7 +33,7 @@ pub fn toolbar(scene: &Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
             let enabled = shading != Shading::Error || scene.has_source();
             toggle(ui, enabled, scene.shot.shading == shading, name, format!("{hint} ({key})"), Action::Shade(shading));
         }
-        ui.add(eframe::egui::Separator::default().spacing(14.0));
+        ui.add(Separator::default().spacing(14.0));
         let hint = "The source beside the reel, on one camera and clock (S)".to_owned();
         toggle(ui, scene.has_source(), scene.shot.side_by_side, "Side by side", hint, Action::ToggleSideBySide);
         toggle(ui, true, false, "Frame", "Bring the whole clip into view (F)".to_owned(), Action::Frame);

@@ -10,7 +10,9 @@ use super::theme;
 /// The heading of a group in a side panel.
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(10.0);
-    let title = ui.label(RichText::new(title.to_uppercase()).size(10.5).extra_letter_spacing(1.0).color(theme::WEAK));
+    let title = RichText::new(title.to_uppercase()).size(10.5).extra_letter_spacing(1.0).color(theme::WEAK);
+    // Columns would stretch the label, and leave the rule no room.
+    let title = ui.with_layout(Layout::top_down(Align::Min), |ui| ui.label(title)).inner;
     let rule = title.rect.right() + 8.0..=ui.max_rect().right();
     ui.painter().hline(rule, title.rect.center().y.round() + 0.5, Stroke::new(1.0, theme::LINE));
 }
