@@ -15,7 +15,8 @@ def check(holds: bool, claim: str) -> None:
 
 def flag_share(pixels: bytes) -> float:
     """The share of pixels in the red of the flag's middle stripe, which the panels have next to none of."""
-    red = sum(r > 150 and g < r / 2 and b < r / 2 for r, g, b in zip(pixels[::3], pixels[1::3], pixels[2::3]))
+    colors = zip(pixels[::3], pixels[1::3], pixels[2::3], strict=True)
+    red = sum(r > 150 and g < r / 2 and b < r / 2 for r, g, b in colors)
     return 3 * red / len(pixels)
 
 

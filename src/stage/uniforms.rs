@@ -48,7 +48,7 @@ impl Uniforms {
             sun_projection(sun, space.place(bounds.center()), bounds.diagonal() * space.scale);
 
         // The grid's lines lie on round numbers of the mesh's units.
-        let step = 10f64.powf((0.25 / f64::from(space.scale)).log10().round());
+        let step = 10f64.powf((0.15 / f64::from(space.scale)).log10().round());
         let [grid_x, _, grid_z] =
             space.origin.to_array().map(|at| -f64::from(at).rem_euclid(5.0 * step) as f32 * space.scale);
         let pool_radius = (0.75 * distance).max(1.0);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use eframe::egui::{self, Key, Modifiers};
+use eframe::egui::{self, Event, Key, Modifiers};
 
 use super::Content;
 use super::dialog::Purpose;
@@ -34,7 +34,8 @@ pub(super) enum Action {
     ToggleHelp,
 }
 
-/// Takes the keys that mean something out of the input. A binding with Shift comes before the same without.
+/// Takes the keys that mean something out of the input, in the order they were pressed.
+/// A binding with Shift comes before the same without.
 pub(super) fn from_keys(input: &mut egui::InputState) -> Vec<Action> {
     let (plain, shift, command) = (Modifiers::NONE, Modifiers::SHIFT, Modifiers::COMMAND);
     let bindings = [
@@ -58,8 +59,14 @@ pub(super) fn from_keys(input: &mut egui::InputState) -> Vec<Action> {
     ];
     let digits = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
     let shadings = digits.into_iter().zip(Shading::ALL).map(|(key, &shading)| (plain, key, Action::Shade(shading)));
-    let presses = |(modifiers, key, action)| std::iter::repeat_n(action, input.count_and_consume_key(modifiers, key));
-    bindings.into_iter().chain(shadings).flat_map(presses).collect()
+    let (bindings, mut actions): (Vec<_>, _) = (bindings.into_iter().chain(shadings).collect(), Vec::new());
+    input.events.retain(|event| {
+        let &Event::Key { key, modifiers, pressed: true, .. } = event else { return true };
+        let bound = bindings.iter().find(|(wanted, known, _)| *known == key && modifiers.matches_logically(*wanted));
+        actions.extend(bound.map(|(.., action)| action.clone()));
+        bound.is_none()
+    });
+    actions
 }
 
 /// The keys and the mouse, for people.
@@ -78,4 +85,5 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("H", "Hide or show the panels"),
     ("Ctrl+O, Ctrl+S", "Open, and save the reel"),
     ("Ctrl+E", "Encode again"),
+    ("Ctrl+Q", "Quit"),
 ];

@@ -43,9 +43,21 @@ impl Screen {
         self.gpu.adapter.get_info()
     }
 
+    pub fn is_software(&self) -> bool {
+        self.adapter().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// The pixels to draw in place of `size` while the picture moves. A software adapter pays for each.
+    pub fn size_in_motion(&self, size: [u32; 2]) -> [u32; 2] {
+        const SOFTWARE_PIXELS: f32 = 420_000.0;
+        let scale =
+            if self.is_software() { (SOFTWARE_PIXELS / (size[0] * size[1]) as f32).sqrt().min(1.0) } else { 1.0 };
+        size.map(|side| ((side as f32 * scale) as u32).max(2))
+    }
+
     /// The most vertices to draw in a frame. More would hold up the window for seconds, or make the system reset the GPU.
     pub fn vertex_budget(&self) -> usize {
-        if self.adapter().device_type == wgpu::DeviceType::Cpu { 8_000_000 } else { 200_000_000 }
+        if self.is_software() { 8_000_000 } else { 200_000_000 }
     }
 
     pub fn max_side(&self) -> u32 {

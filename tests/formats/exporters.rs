@@ -110,7 +110,10 @@ fn materials_textures_and_colours_survive() {
         let find = |name: &str| mesh.materials.iter().position(|material| material.name == name).expect(file);
         let count = |name: &str| {
             let surfaces = mesh.surfaces.iter().filter(|surface| surface.material == Some(find(name) as u32));
-            surfaces.filter(|surface| mesh.parts[surface.part as usize] == "cube").map(|surface| surface.triangles.len()).sum::<usize>()
+            surfaces
+                .filter(|surface| mesh.parts[surface.part as usize] == "cube")
+                .map(|surface| surface.triangles.len())
+                .sum::<usize>()
         };
         assert_eq!([count("red"), count("blue")], [10, 2], "{file}");
         // Alembic has only the names.

@@ -36,10 +36,10 @@ impl Person {
 
     /// Replaces the text of a field, and presses Enter.
     fn enter(&mut self, name: &str, text: &str) {
-        self.harness.get_by_label(name).focus();
+        self.widget(name).focus();
         self.harness.run_steps(2);
         self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
-        self.harness.get_by_label(name).type_text(text);
+        self.widget(name).type_text(text);
         self.press(Key::Enter);
         self.harness.step();
         self.wait();

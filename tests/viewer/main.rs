@@ -64,7 +64,7 @@ impl Files {
 
 impl Person {
     fn click(&mut self, name: &str) {
-        self.harness.get_by_label(name).click();
+        self.widget(name).click();
         self.harness.run_steps(3);
     }
 

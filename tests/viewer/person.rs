@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{Queryable, by};
 use egui_kittest::wgpu::{WgpuTestRenderer, create_render_state};
+use egui_kittest::{Harness, Node};
 use meshreel::stage::Shot;
-use meshreel::viewer::eframe::egui::{Key, Pos2, Rect};
+use meshreel::viewer::eframe::egui::{Key, Pos2, Rect, Role};
 use meshreel::viewer::eframe::egui_wgpu::{RenderState, RendererOptions, WgpuSetupCreateNew};
 use meshreel::viewer::{Content, Viewer};
 
@@ -56,8 +56,13 @@ impl Person {
         self.harness.step();
     }
 
+    /// The one widget with this name that is more than text.
+    pub fn widget<'a>(&'a self, name: &'a str) -> Node<'a> {
+        self.harness.get(by().label(name).predicate(|node| node.role() != Role::Label))
+    }
+
     pub fn rect(&self, name: &str) -> Rect {
-        self.harness.get_by_label(name).rect()
+        self.widget(name).rect()
     }
 
     /// The point at a share of a widget's width.

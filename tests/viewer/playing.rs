@@ -1,7 +1,7 @@
 //! The clock, the timeline and the clips.
 
 use meshreel::gpu::Repeat;
-use meshreel::viewer::eframe::egui::Key;
+use meshreel::viewer::eframe::egui::{Event, Key, Modifiers};
 
 use crate::person::TICK;
 use crate::{Files, difference};
@@ -95,4 +95,13 @@ fn the_timeline_marks_segments_and_plots_errors_where_there_are_any() {
         (violet, amber)
     };
     assert_eq!(["two.reel", "sheet.pc2"].map(marks), [(true, false), (false, true)]);
+}
+
+#[test]
+fn keys_that_arrive_in_one_frame_act_in_their_order() {
+    let mut person = Files::new().open("two.reel");
+    let press = |key| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers: Modifiers::NONE };
+    person.harness.input_mut().events.extend([Key::ArrowRight, Key::Home, Key::Space, Key::ArrowRight].map(press));
+    person.harness.run();
+    assert_near(person.seconds(), 1.0 / 30.0);
 }

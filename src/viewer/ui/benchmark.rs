@@ -112,23 +112,27 @@ fn measure(animation: &Animation, options: &Options, progress: &Progress) -> Res
 
 fn plot(rows: &[Row], ui: &mut Ui) {
     let mut lines = BTreeMap::<usize, Vec<[f64; 2]>>::new();
-    for row in rows.iter().filter(|row| row.clusters > 0) {
-        // A small cluster may fall short of the rank that was asked for.
-        let asked = RANKS.into_iter().find(|&rank| rank >= row.rank).unwrap_or(row.rank);
+    // The rows come in the order of the reels. Their own ranks may be lower: a small cluster has few components.
+    for (row, asked) in rows.iter().filter(|row| row.clusters > 0).zip(RANKS.into_iter().cycle()) {
         lines.entry(asked).or_default().push([(row.clusters as f64).log2(), row.fps()]);
     }
     let baselines = [("static", "static mesh", theme::WEAK), ("vat", "VAT", theme::RED)];
     let baselines =
         baselines.map(|(path, name, color)| (rows.iter().find(|row| row.path == path).map(Row::fps), name, color));
     ui.horizontal(|ui| {
-        let ranks = lines.keys().map(|rank| format!("{rank} components")).zip(theme::SERIES);
+        let ranks = lines.keys().map(|rank| format!("up to {rank} components")).zip(theme::SERIES);
         for (name, color) in ranks.chain(baselines.map(|(_, name, color)| (name.to_owned(), color))) {
             widgets::swatch(ui, color);
             ui.label(RichText::new(name).small());
             ui.add_space(8.0);
         }
     });
-    let plot = Plot::new("sweep").height(260.0).include_y(0.0).x_axis_label("Clusters").y_axis_label("FPS");
+    let plot = Plot::new("sweep")
+        .height(260.0)
+        .grid_color(theme::RAISED)
+        .include_y(0.0)
+        .x_axis_label("Clusters")
+        .y_axis_label("FPS");
     let plot = plot
         .allow_drag(false)
         .allow_zoom(false)
@@ -139,7 +143,7 @@ fn plot(rows: &[Row], ui: &mut Ui) {
         plot.x_grid_spacer(|_| CLUSTERS.map(|count| GridMark { value: (count as f64).log2(), step_size: 1.0 }).into());
     plot.x_axis_formatter(|mark, _| format!("{:.0}", mark.value.exp2())).show_x(false).show(ui, |plot| {
         for ((rank, points), color) in lines.into_iter().zip(theme::SERIES) {
-            let name = format!("{rank} components");
+            let name = format!("up to {rank} components");
             plot.line(Line::new(name.clone(), points.clone()).color(color).width(2.0));
             plot.points(Points::new(name, points).color(color).radius(3.5));
         }

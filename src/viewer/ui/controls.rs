@@ -6,7 +6,7 @@ use eframe::egui::{
 
 use super::{theme, widgets};
 use crate::gpu::Path;
-use crate::readable::{count, figure, printable};
+use crate::readable::{figure, printable};
 use crate::viewer::action::Action;
 use crate::viewer::scene::Scene;
 
@@ -90,7 +90,7 @@ fn speed(scene: &Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
         );
     });
     let adapter = scene.screen.adapter();
-    let software = if adapter.device_type == wgpu::DeviceType::Cpu { ", in software" } else { "" };
+    let software = if scene.screen.is_software() { ", in software" } else { "" };
     ui.add(
         Label::new(RichText::new(format!("{} on {}{software}", adapter.name, adapter.backend)).small().weak()).wrap(),
     );

@@ -36,7 +36,7 @@ pub(super) fn show(viewer: &mut Viewer, ui: &mut Ui) {
         };
         let width = ui.available_width();
         if viewer.shows_panels {
-            side(Panel::right("figures"), (0.18 * width).clamp(284.0, 340.0).round(), ui, &mut |ui| {
+            side(Panel::right("figures"), (0.18 * width).clamp(296.0, 340.0).round(), ui, &mut |ui| {
                 figures::verdict(scene, ui);
                 tuning::show(scene, ui, actions);
                 figures::details(scene, ui);

@@ -48,6 +48,7 @@ pub fn apply(ctx: &egui::Context) {
         let spacing = &mut style.spacing;
         (spacing.item_spacing, spacing.button_padding) = (vec2(6.0, 5.0), vec2(9.0, 3.0));
         (spacing.interact_size.y, spacing.slider_rail_height, spacing.tooltip_width) = (22.0, 4.0, 300.0);
+        spacing.window_margin = 12.into();
         spacing.scroll = ScrollStyle { dormant_handle_opacity: 0.3, ..ScrollStyle::floating() };
 
         let visuals = &mut style.visuals;

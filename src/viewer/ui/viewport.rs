@@ -36,7 +36,7 @@ pub fn toolbar(scene: &Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
         ui.add(Separator::default().spacing(14.0));
         let hint = "The source beside the reel, on one camera and clock (S)".to_owned();
         toggle(ui, scene.has_source(), scene.shot.side_by_side, "Side by side", hint, Action::ToggleSideBySide);
-        toggle(ui, true, false, "Frame", "Bring the whole clip into view (F)".to_owned(), Action::Frame);
+        toggle(ui, true, false, "Fit view", "Bring the whole clip into view (F)".to_owned(), Action::Frame);
     });
 }
 
@@ -52,6 +52,8 @@ pub fn show(scene: &mut Scene, ui: &mut Ui) -> Result<()> {
     let size = [pixels.x, pixels.y].map(|side| side.round() as u32);
     let seconds = ui.input(|input| input.stable_dt);
     let framed = scene.rig.update(&mut scene.shot, &scene.document.subject, size, seconds);
+    let is_moving = scene.is_running() || scene.scrubbing || scene.rig.is_moving() || response.dragged();
+    let size = if is_moving { scene.screen.size_in_motion(size) } else { size };
     let drawn = framed.and_then(|()| scene.screen.draw(&scene.shot, size));
     scene.playing &= drawn.is_ok();
 
