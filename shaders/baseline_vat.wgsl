@@ -1,7 +1,8 @@
 // A vertex animation texture: two frames of positions and normals in RGBA16F, interpolated.
+// `Plane` and `load` read textures in the same way as the player's default path.
 
-@group(1) @binding(0) var positions: texture_2d<f32>;
-@group(1) @binding(1) var normals: texture_2d<f32>;
+@group(1) @binding(0) var positions: Plane;
+@group(1) @binding(1) var normals: Plane;
 
 @vertex
 fn vertex(placement: Placement, @builtin(vertex_index) index: u32) -> Fragment {
@@ -9,7 +10,7 @@ fn vertex(placement: Placement, @builtin(vertex_index) index: u32) -> Fragment {
     let after = vec2(before.x, index / VAT_WIDTH + placement.rows.y);
     return place(
         placement,
-        mix(textureLoad(positions, before, 0).xyz, textureLoad(positions, after, 0).xyz, placement.fraction),
-        mix(textureLoad(normals, before, 0).xyz, textureLoad(normals, after, 0).xyz, placement.fraction),
+        mix(load(positions, before), load(positions, after), placement.fraction),
+        mix(load(normals, before), load(normals, after), placement.fraction),
     );
 }

@@ -54,6 +54,11 @@ struct ReelTap {
     label: u32,
 }
 
+// Where a texture holds an address. Its width is a power of two.
+fn reel_texel(at: u32, width_log2: u32) -> vec2<u32> {
+    return vec2(at & ((1u << width_log2) - 1u), at >> width_log2);
+}
+
 fn reel_cluster(label: u32) -> u32 {
     return label & ((1u << reel_header.cluster_bits) - 1u);
 }

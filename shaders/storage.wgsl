@@ -1,4 +1,4 @@
-// Reads texels from storage buffers. texture.wgsl is the same for devices without them.
+// Reads texels from storage buffers.
 
 @group(REEL_GROUP) @binding(1) var<storage, read> reel_data: array<vec4<u32>>;
 @group(REEL_GROUP) @binding(2) var<storage, read> reel_instances: array<vec4<u32>>;

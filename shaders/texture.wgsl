@@ -1,11 +1,7 @@
-// Reads texels from textures, row after row. Each texture's width is a power of two.
+// Reads texels from sampled textures, which every device has.
 
 @group(REEL_GROUP) @binding(1) var reel_data: texture_2d<u32>;
 @group(REEL_GROUP) @binding(2) var reel_instances: texture_2d<u32>;
-
-fn reel_texel(at: u32, width_log2: u32) -> vec2<u32> {
-    return vec2(at & ((1u << width_log2) - 1u), at >> width_log2);
-}
 
 fn reel_load(at: u32) -> vec4<u32> {
     return textureLoad(reel_data, reel_texel(at, reel_header.data_width_log2), 0);

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
-use super::{GpuReel, PackedReel, compute, shader};
+use super::{GpuReel, PackedReel, compute, shader, store};
 use crate::error::{Count, Error, ErrorKind, Result};
 use crate::reel::Reel;
 
@@ -16,6 +16,9 @@ pub enum Path {
     Storage,
     /// In the vertex shader, from textures and uniforms. It works within WebGL2's limits.
     Texture,
+    /// In the vertex shader, from read-only storage textures. Mesa's software adapters read these
+    /// about three times as fast as sampled textures, and those again faster than storage buffers.
+    Image,
     /// In a compute pass that writes 48 bytes for each vertex of each instance, with exact normals.
     /// It suits several passes over few instances, and shaders that cannot be changed.
     Compute,
@@ -23,13 +26,14 @@ pub enum Path {
 
 impl Path {
     /// Every path.
-    pub const ALL: &[Self] = &[Self::Storage, Self::Texture, Self::Compute];
+    pub const ALL: &[Self] = &[Self::Storage, Self::Texture, Self::Image, Self::Compute];
 
     /// The name in reports.
     pub fn name(self) -> &'static str {
         match self {
             Self::Storage => "storage",
             Self::Texture => "texture",
+            Self::Image => "image",
             Self::Compute => "compute",
         }
     }
@@ -44,6 +48,12 @@ impl Path {
         match self {
             Self::Storage => storage(2),
             Self::Texture => true,
+            Self::Image => {
+                let format = adapter.get_texture_format_features(store::FORMAT);
+                storage(0)
+                    && limits.max_storage_textures_per_shader_stage >= 2
+                    && format.flags.contains(wgpu::TextureFormatFeatureFlags::STORAGE_READ_ONLY)
+            }
             Self::Compute => {
                 storage(4)
                     && flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
@@ -65,8 +75,8 @@ impl fmt::Display for Path {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PlayerOptions {
-    /// Default: `None`, which takes [`Path::Storage`] where the device has it, and [`Path::Texture`]
-    /// elsewhere and on software adapters, which read storage buffers slowly.
+    /// Default: `None`, which takes [`Path::Storage`] on a GPU and [`Path::Image`] on a software
+    /// adapter, or [`Path::Texture`] where the device lacks that.
     pub path: Option<Path>,
     /// The index of the one bind group that a reel takes in your pipelines. Default: 1.
     pub group: u32,
@@ -113,8 +123,8 @@ impl Player {
         options: PlayerOptions,
     ) -> Result<Self> {
         let (info, limits) = (adapter.get_info(), device.limits());
-        let prefers_storage = info.device_type != wgpu::DeviceType::Cpu && Path::Storage.is_supported(adapter, device);
-        let path = options.path.unwrap_or(if prefers_storage { Path::Storage } else { Path::Texture });
+        let best = if info.device_type == wgpu::DeviceType::Cpu { Path::Image } else { Path::Storage };
+        let path = options.path.unwrap_or(if best.is_supported(adapter, device) { best } else { Path::Texture });
         if !path.is_supported(adapter, device) {
             return Err(Error::unsupported(format!(
                 "{} cannot take the {path} path within this device's limits. The texture path works everywhere.",
@@ -130,14 +140,10 @@ impl Player {
 
         let uniform = shader::buffer_type(wgpu::BufferBindingType::Uniform);
         let storage = shader::buffer_type(wgpu::BufferBindingType::Storage { read_only: true });
-        let texture = wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Uint,
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
+        let (texture, _) = shader::texture_type(path, store::FORMAT);
         let bindings: &[_] = match path {
             Path::Storage => &[uniform, storage, storage],
-            Path::Texture => &[uniform, texture, texture],
+            Path::Texture | Path::Image => &[uniform, texture, texture],
             Path::Compute => &[uniform, storage, storage, storage],
         };
         Ok(Self(Arc::new(Shared {
@@ -225,7 +231,7 @@ impl Player {
         let storage =
             usage.contains(wgpu::BufferUsages::STORAGE).then_some(self.limits().max_storage_buffer_binding_size);
         let most = self.limits().max_buffer_size.min(storage.unwrap_or(u64::MAX));
-        super::pack::check_size(size.div_ceil(super::store::TEXEL_BYTES), most / super::store::TEXEL_BYTES, what)?;
+        super::pack::check_size(size.div_ceil(store::TEXEL_BYTES), most / store::TEXEL_BYTES, what)?;
         let usage = usage | wgpu::BufferUsages::COPY_DST;
         let descriptor = wgpu::BufferDescriptor { label: Some(what), size, usage, mapped_at_creation: false };
         let buffer = self.allocate(size, |device| device.create_buffer(&descriptor))?;

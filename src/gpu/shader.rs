@@ -11,6 +11,7 @@ pub(super) fn module(path: Path, group: u32) -> String {
     let [store, points] = match path {
         Path::Storage => [STORAGE, DIRECT],
         Path::Texture => [include_str!("../../shaders/texture.wgsl"), DIRECT],
+        Path::Image => [include_str!("../../shaders/image.wgsl"), DIRECT],
         Path::Compute => [STORAGE, include_str!("../../shaders/posed.wgsl")],
     };
     let interface = include_str!("../../shaders/interface.wgsl");
@@ -38,6 +39,23 @@ pub(super) fn compile(device: &wgpu::Device, label: &str, source: String) -> wgp
 
 pub(super) fn buffer_type(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
     wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
+}
+
+/// A texture that is read without a sampler: a storage texture on [`Path::Image`], and otherwise a sampled one.
+pub(super) fn texture_type(path: Path, format: wgpu::TextureFormat) -> (wgpu::BindingType, wgpu::TextureUsages) {
+    let view_dimension = wgpu::TextureViewDimension::D2;
+    if path == Path::Image {
+        let access = wgpu::StorageTextureAccess::ReadOnly;
+        return (
+            wgpu::BindingType::StorageTexture { access, format, view_dimension },
+            wgpu::TextureUsages::STORAGE_BINDING,
+        );
+    }
+    let sample_type = format.sample_type(None, None).unwrap_or_default();
+    (
+        wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false },
+        wgpu::TextureUsages::TEXTURE_BINDING,
+    )
 }
 
 /// A layout whose bindings are numbered from 0.
@@ -156,7 +174,9 @@ mod tests {
             sources.push(with_module(path, group, &[crate::gpu::headless::probe::SHADER]));
         }
         #[cfg(feature = "render")]
-        sources.extend([None, Some(1024)].map(crate::gpu::bench::baselines::source));
+        sources.extend(
+            [None, Some((Path::Image, 64)), Some((Path::Texture, 64))].map(crate::gpu::bench::baselines::source),
+        );
         for source in &sources {
             let module =
                 naga::front::wgsl::parse_str(source).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));

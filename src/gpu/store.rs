@@ -3,12 +3,15 @@
 use super::Player;
 use super::pack::check_size;
 use super::player::Path;
+use super::shader::texture_type;
 use crate::error::Result;
 
 /// The unit of all data that the shader reads: the most that one fetch returns.
 pub(super) type Texel = [u32; 4];
 
 pub(super) const TEXEL_BYTES: u64 = size_of::<Texel>() as u64;
+
+pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 
 #[derive(Debug)]
 pub(super) enum Store {
@@ -21,7 +24,9 @@ impl Store {
     pub fn max_texels(player: &Player) -> u64 {
         let limits = player.limits();
         let bytes = match player.path() {
-            Path::Texture => (1u64 << limits.max_texture_dimension_2d.ilog2()).pow(2).saturating_mul(TEXEL_BYTES),
+            Path::Texture | Path::Image => {
+                (1u64 << limits.max_texture_dimension_2d.ilog2()).pow(2).saturating_mul(TEXEL_BYTES)
+            }
             Path::Storage | Path::Compute => limits.max_storage_buffer_binding_size,
         };
         bytes.min(limits.max_buffer_size).min(1 << 31) / TEXEL_BYTES
@@ -38,7 +43,7 @@ impl Store {
                 usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST,
                 mapped_at_creation: false,
             })),
-            Path::Texture => {
+            Path::Texture | Path::Image => {
                 // Nearly square, so that the unused end of the last row is small.
                 let width = 1u32 << texels.next_power_of_two().ilog2().div_ceil(2);
                 let texture = device.create_texture(&wgpu::TextureDescriptor {
@@ -47,8 +52,8 @@ impl Store {
                     mip_level_count: 1,
                     sample_count: 1,
                     dimension: wgpu::TextureDimension::D2,
-                    format: wgpu::TextureFormat::Rgba32Uint,
-                    usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+                    format: FORMAT,
+                    usage: texture_type(player.path(), FORMAT).1 | wgpu::TextureUsages::COPY_DST,
                     view_formats: &[],
                 });
                 Self::Texture(texture.create_view(&Default::default()))

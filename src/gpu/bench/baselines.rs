@@ -4,7 +4,7 @@ use glam::{Mat4, Vec3};
 
 use crate::error::{Count, Error, Result};
 use crate::gpu::shader::{self, Recipe};
-use crate::gpu::{Canvas, GpuReel, Instance, Lit, Player, lit};
+use crate::gpu::{Canvas, GpuReel, Instance, Lit, Path, Player, lit};
 
 /// The most texels in each of the VAT's textures. A longer clip is measured over its first frames.
 const VAT_TEXELS: usize = 1 << 23;
@@ -18,10 +18,23 @@ struct Placement {
     fraction: f32,
 }
 
-pub(in crate::gpu) fn source(vat_width: Option<u32>) -> String {
-    let vertices = match vat_width {
-        Some(width) => {
-            format!("const VAT_WIDTH: u32 = {width}u;\n{}", include_str!("../../../shaders/baseline_vat.wgsl"))
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
+
+/// The shader of a VAT of some width, or of a static mesh. Where the player reads storage textures
+/// because they are faster, so does the VAT.
+pub(in crate::gpu) fn source(vat: Option<(Path, u32)>) -> String {
+    let vertices = match vat {
+        Some((path, width)) => {
+            let (plane, level) = if path == Path::Image {
+                ("texture_storage_2d<rgba16float, read>", "")
+            } else {
+                ("texture_2d<f32>", ", 0")
+            };
+            let shader = include_str!("../../../shaders/baseline_vat.wgsl");
+            format!(
+                "const VAT_WIDTH: u32 = {width}u;\nalias Plane = {plane};\n\
+                 fn load(plane: Plane, at: vec2<u32>) -> vec3<f32> {{ return textureLoad(plane, at{level}).xyz; }}\n{shader}"
+            )
         }
         None => include_str!("../../../shaders/baseline_static.wgsl").to_owned(),
     };
@@ -99,8 +112,8 @@ impl Baseline {
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba16Float,
-            usage: wgpu::TextureUsages::TEXTURE_BINDING,
+            format: FORMAT,
+            usage: shader::texture_type(player.path(), FORMAT).1,
             view_formats: &[],
         };
         let textures = planes.map(|plane| {
@@ -115,11 +128,7 @@ impl Baseline {
     /// A VAT if there are `textures`, and otherwise a static mesh.
     fn new(player: &Player, lit: &Lit, textures: &[wgpu::TextureView], instances: usize) -> Result<Self> {
         let device = player.device();
-        let texture = wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: false },
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
+        let (texture, _) = shader::texture_type(player.path(), FORMAT);
         let layout = shader::layout(device, wgpu::ShaderStages::VERTEX, &vec![texture; textures.len()]);
         let placement = wgpu::VertexBufferLayout {
             array_stride: size_of::<Placement>() as u64,
@@ -138,7 +147,7 @@ impl Baseline {
             depth: Some(Canvas::depth_test()),
             samples: 1,
         };
-        let source = source(textures.first().map(|view| view.texture().width()));
+        let source = source(textures.first().map(|view| (player.path(), view.texture().width())));
         let zeros = vec![0; instances * size_of::<Placement>()];
         Ok(Self {
             pipeline: lit.scene.pipeline(device, &layout, source, recipe),

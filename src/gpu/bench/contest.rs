@@ -34,6 +34,7 @@ struct Entry {
     reel: GpuReel,
     method: Method,
     batch: u32,
+    spent: Duration,
     seconds_per_frame: Vec<f64>,
 }
 
@@ -77,7 +78,15 @@ impl<'a> Contest<'a> {
     }
 
     fn add(&mut self, row: Row, stand: usize, reel: GpuReel, method: Method) {
-        self.entries.push(Entry { row, stand, reel, method, batch: 1, seconds_per_frame: Vec::new() });
+        self.entries.push(Entry {
+            row,
+            stand,
+            reel,
+            method,
+            batch: 1,
+            spent: Duration::ZERO,
+            seconds_per_frame: Vec::new(),
+        });
     }
 
     /// Adds a static mesh and a VAT of the reel's frames. They come first, and set the span of the clip.
@@ -213,7 +222,14 @@ impl<'a> Contest<'a> {
             for turn in 0..count {
                 progress(done())?;
                 let index = (round / 2 + if round % 2 == 0 { turn } else { count - 1 - turn }) % count;
+                // The VAT is the second entry. A slow sideshow must not take the rounds of the main comparison.
+                let Entry { row, spent, .. } = &self.entries[index];
+                let is_main = ["vat", "vertex"].contains(&row.path) && row.variant == "default";
+                if !is_main && *spent > self.entries[1].spent / 3 {
+                    continue;
+                }
                 let (taken, entry) = (self.time(index)?, &mut self.entries[index]);
+                entry.spent += taken;
                 let each = taken / entry.batch;
                 entry.seconds_per_frame.push(each.as_secs_f64());
                 entry.batch = (BATCH.div_duration_f64(each) as u32).clamp(1, 256);

@@ -2,6 +2,7 @@
 //!
 //! All draw the same indices with the same camera and fragment shader, each instance at its own time
 //! in the first clip. They take turns in short rounds, so that a busy machine slows them alike.
+//! The VAT and the default vertex path are in every round, and the others in as many as time allows.
 //!
 //! The `progress` callbacks get the share that is done, from 0 to 1, and cancel by returning an error.
 
@@ -28,13 +29,13 @@ pub struct Options {
     pub width: u32,
     /// Its height. Default: 720.
     pub height: u32,
-    /// When no further round starts. There is always one. Default: 10 s.
+    /// When no further round starts. There is always one. Default: 15 s.
     pub duration: Duration,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { instances: 1, width: 1280, height: 720, duration: Duration::from_secs(10) }
+        Self { instances: 1, width: 1280, height: 720, duration: Duration::from_secs(15) }
     }
 }
 
@@ -60,7 +61,7 @@ impl Options {
 pub struct Row {
     /// `static`, `vat`, `vertex` or `compute`.
     pub path: &'static str,
-    /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `half rank` or `cross-fade`.
+    /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `image`, `half rank` or `cross-fade`.
     pub variant: &'static str,
     /// The player's path, if a reel was drawn.
     pub player_path: Option<Path>,

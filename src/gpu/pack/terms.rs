@@ -29,7 +29,8 @@ pub(super) fn fits_head(component: &Component) -> bool {
 /// What is left of `value` without its lowest `digits`. Digits are signed, so that the high ones of a
 /// small value are zero and nothing cancels in `f32`.
 fn above(value: i32, digits: u32) -> i32 {
-    (0..digits).fold(value, |value, _| (value + 128) >> 8)
+    let halves = 0x8080_8080 & ((1i64 << (8 * digits)) - 1);
+    ((i64::from(value) + halves) >> (8 * digits)) as i32
 }
 
 /// The number of digits that all values between `ends` need.
