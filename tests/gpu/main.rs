@@ -1,0 +1,15 @@
+//! The GPU against the CPU. Nothing here skips: without an adapter the tests fail, and name the package to install.
+//!
+//! On Linux they run on Vulkan and on GL, each with the adapter's limits and with WebGL2's.
+//! `WGPU_BACKEND` narrows that to one back end.
+
+mod attributes;
+mod commands;
+mod corpus;
+mod examples;
+mod fixtures;
+mod images;
+mod memory;
+mod playback;
+mod positions;
+mod rig;
