@@ -45,8 +45,10 @@ fn reel_is_hidden(mask: u32, part: u32) -> bool {
 
 fn reel_linear_color(srgb: u32) -> vec4<f32> {
     let color = vec4<f32>((vec4(srgb) >> vec4(0u, 8u, 16u, 24u)) & vec4(0xffu)) * (1.0 / 255.0);
-    let curve = pow((color.rgb + 0.055) * (1.0 / 1.055), vec3(2.4));
-    return vec4(select(curve, color.rgb * (1.0 / 12.92), color.rgb <= vec3(0.04045)), color.a);
+    // The sRGB curve as a polynomial: within a twentieth of a step, and much cheaper than `pow`.
+    let c = color.rgb;
+    let curve = ((((0.073382 * c - 0.274883) * c + 0.640505) * c + 0.528497) * c + 0.031535) * c + 0.000964;
+    return vec4(select(curve, c * (1.0 / 12.92), c <= vec3(0.04045)), color.a);
 }
 
 // Everything about a vertex. The shader compiler drops the work for fields that are not read.
