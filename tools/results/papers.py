@@ -72,7 +72,8 @@ class Bench:
         self.run("decode", self.reel, "-o", cache)
         data = cache.read_bytes()
         starts = range(32, len(data), 12 * vertices)
-        tracks = [[[data[at + 12 * v : at + 12 * v + 12] for v in piece[:3]] for at in starts] for piece in self.pieces()]
+        probes = [[12 * vertex for vertex in piece[:3]] for piece in self.pieces()]
+        tracks = [[[data[start + at : start + at + 12] for at in probe] for start in starts] for probe in probes]
         changes = sum(1 + sum(a != b for a, b in pairwise(track)) for track in tracks)
         return 100 * changes / (len(tracks) * len(starts))
 
@@ -105,10 +106,10 @@ def chicken(bench: Bench) -> Rows:
 
 
 def options(bench: Bench) -> Rows:
-    yield ["dance, `--max-error 1%`", "Pieces", "bpvf", "SNR, dB", "GPU, kB"]
+    yield ["dance, `--max-error 1%`", "Pieces", "bpvf", "KG error"]
     for flags in ("--norm max", "--norm l2", "--smooth-rings 1", "--smooth-rings 1 --smooth-frames 2"):
         found = bench.encode("dance", f"{RIGID} --max-error 1% {flags}")
-        figures = f"{found['bpvf']:.3f}", f"{found['snr_db']:.1f}", f"{found['gpu_bytes'] / 1000:,.0f}"
+        figures = f"{found['bpvf']:.3f}", f"{found['kg_error']:.2f}%"
         yield [f"`{flags}`", str(found["clusters"]), *figures]
 
 
