@@ -126,6 +126,13 @@ fn hierarchies_that_loop_or_multiply_are_refused() {
     }
 }
 
+#[test]
+fn a_usd_path_that_is_its_own_parent_is_refused() {
+    let text =
+        std::fs::read_to_string(fixture("ntsc.usda")).unwrap().replacen("outputs:surface>", "outputs:surface", 1);
+    assert_refused(Scratch::new().read("a.usda", text), &["path", "not valid"]);
+}
+
 /// Objects on 40 levels. Each has two children, which are both the object of level `next(level)`.
 fn alembic_chain(next: fn(u64) -> u64) -> Vec<u8> {
     const DATA: u64 = 1 << 63;

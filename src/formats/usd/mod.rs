@@ -151,6 +151,7 @@ fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Ve
     let (mut meshes, mut work) = (Vec::new(), 0u64);
     while let Some((name, prim, depth)) = pending.pop() {
         within(depth, context.limits.nesting, "levels of nesting")?;
+        vet::path(prim.path().as_str())?;
         // References multiply, so a small file can describe an endless stage. What openusd spends on a
         // prim grows about as the cube of the arcs that it is composed from.
         let arcs = prim.prim_index().graph().or_invalid()?.all_nodes().count() as u64;

@@ -20,14 +20,23 @@ pub(super) fn layer(bytes: Vec<u8>, limits: &Limits) -> Result<Vec<u8>> {
         return binary(&bytes, limits).map(|()| bytes);
     }
     let text = text::decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-    within(depth(&text), limits.nesting, "levels of nesting")?;
+    within(depth(&text)?, limits.nesting, "levels of nesting")?;
     // openusd wants nothing around the first line, `#usda 1.0`.
     let (first, rest) = text.trim_start().split_once('\n').unwrap_or((&text, ""));
     Ok([first.trim_end(), rest].join("\n").into_bytes())
 }
 
-/// How deep brackets nest, outside comments, strings and asset paths.
-fn depth(text: &str) -> u64 {
+/// openusd takes any text for a path. One with a stray `}` is its own parent, and is climbed for ever.
+pub(super) fn path(path: &str) -> Result<()> {
+    let mut braces = path.chars().filter(|c| matches!(c, '{' | '}')).zip("{}".chars().cycle());
+    if path.contains(char::is_control) || braces.any(|(found, expected)| found != expected) {
+        return Err(Error::invalid(format!("the path that starts with {} is not valid", text::excerpt(path))));
+    }
+    Ok(())
+}
+
+/// How deep brackets nest, outside comments, strings and paths. The paths are checked on the way.
+fn depth(text: &str) -> Result<u64> {
     let (mut rest, mut depth, mut deepest) = (text.as_bytes(), 0u64, 0);
     while let Some(&byte) = rest.split_off_first() {
         let is_triple = rest.starts_with(&[byte; 2]);
@@ -42,6 +51,10 @@ fn depth(text: &str) -> u64 {
                 continue;
             }
             b'#' => b"\n",
+            b'<' => {
+                path(text[text.len() - rest.len()..].split('>').next().unwrap_or(""))?;
+                b">"
+            }
             b'"' | b'\'' | b'@' if is_triple => {
                 rest = &rest[2..];
                 &[byte; 3]
@@ -55,7 +68,7 @@ fn depth(text: &str) -> u64 {
         }
         rest = rest.get(end.len()..).unwrap_or_default();
     }
-    deepest
+    Ok(deepest)
 }
 
 fn binary(bytes: &[u8], limits: &Limits) -> Result<()> {
@@ -68,6 +81,7 @@ fn binary(bytes: &[u8], limits: &Limits) -> Result<()> {
     walk.sections().ok_or_else(damaged)?;
     within(walk.expanded, limits.decoded_bytes, "bytes of decoded data")?;
     let file = CrateFile::open(Cursor::new(bytes)).map_err(|error| Error::invalid(format!("{error:#}")))?;
+    file.paths.iter().try_for_each(|found| path(found.as_str()))?;
     file.fields.iter().try_for_each(|field| walk.value(field.value_rep.0, 0)).ok_or_else(damaged)?;
     within(walk.expanded, limits.decoded_bytes, "bytes of decoded data").map(drop)
 }
@@ -212,6 +226,6 @@ impl<'a> Walk<'a> {
 mod tests {
     #[test]
     fn brackets_in_comments_and_strings_do_not_count() {
-        assert_eq!(super::depth("( # )))\n [ \"]\\\"]\" '''])''' @a)@ { } ] )"), 3);
+        assert_eq!(super::depth("( # )))\n [ \"]\\\"]\" '''])''' @a)@ { } ] )"), Ok(3));
     }
 }
