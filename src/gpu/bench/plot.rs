@@ -40,9 +40,10 @@ impl Panel {
         parts
     }
 
-    fn level(&self, value: f64, label: &str) -> [String; 2] {
+    /// `drop` moves the label down, in pixels.
+    fn level(&self, value: f64, label: &str, drop: f64) -> [String; 2] {
         let rule = self.rule(value, r##"stroke="#444" stroke-dasharray="5 4""##);
-        [rule, text([self.left + SIZE[0] + 5.0, self.y(value) + 4.0], "start", label)]
+        [rule, text([self.left + SIZE[0] + 5.0, self.y(value) + 4.0 + drop], "start", label)]
     }
 
     fn curve(&self, color: &str, points: impl Iterator<Item = (usize, f64)>) -> String {
@@ -84,10 +85,16 @@ pub fn plot(rows: &[Row], title: &str) -> String {
     let ticks = (low as i32..=high as i32).map(|power| (power.into(), format!("1e{power}")));
     parts.extend(error.axes("max error, in the mesh's units", ticks));
 
-    for row in rows.iter().filter(|row| row.clusters == 0) {
+    let mut baselines: Vec<_> = rows.iter().filter(|row| row.clusters == 0).collect();
+    baselines.sort_by(|a, b| a.ms_per_frame.total_cmp(&b.ms_per_frame));
+    let mut free_from = 0.0f64;
+    for row in baselines {
+        // The two are often equally fast, and their labels must not overlap.
+        let drop = (free_from - speed.y(row.fps())).max(0.0);
+        free_from = speed.y(row.fps()) + drop + 14.0;
         let label = if row.path == "vat" { "VAT" } else { row.path };
-        parts.extend(speed.level(row.fps(), label));
-        parts.extend(log_error(row).into_iter().flat_map(|value| error.level(value, label)));
+        parts.extend(speed.level(row.fps(), label, drop));
+        parts.extend(log_error(row).into_iter().flat_map(|value| error.level(value, label, 0.0)));
     }
     for (index, (rank, mut rows)) in ranks.into_iter().enumerate() {
         rows.sort_by_key(|row| row.clusters);
