@@ -107,7 +107,9 @@ fn it_survives_any_size_and_a_dense_display() {
     assert!(!person.sees("That did not work"));
     assert_eq!(difference(&before, &person.look()), 0.0);
 
-    person.harness.set_pixels_per_point(2.0).run_steps(3);
+    // egui keeps the window's pixels when the scale changes, so its points are set again.
+    person.harness.set_pixels_per_point(2.0).run_steps(2);
+    person.harness.set_size(vec2(1100.0, 640.0)).run_steps(2);
     let dense = person.look();
     let lit = |pixels: &[[u8; 4]]| pixels.iter().filter(|pixel| pixel[2] > 120).count() as f64;
     assert!((3.5..4.5).contains(&(lit(&dense) / lit(&before))));
