@@ -149,7 +149,12 @@ impl Stage {
         let Self { gpu, pipelines, shadows, picture, cast, .. } = self;
         let views: &[bool] = if shot.side_by_side { &[true, false] } else { &[false] };
         let key = |layer, source| {
-            let shading = if source && shot.shading == Shading::Error { Shading::Plain } else { shot.shading };
+            // The source has no error and no clusters to show.
+            let shading = match shot.shading {
+                Shading::Error if source => Shading::Plain,
+                Shading::Clusters if source => Shading::Lit,
+                shading => shading,
+            };
             Key { layer, shading, source, ..Key::default() }
         };
         let mut encoder = gpu.device.create_command_encoder(&Default::default());

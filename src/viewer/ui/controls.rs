@@ -121,7 +121,7 @@ fn frame_times(scene: &Scene, ui: &mut Ui) {
         ("Idle".to_owned(), theme::WEAK)
     };
     painter.text(inner.left_top(), Align2::LEFT_TOP, rate, FontId::proportional(14.0), color);
-    if mean > 0.0 {
+    if is_live {
         painter.text(
             inner.right_top() + vec2(0.0, 2.0),
             Align2::RIGHT_TOP,
