@@ -1,0 +1,106 @@
+//! No file makes the library panic, hang or allocate past its limits.
+
+mod harness;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use meshreel::{ErrorKind, Limits};
+
+fn files(folder: &str) -> Vec<PathBuf> {
+    let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(folder)).unwrap();
+    let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+fn golden_reels() -> Vec<Vec<u8>> {
+    let reels = files("golden/reels").into_iter().filter(|path| path.extension().unwrap() == "reel");
+    reels.map(|path| fs::read(path).unwrap()).collect()
+}
+
+/// Changes one to three bytes of the payloads, by a seeded generator.
+fn mutated(bytes: &[u8], seed: u64) -> Vec<u8> {
+    let (mut state, mut bytes) = (seed, bytes.to_vec());
+    let mut below = |count: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 33) as usize % count
+    };
+    for _ in 0..=below(3) {
+        let at = 12 + below(bytes.len() - 12);
+        bytes[at] = [bytes[at] ^ 1 << below(8), below(256) as u8, 0, 255][below(4)];
+    }
+    bytes
+}
+
+#[test]
+fn damage_under_valid_checksums_gives_an_error_or_a_sound_reel() {
+    let (mut sound, mut refused) = (0, 0);
+    for reel in golden_reels() {
+        harness::reel(&reel, &harness::limits()).unwrap();
+        for seed in 0..400 {
+            match harness::reel(&mutated(&reel, seed), &harness::limits()) {
+                Ok(()) => sound += 1,
+                Err(error) if error.to_string().contains("checksum") => {}
+                Err(_) => refused += 1,
+            }
+        }
+    }
+    assert!(sound > 100 && refused > 1000, "the damage did not reach the decoders: {sound} sound, {refused} refused");
+}
+
+#[test]
+fn each_limit_refuses_a_reel_that_is_over_it() {
+    let lowerings: [fn(&mut Limits); 6] = [
+        |limits| limits.vertices = 99,
+        |limits| limits.triangles = 161,
+        |limits| limits.frames = 11,
+        |limits| limits.clusters = 2,
+        |limits| limits.rank = 2,
+        |limits| limits.decoded_bytes = 10_000,
+    ];
+    for lower in lowerings {
+        let mut limits = Limits::default();
+        lower(&mut limits);
+        let refused = harness::reel(include_bytes!("../golden/reels/wavelet.reel"), &limits).unwrap_err();
+        assert_eq!(refused.kind(), ErrorKind::LimitExceeded, "{limits:?}");
+    }
+}
+
+/// Each of these once broke a parser, claims far more than it holds, or seeds a fuzzer. Its extension says what it poses as.
+#[test]
+fn every_regression_input_is_survived() {
+    let (scratch, inputs) = (tempfile::tempdir().unwrap(), files("hostile/regressions"));
+    assert!(!inputs.is_empty());
+    for path in inputs {
+        let (bytes, extension) = (fs::read(&path).unwrap(), path.extension().unwrap().to_str().unwrap());
+        let result = match extension {
+            "reel" => harness::reel(&bytes, &harness::limits()),
+            _ => harness::source(&bytes, extension, scratch.path(), &harness::limits()),
+        };
+        let is_bomb = path.file_name().unwrap().to_string_lossy().starts_with("claims-");
+        assert!(result.is_err() || !is_bomb, "{}", path.display());
+    }
+}
+
+/// The tool, at its default limits, with its memory and its processor time capped by the kernel.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_file_that_claims_too_much_is_refused_within_a_second_and_100_mb() {
+    let scratch = tempfile::tempdir().unwrap();
+    fs::write(scratch.path().join("base.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
+    let bombs: Vec<_> = files("hostile/regressions").into_iter().filter(|path| path.to_string_lossy().contains("claims-")).collect();
+    assert!(bombs.len() >= 6);
+    for path in bombs {
+        let line = match path.extension().unwrap().to_str().unwrap() {
+            "reel" => "decode -o out.pc2",
+            "pc2" | "mdd" => "encode --mesh base.obj -o out.reel",
+            _ => "encode -o out.reel",
+        };
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", "ulimit -d 97656 && ulimit -t 1 && exec \"$@\"", "sh", env!("CARGO_BIN_EXE_meshreel")]);
+        let done = command.args(line.split(' ')).arg(&path).env("RAYON_NUM_THREADS", "2").current_dir(scratch.path()).output().unwrap();
+        let message = String::from_utf8_lossy(&done.stderr);
+        assert!(done.status.code() == Some(1) && message.starts_with("error: "), "{}: {message}", path.display());
+    }
+}

@@ -1,0 +1,97 @@
+"""Adds the golden reels that tests/golden lacks, each with its decoded clips as point caches.
+
+Usage: python3 tools/make_golden.py BINARY
+A reel that exists is never touched: every later version must open it as it is.
+"""
+
+import json
+import math
+import random
+import struct
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+SIDE, FRAMES = 10, 12
+
+Point = tuple[float, float, float]
+Motion = Callable[[float, float, int], Point]
+
+
+def wave(x: float, z: float, frame: int) -> Point:
+    return x + 0.05 * math.sin(0.4 * frame + 2 * z), 0.2 * x * math.sin(4 * x + 2 * z * z - 0.3 * frame), z
+
+
+def hinge(x: float, z: float, frame: int) -> Point:
+    arm, angle = max(x - 0.5, 0), 0.1 * frame
+    return min(x, 0.5) + arm * math.cos(angle), arm * math.sin(angle) + 0.03 * math.sin(5 * z + 0.1 * frame), z
+
+
+def noise(x: float, z: float, frame: int) -> Point:
+    dice = random.Random(f"{x} {z} {frame}")
+    return dice.random(), dice.random(), dice.random()
+
+
+def drift(x: float, z: float, frame: int) -> Point:
+    steps = [noise(x, z, earlier) for earlier in range(frame + 1)]
+    dx, dy, dz = (0.02 * sum(step[axis] - 0.5 for step in steps) for axis in range(3))
+    return x + dx, dy, z + dz
+
+
+PCA = "--clusters 3 --segment-frames 99"
+REELS: dict[str, tuple[Motion | str, str]] = {
+    "wavelet": (wave, f"{PCA} --basis wavelet"),
+    "cobra": (wave, f"{PCA} --basis cobra --no-prediction borders"),
+    "lpc": (wave, f"{PCA} --basis lpc --no-prediction weights --max-error 0.3%"),
+    "second-pca": (wave, f"{PCA} --second-pca"),
+    "segments": (wave, "--clusters 2 --segment-frames 5 --reorder"),
+    "fixed-rank": (wave, "--clusters 2 --components 12"),
+    "coddyac": (wave, "--method coddyac"),
+    "packed-residual": (noise, "--max-error 1%"),
+    "predicted-residual": (drift, ""),
+    "rigid": (hinge, "--method rigid --max-error 1%"),
+    "rigid-smoothed": (hinge, "--method rigid --max-error 2% --smooth-rings 1 --smooth-frames 1"),
+    "video-h264": (wave, "--method geometry-video --codec h264"),
+    "video-jpeg": (wave, "--method geometry-video --codec jpeg"),
+    "textured-parts": ("stage.glb", "--frames 0-3"),
+    "hidden-parts": ("ntsc.abc", ""),
+    "holds": ("steps.glb", ""),
+}
+
+
+def write_cache(motion: Motion, folder: Path) -> list[str]:
+    """Writes a moving grid, and returns the arguments that read it."""
+    grid = [(column / (SIDE - 1), row / (SIDE - 1)) for row in range(SIDE) for column in range(SIDE)]
+    frames = [[motion(x, z, frame) for x, z in grid] for frame in range(FRAMES)]
+    header = struct.pack("<12siiffi", b"POINTCACHE2\0", 1, len(grid), 0, 1, FRAMES)
+    (folder / "grid.pc2").write_bytes(header + b"".join(struct.pack("<3f", *p) for frame in frames for p in frame))
+    corners = [row * SIDE + column + 1 for row in range(SIDE - 1) for column in range(SIDE - 1)]
+    lines = [f"v {x} {y} {z}" for x, y, z in frames[0]] + [f"f {a} {a + SIDE} {a + SIDE + 1} {a + 1}" for a in corners]
+    (folder / "grid.obj").write_text("\n".join(lines))
+    return [str(folder / "grid.pc2"), "--mesh", str(folder / "grid.obj")]
+
+
+def main(binary: str) -> None:
+    def run(*arguments: object) -> bytes:
+        return subprocess.run([binary, *map(str, arguments)], check=True, stdout=subprocess.PIPE).stdout
+
+    for name, (source, flags) in REELS.items():
+        reel = TESTS / "golden" / "reels" / f"{name}.reel"
+        if reel.exists():
+            continue
+        reel.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            given = [str(TESTS / "fixtures" / source)] if isinstance(source, str) else write_cache(source, Path(scratch))
+            info = json.loads(run("encode", *given, *flags.split(), "--json", "-o", reel))
+        for clip in range(len(info["clips"])):
+            run("decode", reel, "--clip", clip, "-o", reel.with_suffix(f".{clip}.pc2"))
+        print(f"added {name}: {info['sections']}")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(sys.argv[1])
