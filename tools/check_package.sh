@@ -19,7 +19,7 @@ mkdir -p "$scratch/meshreel" "$scratch/game/src"
 tar -xzf "$crate" -C "$scratch/meshreel" --strip-components 1
 
 cp Cargo.lock tests/golden/reels/wavelet.reel "$scratch/game"
-cp examples/minimal.rs "$scratch/game/src/main.rs"
+cp examples/own_device.rs "$scratch/game/src/main.rs"
 cat >"$scratch/game/Cargo.toml" <<END
 [package]
 name = "game"
@@ -27,12 +27,10 @@ edition = "2024"
 
 [dependencies]
 meshreel = { path = "../meshreel", default-features = false, features = ["gpu"] }
-glam = "0.34"
-png = "0.18"
 pollster = "1"
 wgpu = { version = "30", default-features = false, features = ["std", "wgsl", "vulkan", "metal", "dx12"] }
 END
-(cd "$scratch/game" && cargo run --quiet -- wavelet.reel played.png && [ -s played.png ])
+(cd "$scratch/game" && cargo run --quiet -- wavelet.reel)
 echo "a crate with only the feature gpu played a reel"
 
 [ "${1:-}" = --install ] || exit 0

@@ -8,7 +8,8 @@ use meshreel::Reel;
 
 fn reels() -> Vec<PathBuf> {
     let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/reels")).unwrap();
-    let mut reels: Vec<_> = files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == "reel").collect();
+    let mut reels: Vec<_> =
+        files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == "reel").collect();
     reels.sort();
     assert!(reels.len() >= 16);
     reels
@@ -22,7 +23,11 @@ fn every_golden_reel_decodes_to_its_positions_bit_for_bit() {
             let frames = (0..clip.frame_count()).flat_map(|frame| decoded.frame(index, frame).unwrap());
             let bytes: Vec<u8> = frames.flatten().flat_map(f32::to_le_bytes).collect();
             // A PC2 file is a header of 32 bytes, and then the positions.
-            assert!(bytes == fs::read(path.with_extension(format!("{index}.pc2"))).unwrap()[32..], "{}", path.display());
+            assert!(
+                bytes == fs::read(path.with_extension(format!("{index}.pc2"))).unwrap()[32..],
+                "{}",
+                path.display()
+            );
         }
     }
 }
@@ -30,11 +35,17 @@ fn every_golden_reel_decodes_to_its_positions_bit_for_bit() {
 /// A checksum of everything in a reel but its positions. It names each field, so that a new one leaves it alone.
 fn fingerprint(reel: &Reel) -> u32 {
     let mesh = reel.mesh();
-    let mut text = format!("{:?}", (&mesh.triangles, &mesh.uvs, &mesh.colors, &mesh.hard_edges, &mesh.welds, &mesh.parts));
-    text += &format!("{:?}", (reel.method().name(), reel.size(), reel.max_error(), reel.kg_error(), reel.partition().cluster_of()));
+    let mut text =
+        format!("{:?}", (&mesh.triangles, &mesh.uvs, &mesh.colors, &mesh.hard_edges, &mesh.welds, &mesh.parts));
+    text += &format!(
+        "{:?}",
+        (reel.method().name(), reel.size(), reel.max_error(), reel.kg_error(), reel.partition().cluster_of())
+    );
     let mut add = |fields: &dyn std::fmt::Debug| write!(text, "{fields:?}").unwrap();
     mesh.surfaces.iter().for_each(|surface| add(&(&surface.triangles, surface.part, surface.material)));
-    mesh.materials.iter().for_each(|m| add(&(&m.name, m.base_color, m.base_color_texture, m.wrap, m.alpha_mode, m.double_sided)));
+    mesh.materials
+        .iter()
+        .for_each(|m| add(&(&m.name, m.base_color, m.base_color_texture, m.wrap, m.alpha_mode, m.double_sided)));
     mesh.images.iter().for_each(|image| add(&image.bytes));
     (0..reel.max_rank()).for_each(|rank| add(&reel.max_error_at_rank(rank)));
     for (index, clip) in reel.clips().iter().enumerate() {
@@ -46,7 +57,9 @@ fn fingerprint(reel: &Reel) -> u32 {
 
 #[test]
 fn every_golden_reel_keeps_its_mesh_looks_clips_and_errors() {
-    let line = |path: &PathBuf| format!("{} {:08x}\n", path.file_stem().unwrap().display(), fingerprint(&Reel::open(path).unwrap()));
+    let line = |path: &PathBuf| {
+        format!("{} {:08x}\n", path.file_stem().unwrap().display(), fingerprint(&Reel::open(path).unwrap()))
+    };
     let found: String = reels().iter().map(line).collect();
     assert!(found.lines().eq(include_str!("fingerprints.txt").lines()), "the fingerprints are now:\n{found}");
 }

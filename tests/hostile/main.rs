@@ -89,7 +89,8 @@ fn every_regression_input_is_survived() {
 fn a_small_file_that_claims_too_much_is_refused_within_a_second_and_100_mb() {
     let scratch = tempfile::tempdir().unwrap();
     fs::write(scratch.path().join("base.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
-    let bombs: Vec<_> = files("hostile/regressions").into_iter().filter(|path| path.to_string_lossy().contains("claims-")).collect();
+    let bombs: Vec<_> =
+        files("hostile/regressions").into_iter().filter(|path| path.to_string_lossy().contains("claims-")).collect();
     assert!(bombs.len() >= 6);
     for path in bombs {
         let line = match path.extension().unwrap().to_str().unwrap() {
@@ -99,7 +100,13 @@ fn a_small_file_that_claims_too_much_is_refused_within_a_second_and_100_mb() {
         };
         let mut command = std::process::Command::new("sh");
         command.args(["-c", "ulimit -d 97656 && ulimit -t 1 && exec \"$@\"", "sh", env!("CARGO_BIN_EXE_meshreel")]);
-        let done = command.args(line.split(' ')).arg(&path).env("RAYON_NUM_THREADS", "2").current_dir(scratch.path()).output().unwrap();
+        let done = command
+            .args(line.split(' '))
+            .arg(&path)
+            .env("RAYON_NUM_THREADS", "2")
+            .current_dir(scratch.path())
+            .output()
+            .unwrap();
         let message = String::from_utf8_lossy(&done.stderr);
         assert!(done.status.code() == Some(1) && message.starts_with("error: "), "{}: {message}", path.display());
     }
