@@ -100,7 +100,7 @@ def read_morphs(path: Path) -> Frames:
 
 
 def gltfpack(sequence: Sequence, bound: float, scratch: Path) -> Measured:
-    """`gltfpack -cc` with the fewest position bits whose measured error keeps the bound, and then `zstd -19`."""
+    """`gltfpack -cz` with the fewest position bits whose measured error keeps the bound, and then `zstd -19`."""
     source, packed = scratch / "morphs.glb", scratch / "packed.glb"
     write_morphs(sequence, source)
 
@@ -116,6 +116,6 @@ def gltfpack(sequence: Sequence, bound: float, scratch: Path) -> Measured:
         decoded = decoded[:, nearest(trajectories(sequence.frames), trajectories(decoded))]
         if sequence.measure(decoded, 0).max_error <= bound:
             break
-    pack("-vp", str(bits), "-cc")
+    pack("-vp", str(bits), "-cz")
     squeezed = subprocess.run(["zstd", "-19", "-c", str(packed)], check=True, capture_output=True).stdout
     return sequence.measure(decoded, len(squeezed))
