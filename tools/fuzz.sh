@@ -1,10 +1,10 @@
 #!/bin/bash
 # Fuzzes one parser, starting from the project's own files. Needs `cargo install cargo-fuzz`.
 #
-#   tools/fuzz.sh reel|alembic|obj|pc2|mdd [SECONDS]
+#   tools/fuzz.sh reel|alembic|obj|ply|pc2|mdd [SECONDS]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-target=${1:?name a target: reel, alembic, obj, pc2 or mdd}
+target=${1:?name a target: reel, alembic, obj, ply, pc2 or mdd}
 extension=${target/alembic/abc}
 mkdir -p "fuzz/corpus/$target"
 find tests -name "*.$extension" -size -20k -exec cp {} "fuzz/corpus/$target" \;
