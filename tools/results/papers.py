@@ -78,14 +78,6 @@ class Bench:
         return 100 * changes / (len(tracks) * len(starts))
 
 
-def sizes(bench: Bench) -> Rows:
-    names = (*SEQUENCES, "Destruction")
-    yield ["bpvf (clusters)", *names]
-    for flags in ("--method cpca", RIGID, VIDEO, f"{VIDEO} --clusters 80", JPEG):
-        found = [bench.encode(name, flags) for name in names]
-        yield [f"`{flags}`", *(f"{one['bpvf']:.2f} ({one['clusters']:,})" for one in found)]
-
-
 def destruction(bench: Bench) -> Rows:
     yield ["Destruction", "Clusters", "File, bytes", "Basis and weights, bytes", "GPU, bytes"]
     for flags in ("--method cpca", RIGID):
@@ -129,7 +121,7 @@ def rate(bench: Bench) -> Rows:
 
 
 TABLES: dict[str, Callable[[Bench], Rows]] = {
-    table.__name__: table for table in (sizes, destruction, chicken, options, codecs, rate)
+    table.__name__: table for table in (destruction, chicken, options, codecs, rate)
 }
 
 
