@@ -1,4 +1,28 @@
 //! Compresses mesh animation within a guaranteed error, and plays it while it stays compressed on the GPU.
+//!
+//! An [`Animation`] is a mesh whose vertices move. Encoding makes a [`Reel`] of it, in which each cluster
+//! of vertices shares a few principal trajectories. A vertex shader, or the CPU, rebuilds any vertex at
+//! any time from those.
+//!
+//! ```no_run
+//! use meshreel::{Reel, Settings, Tolerance};
+//!
+//! let animation = meshreel::formats::read("flag.abc")?;
+//! meshreel::encode(&animation, &Settings::within(Tolerance::Distance(0.001)))?.save("flag.reel")?;
+//!
+//! let tip = Reel::open("flag.reel")?.position(0, 1.25, 42)?;
+//! # Ok::<(), meshreel::Error>(())
+//! ```
+//!
+//! | To | Start at | Feature |
+//! |---|---|---|
+//! | decode on the CPU | [`Reel`] | none |
+//! | play on your wgpu device | `gpu::Player` | `gpu` |
+//! | compress | `encode()` | `encode`, and `video` for geometry video |
+//! | read and write other programs' files | `formats::read` | `formats`, and `scenes` for glTF, FBX and USD |
+//! | draw pictures with no renderer of your own | `stage` | `render` |
+//!
+//! The default features give the whole tool. A game wants `default-features = false, features = ["gpu"]`.
 
 pub mod animation;
 #[cfg(feature = "encode")]

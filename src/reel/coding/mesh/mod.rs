@@ -1,4 +1,4 @@
-//! The coded form of a [`Mesh`], as `docs/file-format-mesh.md` specifies it.
+//! The coded form of a [`Mesh`], as `docs/file-format.md` specifies it.
 //!
 //! The topology is coded by a traversal that grows regions triangle by triangle. It numbers the
 //! vertices as it meets them: a vertex's number is its *place*. The other sections speak of places
