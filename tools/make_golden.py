@@ -49,6 +49,7 @@ REELS: dict[str, tuple[Motion | str, str]] = {
     "second-pca": (wave, f"{PCA} --second-pca"),
     "segments": (wave, "--clusters 2 --segment-frames 5 --reorder"),
     "fixed-rank": (wave, "--clusters 2 --components 12"),
+    "soup": (wave, PCA),
     "coddyac": (wave, "--method coddyac"),
     "packed-residual": (noise, "--max-error 1%"),
     "predicted-residual": (drift, ""),
@@ -62,7 +63,7 @@ REELS: dict[str, tuple[Motion | str, str]] = {
 }
 
 
-def write_cache(motion: Motion, folder: Path) -> list[str]:
+def write_cache(motion: Motion, folder: Path, is_soup: bool) -> list[str]:
     """Writes a moving grid, and returns the arguments that read it."""
     grid = [(column / (SIDE - 1), row / (SIDE - 1)) for row in range(SIDE) for column in range(SIDE)]
     frames = [[motion(x, z, frame) for x, z in grid] for frame in range(FRAMES)]
@@ -70,6 +71,11 @@ def write_cache(motion: Motion, folder: Path) -> list[str]:
     (folder / "grid.pc2").write_bytes(header + b"".join(struct.pack("<3f", *p) for frame in frames for p in frame))
     corners = [row * SIDE + column + 1 for row in range(SIDE - 1) for column in range(SIDE - 1)]
     lines = [f"v {x} {y} {z}" for x, y, z in frames[0]] + [f"f {a} {a + SIDE} {a + SIDE + 1} {a + 1}" for a in corners]
+    if is_soup:
+        # The sheet's ends are joined, and random triangles give it handles, fins and repeated corners.
+        dice = random.Random(1)
+        lines += [f"f {a} {a + SIDE} {a + 1} {a + 1 - SIDE}" for a in range(SIDE, SIDE * SIDE, SIDE)]
+        lines += ["f " + " ".join(str(1 + int(30 * dice.random())) for _ in range(3)) for _ in range(80)]
     (folder / "grid.obj").write_text("\n".join(lines))
     return [str(folder / "grid.pc2"), "--mesh", str(folder / "grid.obj")]
 
@@ -84,7 +90,11 @@ def main(binary: str) -> None:
             continue
         reel.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
-            given = [str(TESTS / "fixtures" / source)] if isinstance(source, str) else write_cache(source, Path(scratch))
+            given = (
+                [str(TESTS / "fixtures" / source)]
+                if isinstance(source, str)
+                else write_cache(source, Path(scratch), name == "soup")
+            )
             info = json.loads(run("encode", *given, *flags.split(), "--json", "-o", reel))
         for clip in range(len(info["clips"])):
             run("decode", reel, "--clip", clip, "-o", reel.with_suffix(f".{clip}.pc2"))
