@@ -1,7 +1,7 @@
 """Remakes the tables and the plot of docs/results.md.
 
     pip install -r tools/requirements.txt
-    python tools/results/make.py BINARY CORPUS [TABLE...]
+    python tools/results/tables.py BINARY CORPUS [TABLE...]
 
 CORPUS holds sequences/NAME.pc2 with NAME.obj. It also needs cargo, npx, xz and zstd.
 """
