@@ -10,5 +10,6 @@ mkdir -p "fuzz/corpus/$target"
 find tests -name "*.$extension" -size -20k -exec cp {} "fuzz/corpus/$target" \;
 cp Cargo.lock fuzz/
 
-# Without a sanitizer, which safe Rust has little use for, it runs on the stable compiler. -a checks for overflow.
-cargo fuzz run --sanitizer none -O -a "$target" -- -max_total_time="${2:-600}" -timeout=10 -malloc_limit_mb=100
+# Safe Rust has little use for a sanitizer, and -a checks for overflow. The variable lets a stable compiler do it.
+RUSTC_BOOTSTRAP=1 cargo fuzz run --sanitizer none --codegen-units 16 -O -a "$target" -- \
+    -max_total_time="${2:-600}" -timeout=10 -malloc_limit_mb=100

@@ -20,7 +20,7 @@ use crate::reel::index::{Index, Place, Track};
 fn copies(job: &Job<'_>, method: Method) -> u64 {
     match method {
         // At worst every vertex is a piece, with curves of its own.
-        Method::Rigid => 16,
+        Method::Rigid => 26,
         Method::GeometryVideo => 8,
         _ if method == Method::Coddyac || job.settings.clusters == Some(1) => 7,
         _ => 5,

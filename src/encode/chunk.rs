@@ -123,6 +123,11 @@ impl Span<'_> {
         self.chunk.row_of[self.frames.start + index - self.chunk.frames.start].1
     }
 
+    /// The memory that the rows of its whole chunk take.
+    pub fn chunk_bytes(&self) -> usize {
+        self.chunk.rows.len() * size_of_val(self.rows[0])
+    }
+
     /// The box around its rows.
     pub fn bounds(&self) -> Bounds {
         self.rows.iter().fold(Bounds::EMPTY, |all, row| all.union(Bounds::of(row)))

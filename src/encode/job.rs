@@ -109,16 +109,17 @@ impl<'a> Job<'a> {
         Ok(Self { animation, settings, timeline, survey, graph, copies, mesh, traversal, originals })
     }
 
-    /// The most rows in a chunk, for a method whose work takes `copies` times the memory of the rows.
-    pub fn max_rows(&self, copies: u64) -> Result<usize> {
+    /// The memory of the program, the mesh in several forms, the features that clustering holds, and the index.
+    pub fn fixed_memory(&self) -> u64 {
         let mesh = self.animation.mesh();
         let images: usize = mesh.images.iter().map(|image| image.bytes.len()).sum();
-        // The program, the mesh in several forms, the features that clustering holds, and the index.
-        let fixed = ((24 << 20)
-            + 600 * mesh.vertex_count
-            + 100 * mesh.triangles.len()
-            + 3 * images
-            + 160 * self.timeline.len()) as u64;
+        ((24 << 20) + 600 * mesh.vertex_count + 100 * mesh.triangles.len() + 3 * images + 160 * self.timeline.len())
+            as u64
+    }
+
+    /// The most rows in a chunk, for a method whose work takes `copies` times the memory of the rows.
+    pub fn max_rows(&self, copies: u64) -> Result<usize> {
+        let (mesh, fixed) = (self.animation.mesh(), self.fixed_memory());
         let per_row = 12 * mesh.vertex_count as u64 * copies + (96 << 10);
         let affordable = (self.settings.memory.saturating_sub(fixed) / per_row) as usize;
         if affordable < 2 {

@@ -11,7 +11,7 @@ use super::quantiser::Quantiser;
 use crate::Limits;
 use crate::encode::chunk::Span;
 use crate::encode::job::{Coded, Job};
-use crate::encode::{BasisCoding, Progress, references};
+use crate::encode::{BasisCoding, Goal, Progress, references};
 use crate::error::Result;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Domain};
@@ -54,6 +54,19 @@ impl<'a> Draft<'a> {
             true => self.bundles.iter().map(own).collect(),
             false => vec![step_for(&self.bundles, mean_square * self.positions()); self.bundles.len()],
         }
+    }
+
+    /// Whether coding at about `steps` fits the memory cap. The length of a chunk allows for low ranks. Near
+    /// full rank, the many forms that a basis passes through take far more than the frames do.
+    pub fn is_affordable(&self, steps: &[f64]) -> bool {
+        let bytes = |(bundle, &step): (&Bundle, &f64)| {
+            let (members, length, curves) = (bundle.nodes.len(), bundle.centre.len(), bundle.rank(step) + 1);
+            4 * length * (members + bundle.spectrum.directions.ncols()) + curves * (72 * length + 24 * members)
+        };
+        let needed = self.span.chunk_bytes() + self.bundles.iter().zip(steps).map(bytes).sum::<usize>();
+        // Only an error can be met in another way.
+        let has_choice = matches!(self.job.settings.goal, Goal::MaxError(_) | Goal::KgError(_));
+        !has_choice || self.job.fixed_memory() + needed as u64 <= self.job.settings.memory
     }
 
     /// `steps` are about those that the clusters will get. A dictionary is made to suit them.

@@ -16,7 +16,8 @@ impl Draft<'_> {
         [1, 1, 2, 2, 3][usize::from(self.job.settings.effort / 2)]
     }
 
-    /// `None` if the target is out of this coding's reach. `mean_square` is about the error that the target allows.
+    /// `None` if the target is out of reach for this coding or this memory.
+    /// `mean_square` is about the error that the target allows.
     pub fn finish(
         &self,
         coding: BasisCoding,
@@ -25,6 +26,9 @@ impl Draft<'_> {
         progress: &Progress,
     ) -> Result<Option<Coded>> {
         let steps = self.steps(mean_square, matches!(target, Target::Distance(_)));
+        if !self.is_affordable(&steps) {
+            return Ok(None);
+        }
         let quantiser = || self.quantiser(coding, &steps);
         match target {
             Target::Distance(bound) => self.within(coding, &steps, bound, progress),

@@ -58,7 +58,10 @@ impl Cpca<'_> {
 
     fn segment(&self, draft: Draft<'_>, target: Target, progress: &Progress) -> Result<Coded> {
         let mut coded = draft.finish(self.coding, target, self.aim.mean_square, progress)?;
-        if coded.is_none() && self.coding != BasisCoding::Cobra {
+        if coded.is_none()
+            && self.coding != BasisCoding::Cobra
+            && draft.is_affordable(&draft.steps(self.aim.mean_square, self.aim.bound.is_some()))
+        {
             if let BasisCoding::SecondPca(Some(count)) = self.coding {
                 return Err(Error::argument(format!(
                     "a second PCA of {count} components cannot reach that error. Allow more of either."

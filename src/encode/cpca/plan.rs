@@ -83,13 +83,16 @@ pub(crate) fn plan<'a>(
         (coding, _) => vec![coding],
     };
     let mut best = (codings[0], draft.trial(codings[0], aim, progress)?);
-    // Noise: no choice of clusters will beat plain quantisation.
-    if plain::step(&whole, target)
-        .is_some_and(|step| best.1.bytes.is_finite() && best.1.bytes > 1.2 * plain::packed_bytes(&whole, nodes, step))
-    {
-        drop(draft);
-        let layout = if clusters.is_some() || example.frames.len() < job.timeline.len() { layout } else { single() };
-        return Ok(Cpca { job, layout, coding: best.0, aim, example_cuts: Vec::from([example.frames.clone()]) });
+    // For noise, no choice of clusters will beat plain quantisation.
+    let packed = plain::step(&whole, target).map(|step| plain::packed_bytes(&whole, nodes, step));
+    let is_noise = |bytes: f64| bytes.is_finite() && packed.is_some_and(|packed| bytes > 1.2 * packed);
+    let for_noise = |layout: &Layout| {
+        let layout =
+            if clusters.is_some() || example.frames.len() < job.timeline.len() { layout.clone() } else { single() };
+        Cpca { job, layout, coding: codings[0], aim, example_cuts: Vec::from([example.frames.clone()]) }
+    };
+    if is_noise(best.1.bytes) {
+        return Ok(for_noise(&layout));
     }
     for &coding in &codings[1..] {
         progress.check()?;
@@ -103,6 +106,9 @@ pub(crate) fn plan<'a>(
     let mut cuts = Cuts { segments: Vec::from([example.frames.clone()]), outcome: best.1 };
     if super::may_cut(job) {
         cuts = bench.cut(cuts)?;
+    }
+    if is_noise(cuts.outcome.bytes) {
+        return Ok(for_noise(&layout));
     }
     progress.reach(0.6)?;
 

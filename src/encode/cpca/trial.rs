@@ -92,11 +92,15 @@ impl Aim {
 }
 
 impl Draft<'_> {
-    /// The size is infinite if `coding` cannot reach the aim.
+    /// The size is infinite if `coding` cannot reach the aim, or the memory is too little.
     pub fn trial(&self, coding: BasisCoding, aim: Aim, progress: &Progress) -> Result<Outcome> {
         // At high rates, a bit is worth `step² ln 2 / 6` of squared error.
         const BYTES_PER_SQUARE: f64 = 6.0 / std::f64::consts::LN_2 / 8.0;
         let steps = self.steps(aim.mean_square, aim.bound.is_some());
+        let impossible = Outcome { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0, blocks: 0.0 };
+        if !self.is_affordable(&steps) {
+            return Ok(impossible);
+        }
         let wanted = aim.mean_square * self.positions();
         let squares = |fits: &[Fit]| {
             self.bundles
@@ -109,7 +113,7 @@ impl Draft<'_> {
         };
         let (quantiser, mut fits, correction) = if let Some(bound) = aim.bound {
             let Some((quantiser, fits)) = self.fits_within(coding, &steps, bound, 2, progress)? else {
-                return Ok(Outcome { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0, blocks: 0.0 });
+                return Ok(impossible);
             };
             (quantiser, fits, 0.0)
         } else {
@@ -189,7 +193,7 @@ impl Bench<'_> {
             .unwrap_or(middle);
         let [first, second] = [frames.start..at, at..frames.end].map(|half| self.trial(Vec::from([half])));
         let (first, second) = (first?, second?);
-        if (first.outcome + second.outcome).score() >= whole.outcome.score() {
+        if whole.outcome.bytes.is_finite() && (first.outcome + second.outcome).score() >= whole.outcome.score() {
             return Ok(whole);
         }
         let (first, second) = (self.cut(first)?, self.cut(second)?);

@@ -1,0 +1,29 @@
+//! `--memory` caps the peak, also where the motion does not compress.
+
+use std::fs;
+
+use crate::Scratch;
+
+#[test]
+fn noise_is_encoded_within_the_memory_that_was_allowed() {
+    let scratch = Scratch::with_wave(2450, 80);
+    let (mut cache, mut state) = (fs::read(scratch.path("wave.pc2")).unwrap(), 1u64);
+    for value in cache[32..].as_chunks_mut::<4>().0 {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        *value = ((state >> 40) as f32 / (1 << 24) as f32).to_le_bytes();
+    }
+    fs::write(scratch.path("wave.pc2"), cache).unwrap();
+
+    let mut command = scratch.command("encode wave.pc2 --mesh wave.obj --memory 64M -o wave.reel");
+    let mut child = command.env("RAYON_NUM_THREADS", "2").stdout(std::process::Stdio::null()).spawn().unwrap();
+    let mut peak_kib = 0;
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok());
+        peak_kib = peak.unwrap_or(peak_kib);
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    assert!(child.wait().unwrap().success());
+    assert!((5_000..=64 * 1024).contains(&peak_kib), "{peak_kib} KiB");
+}
