@@ -24,12 +24,12 @@ fn real_sequences_keep_the_default_bound_and_do_not_grow() {
     // About a tenth above the figures in docs/results.md.
     let rates = [
         ("cow", 1.75),
-        ("chicken", 0.44),
+        ("chicken", 0.48),
         ("dance", 0.24),
         ("samba", 0.62),
         ("gallop", 0.76),
-        ("drape", 2.4),
-        ("crumple", 2.5),
+        ("drape", 2.5),
+        ("crumple", 2.55),
     ];
     for (name, rate) in rates {
         let Some(source) = sequence(name) else { continue };

@@ -61,7 +61,9 @@ impl<'a> Draft<'a> {
     pub fn is_affordable(&self, steps: &[f64]) -> bool {
         let bytes = |(bundle, &step): (&Bundle, &f64)| {
             let (members, length, curves) = (bundle.nodes.len(), bundle.centre.len(), bundle.rank(step) + 1);
-            4 * length * (members + bundle.spectrum.directions.ncols()) + curves * (72 * length + 24 * members)
+            // The maps that project neighbours' weights: up to 24, of 8 bytes an entry.
+            let maps = 24 * 8 * curves.min(49).pow(2);
+            4 * length * (members + bundle.spectrum.directions.ncols()) + curves * (128 * length + 24 * members) + maps
         };
         let needed = self.span.chunk_bytes() + self.bundles.iter().zip(steps).map(bytes).sum::<usize>();
         // Only an error can be met in another way.
