@@ -67,7 +67,12 @@ impl PackedReel {
     /// Packs every segment if they take at most `bytes` together. Otherwise the reel streams: the GPU
     /// holds the segments in use, and a thread packs the next before it is needed.
     pub fn with_budget(reel: &Reel, bytes: u64) -> Result<Self> {
-        let geometry = Geometry::of(reel);
+        // The reel keeps the first segment, which is decoded meanwhile. If that fails, or there are no
+        // threads, packing decodes it again and reports any error.
+        let geometry = std::thread::scope(|scope| {
+            let _ = std::thread::Builder::new().spawn_scoped(scope, || drop(reel.segment(0)));
+            Geometry::of(reel)
+        });
         let tables = Tables::of(reel, &geometry, MAX_TEXELS)?;
         let source = Arc::new(Source { reel: reel.clone(), geometry, tables });
         let (mut segments, mut taken) = (Vec::new(), 0);
