@@ -2,7 +2,8 @@
 # Checks the package as its users get it, outside the checkout.
 #
 #   tools/check_package.sh             its size, and that a new crate with only the feature gpu plays a reel
-#   tools/check_package.sh --install   also that the tool, installed from it and from git, runs its demo and encodes
+#   tools/check_package.sh --install   also the feature sets that CI leaves out, and that the tool, installed from
+#                                      the package and from git, runs its demo and encodes
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
@@ -34,6 +35,9 @@ END
 echo "a crate with only the feature gpu played a reel"
 
 [ "${1:-}" = --install ] || exit 0
+for features in scenes render viewer; do
+    cargo clippy --quiet --locked --no-default-features --features "$features" -- -D warnings
+done
 git clone --quiet . "$scratch/clone"
 cargo install --quiet --locked --root "$scratch/from-package" --path "$scratch/meshreel"
 cargo install --quiet --locked --root "$scratch/from-git" --git "file://$scratch/clone" meshreel
