@@ -127,6 +127,27 @@ fn hierarchies_that_loop_or_multiply_are_refused() {
 }
 
 #[test]
+fn usd_classes_that_loop_or_multiply_are_refused() {
+    let scratch = Scratch::new();
+    let read = |prims: &str| scratch.read("a.usda", format!("#usda 1.0\n{prims}\n"));
+    scratch.file("b.usda", "#usda 1.0\ndef \"p\" {\ndef \"c\" {}\n}\n");
+    scratch.file("c.usda", "#usda 1.0\ndef \"p\" {\ndef \"y\" (specializes = </p/x>) {}\n}\n");
+    for cycle in [
+        "def \"a\" (\npayload = @b.usda@</p>\ninherits = </a/c>\n) {}",
+        "def \"r\" {\ndef \"a\" (inherits = </r/b>) {}\ndef \"b\" (inherits = </r/a>) {}\n}",
+        "def \"r\" (references = @c.usda@</p>) {\ndef \"x\" (inherits = </r/y>) {}\n}",
+    ] {
+        assert_refused(read(cycle), &["composed from itself"]);
+    }
+    for arc in ["references", "inherits"] {
+        let prim = |n: usize| format!("def \"p{n}\" ({arc} = [</r/p{}>, </r/p{}>]) {{}}\n", n + 1, n + 2);
+        assert_over_limit(read(&format!("def \"r\" {{\n{}}}", String::from_iter((0..40).map(prim)))));
+    }
+    let nested = "def \"a\" (inherits = </k>) {\n".repeat(60) + &"}\n".repeat(60);
+    assert_over_limit(read(&format!("class \"k\" {{}}\n{nested}")));
+}
+
+#[test]
 fn a_usd_path_that_is_its_own_parent_is_refused() {
     let text =
         std::fs::read_to_string(fixture("ntsc.usda")).unwrap().replacen("outputs:surface>", "outputs:surface", 1);

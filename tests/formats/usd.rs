@@ -116,3 +116,34 @@ fn schemas_that_cannot_be_read_are_named() {
     );
     assert_refused(scratch.read("a.usda", layer("", "def Points \"dust\" {}")), &["dust", "Points"]);
 }
+
+#[test]
+fn classes_and_variants_of_an_asset_compose_in_many_instances() {
+    let scratch = Scratch::new();
+    let variant = |n: usize| format!("\"v{n}\" (references = </look{n}>) {{}}\n");
+    let asset = format!(
+        r#"class "__class__" {{
+            class "asset" {{}}
+        }}
+        def Xform "asset" (
+            inherits = </__class__/asset>
+            variants = {{ string look = "v1" }}
+            variantSets = "look"
+        ) {{
+            class Mesh "base" {{
+                TRIANGLE
+            }}
+            def Mesh "left" (inherits = </asset/base>) {{}}
+            def Mesh "right" (specializes = </asset/left>) {{}}
+            variantSet "look" = {{
+                {}
+            }}
+        }}
+        class "look1" {{}}"#,
+        String::from_iter((0..300).map(variant))
+    );
+    scratch.file("asset.usda", layer("defaultPrim = \"asset\"", &asset));
+    let instances = String::from_iter((0..50).map(|n| format!("def \"i{n}\" (payload = @asset.usda@) {{}}\n")));
+    let shot = scratch.read("shot.usda", layer("", &format!("def \"asset\" {{\n{instances}}}"))).unwrap();
+    assert_eq!(shot.mesh().triangles.len(), 100);
+}

@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use openusd::ar::{self, Asset, DefaultResolver, ResolvedPath, Resolver};
+use openusd::sdf::AbstractData;
+use openusd::{usda, usdc};
 
+use super::arcs::Arcs;
 use super::vet;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::context::{Context, is_url, linked};
@@ -22,6 +25,7 @@ pub(super) struct Files {
     limits: Limits,
     /// The bytes of all layers so far.
     pub layer_bytes: Rc<Cell<u64>>,
+    arcs: Rc<RefCell<Arcs>>,
     /// Why the first layer was refused. openusd would carry on without it.
     refusal: Rc<RefCell<Option<Error>>>,
 }
@@ -34,6 +38,7 @@ impl Files {
             allow_outside: context.options.allow_outside_files,
             limits: context.limits,
             layer_bytes: Rc::default(),
+            arcs: Rc::default(),
             refusal: Rc::default(),
         }
     }
@@ -84,7 +89,21 @@ impl Files {
         let bytes = self.load(identifier)?;
         self.layer_bytes.set(self.layer_bytes.get() + bytes.len() as u64);
         within(self.layer_bytes.get(), self.limits.decoded_bytes, "bytes of layers")?;
-        vet::layer(bytes, &self.limits)
+        let bytes = vet::layer(bytes, &self.limits)?;
+        // What does not parse here has no arcs, and openusd says what is wrong with it.
+        if bytes.starts_with(usdc::MAGIC) {
+            usdc::CrateData::open(io::Cursor::new(&bytes), true)
+                .map_or(Ok(()), |data| self.follow(identifier, &data))?;
+        } else {
+            usda::parse(&String::from_utf8_lossy(&bytes)).map_or(Ok(()), |data| self.follow(identifier, &data))?;
+        }
+        Ok(bytes)
+    }
+
+    fn follow(&self, identifier: &str, layer: &dyn AbstractData) -> Result<()> {
+        let anchor = ResolvedPath::new(identifier);
+        let resolve = |name: &str| self.resolved(&self.create_identifier(name, Some(&anchor))).unwrap_or_default();
+        self.arcs.borrow_mut().add(identifier, layer, resolve)
     }
 
     fn refuse(&self, error: Error) {

@@ -1,5 +1,6 @@
 //! USD. openusd composes the stage; its samples are then copied out, and each frame is posed from them.
 
+mod arcs;
 mod files;
 mod material;
 mod mesh;
@@ -8,9 +9,11 @@ mod skel;
 mod values;
 mod vet;
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use glam::DAffine3;
+use openusd::pcp::ArcType;
 use openusd::sdf::Value;
 use openusd::usd::{Prim, Stage};
 
@@ -152,10 +155,8 @@ fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Ve
     while let Some((name, prim, depth)) = pending.pop() {
         within(depth, context.limits.nesting, "levels of nesting")?;
         vet::path(prim.path().as_str())?;
-        // References multiply, so a small file can describe an endless stage. What openusd spends on a
-        // prim grows about as the cube of the arcs that it is composed from.
-        let arcs = prim.prim_index().graph().or_invalid()?.all_nodes().count() as u64;
-        work += arcs.min(1 << 20).pow(3).max(64);
+        // References multiply, so a small file can describe an endless stage.
+        work += composing_work(&prim)?;
         if work > 500_000 + 256 * files.layer_bytes.get() {
             return Err(Error::limit(
                 "its references multiply far more than layers of this size can need. Flatten it.",
@@ -195,6 +196,17 @@ fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Ve
         pending.extend(children.into_iter().rev().map(named));
     }
     files.check().map(|()| meshes)
+}
+
+/// What openusd spends on a prim grows about as the cube of the arcs that it is composed from, and doubles
+/// with each ancestor that inherits the same class.
+fn composing_work(prim: &Prim) -> Result<u64> {
+    let (index, mut classes) = (prim.prim_index().graph().or_invalid()?, HashMap::new());
+    for node in index.all_nodes().filter(|node| matches!(node.arc(), ArcType::Inherit | ArcType::Specialize)) {
+        *classes.entry((node.layer_id(), node.path().as_str().split('/').nth(1))).or_insert(0) += 1;
+    }
+    let (arcs, repeats) = (index.all_nodes().count() as u64, classes.into_values().max().unwrap_or(0));
+    Ok(arcs.min(1 << 20).pow(3) + (64 << repeats.min(40)))
 }
 
 /// Whether a transform stands for an object, and is not only a group.
