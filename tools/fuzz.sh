@@ -1,13 +1,14 @@
 #!/bin/bash
 # Fuzzes one parser, starting from the project's own files. Needs `cargo install cargo-fuzz`.
 #
-#   tools/fuzz.sh reel|alembic|obj|ply|pc2|mdd [SECONDS]
+#   tools/fuzz.sh reel|alembic|gltf|obj|ply|pc2|mdd [SECONDS]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-target=${1:?name a target: reel, alembic, obj, ply, pc2 or mdd}
+target=${1:?name a target: reel, alembic, gltf, obj, ply, pc2 or mdd}
 extension=${target/alembic/abc}
+extension=${extension/gltf/glb}
 mkdir -p "fuzz/corpus/$target"
-find tests -name "*.$extension" -size -20k -exec cp {} "fuzz/corpus/$target" \;
+find tests -name "*.$extension" -size -60k -exec cp {} "fuzz/corpus/$target" \;
 cp Cargo.lock fuzz/
 
 # Safe Rust has little use for a sanitizer, and -a checks for overflow. The variable lets a stable compiler do it.
