@@ -11,12 +11,20 @@ use crate::encode::job::{Coded, Target};
 use crate::encode::{BasisCoding, Progress};
 use crate::error::Result;
 
+/// Why a draft could not meet its target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shortfall {
+    /// Any coding would take more memory than the cap.
+    Memory,
+    /// This coding cannot reach the error.
+    Coding,
+}
+
 impl Draft<'_> {
     fn passes(&self) -> usize {
         [1, 1, 2, 2, 3][usize::from(self.job.settings.effort / 2)]
     }
 
-    /// `None` if the target is out of reach for this coding or this memory.
     /// `mean_square` is about the error that the target allows.
     pub fn finish(
         &self,
@@ -24,24 +32,24 @@ impl Draft<'_> {
         target: Target,
         mean_square: f64,
         progress: &Progress,
-    ) -> Result<Option<Coded>> {
+    ) -> Result<Result<Coded, Shortfall>> {
         let steps = self.steps(mean_square, matches!(target, Target::Distance(_)));
         if !self.is_affordable(&steps) {
-            return Ok(None);
+            return Ok(Err(Shortfall::Memory));
         }
         let quantiser = || self.quantiser(coding, &steps);
         match target {
-            Target::Distance(bound) => self.within(coding, &steps, bound, progress),
-            Target::Components(rank) => self.with_rank(coding, rank).map(Some),
+            Target::Distance(bound) => Ok(self.within(coding, &steps, bound, progress)?.ok_or(Shortfall::Coding)),
+            Target::Components(rank) => self.with_rank(coding, rank).map(Ok),
             Target::Squares(squares) => {
                 let (coded, meets) =
                     self.search(&quantiser(), steps[0], 1.5, progress, |_, fits| self.squares(fits) / squares)?;
-                Ok(meets.then_some(coded))
+                Ok(meets.then_some(coded).ok_or(Shortfall::Coding))
             }
             Target::Bytes(bytes) => {
                 let (coded, _) =
                     self.search(&quantiser(), steps[0], -0.6, progress, |coded, _| coded.bytes() / bytes.max(1.0))?;
-                Ok(Some(coded))
+                Ok(Ok(coded))
             }
         }
     }

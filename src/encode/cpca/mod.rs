@@ -18,6 +18,7 @@ mod trial;
 use std::ops::Range;
 
 use draft::Draft;
+use finish::Shortfall;
 pub(super) use plan::plan;
 use trial::{Aim, Bench};
 
@@ -43,25 +44,18 @@ fn may_cut(job: &Job<'_>) -> bool {
 }
 
 impl Cpca<'_> {
-    fn cuts(&self, chunk: &Chunk<'_>, progress: &Progress) -> Result<Vec<Range<usize>>> {
-        let whole = Vec::from([chunk.frames.clone()]);
-        if self.example_cuts[0].start == chunk.frames.start
-            && self.example_cuts[self.example_cuts.len() - 1].end == chunk.frames.end
-        {
-            return Ok(self.example_cuts.clone());
-        } else if !may_cut(self.job) {
-            return Ok(whole);
+    fn cuts(&self, bench: &Bench<'_>) -> Result<Vec<Range<usize>>> {
+        let (frames, example) = (&bench.chunk.frames, &self.example_cuts);
+        if (example[0].start..example[example.len() - 1].end) == *frames {
+            return Ok(example.clone());
         }
-        let bench = Bench { job: self.job, chunk, layout: &self.layout, coding: self.coding, aim: self.aim, progress };
-        Ok(bench.cut(bench.trial(whole)?)?.segments)
+        let whole = Vec::from([frames.clone()]);
+        Ok(if may_cut(self.job) { bench.cut(bench.trial(whole)?)?.segments } else { whole })
     }
 
     fn segment(&self, draft: Draft<'_>, target: Target, progress: &Progress) -> Result<Coded> {
         let mut coded = draft.finish(self.coding, target, self.aim.mean_square, progress)?;
-        if coded.is_none()
-            && self.coding != BasisCoding::Cobra
-            && draft.is_affordable(&draft.steps(self.aim.mean_square, self.aim.bound.is_some()))
-        {
+        if matches!(coded, Err(Shortfall::Coding)) && self.coding != BasisCoding::Cobra {
             if let BasisCoding::SecondPca(Some(count)) = self.coding {
                 return Err(Error::argument(format!(
                     "a second PCA of {count} components cannot reach that error. Allow more of either."
@@ -71,7 +65,7 @@ impl Cpca<'_> {
         }
         let Draft { span, bundles, .. } = draft;
         drop(bundles);
-        plain::or_plain(coded, &span, &self.layout, target)
+        plain::or_plain(coded.ok(), &span, &self.layout, target)
     }
 }
 
@@ -81,9 +75,9 @@ impl Encoder for Cpca<'_> {
     }
 
     fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<Coded>> {
-        let (cuts, mut segments) = (self.cuts(chunk, progress)?, Vec::new());
-        // Errors are shared by length, and bytes by what each segment needs for the same error.
         let bench = Bench { job: self.job, chunk, layout: &self.layout, coding: self.coding, aim: self.aim, progress };
+        let (cuts, mut segments) = (self.cuts(&bench)?, Vec::new());
+        // Errors are shared by length, and bytes by what each segment needs for the same error.
         let need = |frames: &Range<usize>| match target {
             Target::Bytes(_) if cuts.len() > 1 => Ok(bench.trial(Vec::from([frames.clone()]))?.outcome.bytes),
             _ => Ok(frames.len() as f64),

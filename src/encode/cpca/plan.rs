@@ -50,7 +50,7 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
 /// The score of `cuts` with the example's share of the cost of its clusters.
 fn score(bench: &Bench<'_>, cuts: &Cuts) -> Result<f64> {
     let job = bench.job;
-    let bytes = layout::encode(job.animation.mesh(), &job.traversal, &job.originals, bench.layout)?.len();
+    let bytes = layout::label_bytes(bench.layout)?;
     Ok(cuts.outcome.with_bytes((bytes * bench.chunk.frames.len()) as f64 / job.timeline.len() as f64).score())
 }
 

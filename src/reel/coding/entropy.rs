@@ -18,6 +18,7 @@ use constriction::stream::queue::DefaultRangeDecoder;
 use constriction::stream::{Encode, queue::DefaultRangeEncoder};
 use constriction::{Queue, UnwrapInfallible};
 
+use super::fixed::floor_log2;
 use crate::error::{Error, Result};
 
 /// Probabilities are multiples of 2 to the minus this.
@@ -134,7 +135,7 @@ impl Default for Flag {
 impl Flag {
     #[inline]
     fn learn(&mut self, value: bool) {
-        let rate = (self.seen + 2).ilog2();
+        let rate = floor_log2((self.seen + 2).into());
         self.seen = (self.seen + 1).min(126);
         if value {
             self.of_false -= self.of_false >> rate;
@@ -184,7 +185,7 @@ impl<const N: usize> Symbols<N> {
     /// Moves every end towards where it would be if only `symbol` ever came.
     #[inline(always)]
     fn learn(&mut self, symbol: u32) {
-        let rate = (self.seen + 2).ilog2();
+        let rate = floor_log2((self.seen + 2).into());
         self.seen = (self.seen + 1).min(510);
         for (index, end) in self.ends.iter_mut().enumerate() {
             let index = index as i32;

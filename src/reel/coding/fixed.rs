@@ -5,11 +5,17 @@ pub(crate) const FRACTION: u32 = 8;
 /// 1 in fixed point.
 pub(crate) const UNIT: i32 = 1 << FRACTION;
 
-/// The binary logarithm of a positive number in fixed point, linear between powers of two.
+/// The binary logarithm of a number from 1 to 2⁵³ in fixed point, linear between powers of two.
 #[inline]
 pub(crate) fn log2(value: u64) -> i32 {
-    let zeros = (value | 1).leading_zeros();
-    ((63 - zeros) << FRACTION) as i32 + ((value << zeros >> (63 - FRACTION)) as i32 & (UNIT - 1))
+    // The conversion is exact, and on many processors quicker than counting zeros.
+    ((value as i64 as f64).to_bits() >> (52 - FRACTION)) as i32 - 1023 * UNIT
+}
+
+/// The whole part of [`log2`].
+#[inline]
+pub(crate) fn floor_log2(value: u64) -> u32 {
+    (log2(value) >> FRACTION) as u32
 }
 
 /// The inverse of [`log2`], for logarithms from 0 to 55.

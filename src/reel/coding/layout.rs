@@ -155,6 +155,14 @@ pub(crate) fn encode(mesh: &Mesh, traversal: &[u32], originals: &[u32], layout: 
     Ok(writer.finish())
 }
 
+/// What the clusters add to the section. The twins are the same for any clusters.
+#[cfg(feature = "encode")]
+pub(crate) fn label_bytes(layout: &Layout) -> Result<usize> {
+    let mut writer = super::entropy::Writer::default();
+    code_labels(&mut writer, &layout.graph, &mut layout.labels.clone(), &Limits::default())?;
+    Ok(writer.finish().len())
+}
+
 pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, traversal: &[u32], limits: &Limits) -> Result<Layout> {
     let graph_bytes = 96 * traversal.len() as u64 + 48 * mesh.triangles.len() as u64;
     within(graph_bytes, limits.decoded_bytes, "bytes of decoded mesh")?;

@@ -15,6 +15,7 @@ use super::entropy::{Coder, Number};
 use super::fixed::{FRACTION, Scale, round_shift, shifted};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
+use crate::parallel;
 use crate::reel::SegmentInfo;
 use crate::reel::segment::MAX_INTEGER;
 
@@ -166,8 +167,9 @@ impl Basis {
     }
 
     pub fn sampled(&self, rows: usize) -> Sampled {
-        let sample = |curves: &Vec<Curve>| curves.iter().map(|curve| self.domain.samples(curve, rows)).collect();
-        Sampled { origin: self.origin, clusters: self.clusters.iter().map(sample).collect() }
+        let sample = |index: usize| self.clusters[index].iter().map(|curve| self.domain.samples(curve, rows)).collect();
+        let values = 3 * rows * self.clusters.iter().map(Vec::len).sum::<usize>();
+        Sampled { origin: self.origin, clusters: parallel::map(self.clusters.len(), values, sample) }
     }
 
     /// A reader starts from the default.

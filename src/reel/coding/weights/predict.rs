@@ -1,6 +1,6 @@
 //! Corrects the parallelogram's prediction of a weight, with what has been learned so far.
 
-use crate::reel::coding::fixed::{FRACTION, log2};
+use crate::reel::coding::fixed::{FRACTION, floor_log2, log2};
 
 /// Learns where one vertex lies relative to its parallelogram, from its earlier weights.
 ///
@@ -33,7 +33,7 @@ impl Offset {
     /// The correction for a component with these slopes, and the level of its standard deviation.
     #[inline(always)]
     pub fn predict(&mut self, slopes: [i64; 2]) -> (i64, i32) {
-        self.shift = ((slopes[0].abs() + slopes[1].abs()) >> 12).checked_ilog2().map_or(0, |bits| bits + 1);
+        self.shift = floor_log2((slopes[0].unsigned_abs() + slopes[1].unsigned_abs()) >> 11 | 1);
         let [a, b] = slopes.map(|slope| slope >> self.shift);
         let [aa, bb, ab] = self.doubt;
         self.leverage = [aa * a + ab * b, ab * a + bb * b];
@@ -80,7 +80,7 @@ impl Mix {
 
     #[inline(always)]
     pub fn learn(&mut self, inputs: &[i64; 4], error: i64) {
-        let bits = (inputs.iter().map(|input| input.abs()).sum::<i64>() + 64).ilog2();
+        let bits = floor_log2(inputs.iter().map(|input| input.unsigned_abs()).sum::<u64>() + 64);
         for (share, input) in self.0.iter_mut().zip(inputs) {
             *share = (*share + (((error.signum() * input) << 8) >> bits)).clamp(-2 << Self::BITS, 2 << Self::BITS);
         }

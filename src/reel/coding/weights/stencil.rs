@@ -22,7 +22,7 @@ pub(super) struct Evidence {
 pub(super) struct Stencil<'a> {
     layout: &'a Layout,
     prediction: Prediction,
-    transfers: Transfers<'a>,
+    transfers: Transfers,
     /// The latest node of each cluster.
     latest: Vec<Option<u32>>,
     /// The nodes that have been restated for the current one, and their weights, one after another.
@@ -32,8 +32,16 @@ pub(super) struct Stencil<'a> {
 }
 
 impl<'a> Stencil<'a> {
-    pub fn new(layout: &'a Layout, clusters: &'a [Vec<Samples>], prediction: Prediction) -> Self {
-        let (transfers, latest) = (Transfers::new(clusters), vec![None; clusters.len()]);
+    pub fn new(layout: &'a Layout, clusters: &[Vec<Samples>], prediction: Prediction) -> Self {
+        let (graph, cluster_of) = (&*layout.graph, |node: usize| layout.labels[node] as usize);
+        let projects = |&node: &usize| prediction == Prediction::Projected && clusters[cluster_of(node)].len() > 1;
+        // In the order in which `gather` fetches.
+        let pairs = (0..graph.node_count()).filter(projects).flat_map(|node| {
+            let others = graph.earlier(node).iter().chain(graph.parallelograms.of(node).as_flattened());
+            others.map(move |&other| (cluster_of(other as usize), cluster_of(node)))
+        });
+        let (transfers, latest) =
+            (Transfers::new(clusters, pairs.filter(|(from, to)| from != to)), vec![None; clusters.len()]);
         Self { layout, prediction, transfers, latest, fetched: Vec::new(), weights: Vec::new(), evidence: Vec::new() }
     }
 
@@ -48,12 +56,10 @@ impl<'a> Stencil<'a> {
         if source == cluster || self.prediction == Prediction::Shared {
             self.weights.extend(weights.iter().take(rank).map(|&weight| i64::from(weight) << FRACTION));
             self.weights.resize(start + rank, 0);
-        } else if self.prediction == Prediction::Projected {
+        } else {
             let transfer = self.transfers.get(source, cluster)?;
             self.weights.resize(start + rank, 0);
             transfer.apply(weights, &mut self.weights[start..]);
-        } else {
-            return None;
         }
         self.fetched.push(other);
         Some(start)

@@ -3,6 +3,7 @@
 //! The neighbour's decoded trajectory is fitted to the other basis by least squares. That is an affine
 //! map of its weights, made here in fixed point from the two decoded bases.
 
+use crate::parallel;
 use crate::reel::coding::basis::Samples;
 use crate::reel::coding::fixed::{FRACTION, shifted};
 
@@ -72,8 +73,8 @@ struct Space {
 }
 
 impl Space {
-    fn new(curves: &[Samples]) -> Self {
-        let directions: Vec<_> = curves[1..].iter().take(MAX_RANK).map(Direction::of).collect();
+    fn new(components: &[Samples]) -> Self {
+        let directions: Vec<_> = components.iter().take(MAX_RANK).map(Direction::of).collect();
         let cosines = directions.iter().map(|a| directions.iter().map(|b| a.cosine(b)).collect()).collect();
         Self { directions, cosines }
     }
@@ -117,43 +118,43 @@ impl Transfer {
     }
 }
 
-/// The maps between a segment's clusters, made as they are first needed.
-pub(super) struct Transfers<'a> {
-    clusters: &'a [Vec<Samples>],
-    spaces: Vec<Option<Space>>,
-    /// For each cluster, the maps into it, with the cluster that each comes from.
-    maps: Vec<Vec<(usize, Transfer)>>,
-    /// How many more entries the maps may hold.
-    room: usize,
-}
+/// The maps between a segment's clusters: for each cluster the maps into it, with the cluster that each comes from.
+pub(super) struct Transfers(Vec<Vec<(usize, Transfer)>>);
 
-impl<'a> Transfers<'a> {
+impl Transfers {
     const MAX_SOURCES: usize = 24;
     const MAX_ENTRIES: usize = 1 << 22;
 
-    pub fn new(clusters: &'a [Vec<Samples>]) -> Self {
-        let (spaces, maps) = clusters.iter().map(|_| (None, Vec::new())).unzip();
-        Self { clusters, spaces, maps, room: Self::MAX_ENTRIES }
+    /// Makes a map for each `(from, to)` that is `wanted`, in that order, unless `to` has maps from too many
+    /// other clusters by then, or all maps together would be too large.
+    pub fn new(clusters: &[Vec<Samples>], wanted: impl Iterator<Item = (usize, usize)>) -> Self {
+        let (mut sources, mut is_used) = (vec![Vec::new(); clusters.len()], vec![false; clusters.len()]);
+        let mut entries = 0;
+        wanted.for_each(|(from, to)| {
+            let [columns, rows] = [from, to].map(|cluster| clusters[cluster].len().min(MAX_RANK + 1));
+            let fits = sources[to].len() < Self::MAX_SOURCES && entries + columns * (rows + 2) <= Self::MAX_ENTRIES;
+            if fits && !sources[to].contains(&from) {
+                sources[to].push(from);
+                (is_used[from], is_used[to]) = (true, true);
+                entries += columns * (rows + 2);
+            }
+        });
+        let values = entries.saturating_mul(clusters.first().map_or(0, |curves| curves[0].values.len()) / 8);
+        let space = |index: usize| Space::new(if is_used[index] { &clusters[index][1..] } else { &[] });
+        let spaces = parallel::map(clusters.len(), values, space);
+        let map = |from: usize, to: usize| {
+            let offset = Direction::between(&clusters[to][0], &clusters[from][0]);
+            Transfer(
+                [&offset].into_iter().chain(&spaces[from].directions).map(|target| spaces[to].fit(target)).collect(),
+            )
+        };
+        Self(parallel::map(clusters.len(), values, |to| {
+            sources[to].iter().map(|&from| (from, map(from, to))).collect()
+        }))
     }
 
-    /// `None` once `to` has maps from too many other clusters, or all maps together are too large.
-    pub fn get(&mut self, from: usize, to: usize) -> Option<&Transfer> {
-        if let Some(index) = self.maps[to].iter().position(|(source, _)| *source == from) {
-            return Some(&self.maps[to][index].1);
-        }
-        if self.maps[to].len() == Self::MAX_SOURCES {
-            return None;
-        }
-        let [columns, rows] = [from, to].map(|cluster| self.clusters[cluster].len().min(MAX_RANK + 1));
-        self.room = self.room.checked_sub(columns * (rows + 2))?;
-        for cluster in [from, to] {
-            self.spaces[cluster].get_or_insert_with(|| Space::new(&self.clusters[cluster]));
-        }
-        let (source, space) = (self.spaces[from].as_ref()?, self.spaces[to].as_ref()?);
-        let offset = Direction::between(&self.clusters[to][0], &self.clusters[from][0]);
-        let columns = [&offset].into_iter().chain(&source.directions).map(|target| space.fit(target));
-        self.maps[to].push((from, Transfer(columns.collect())));
-        self.maps[to].last().map(|(_, map)| map)
+    pub fn get(&self, from: usize, to: usize) -> Option<&Transfer> {
+        self.0[to].iter().find(|(source, _)| *source == from).map(|(_, map)| map)
     }
 }
 
@@ -171,7 +172,7 @@ mod tests {
         ];
         // (10, 0) + 7 (2, 0) + 14 (0, 3) = (24, 42) = (0, 2) + 4 (1, 10) + 4 (5, 0)
         let mut weights = [0; 2];
-        Transfers::new(&clusters).get(0, 1).unwrap().apply(&[7, 14], &mut weights);
+        Transfers::new(&clusters, [(0, 1)].into_iter()).get(0, 1).unwrap().apply(&[7, 14], &mut weights);
         assert!(weights.iter().all(|weight| (weight - (4 << FRACTION)).abs() <= 2), "{weights:?}");
     }
 }
