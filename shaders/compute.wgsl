@@ -23,7 +23,7 @@ fn pose(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
     if reel_load_instance(instance * REEL_RECORD).y != 0u {
         previous = reel_evaluate(vertex, instance, REEL_BEFORE).position;
     }
-    let looks = reel_looks(vertex);
+    let looks = reel_looks(vertex, point.flags);
     let tangent = vec4(reel_unit(point.tangent.xyz, vec3(0.0)), point.tangent.w);
     posed[3u * index] = vec4(bitcast<vec3<u32>>(point.position), looks.z);
     posed[3u * index + 1u] = vec4(bitcast<vec3<u32>>(previous), pack4x8snorm(tangent));

@@ -4,9 +4,9 @@
 @group(REEL_GROUP) @binding(2) var reel_instances: texture_storage_2d<rgba32uint, read>;
 
 fn reel_load(at: u32) -> vec4<u32> {
-    return textureLoad(reel_data, reel_texel(at, reel_header.data_width_log2));
+    return textureLoad(reel_data, reel_texel(at));
 }
 
 fn reel_load_instance(at: u32) -> vec4<u32> {
-    return textureLoad(reel_instances, reel_texel(at, reel_header.instances_width_log2));
+    return textureLoad(reel_instances, reel_texel(at));
 }

@@ -36,11 +36,8 @@ fn reel_transform(instance: u32, pose: u32) -> mat3x4<f32> {
 }
 
 fn reel_is_hidden(mask: u32, part: u32) -> bool {
-    var hidden = false;
-    if mask != 0u {
-        hidden = ((reel_load(mask + (part >> 7u))[(part >> 5u) & 3u] >> (part & 31u)) & 1u) != 0u;
-    }
-    return hidden;
+    let bits = reel_load(select(0u, mask + (part >> 5u), mask != 0u)).x;
+    return (mask != 0u) & (((bits >> (part & 31u)) & 1u) != 0u);
 }
 
 fn reel_linear_color(srgb: u32) -> vec4<f32> {
@@ -54,7 +51,7 @@ fn reel_linear_color(srgb: u32) -> vec4<f32> {
 // Everything about a vertex. The shader compiler drops the work for fields that are not read.
 fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let point = reel_point(vertex_index, instance_index);
-    let looks = reel_looks(vertex_index);
+    let looks = reel_looks(vertex_index, point.flags);
     let transform = reel_transform(instance_index, REEL_NOW);
 
     let shrink = 1.0 / max(reel_largest(transform[0].xyz), max(reel_largest(transform[1].xyz), reel_largest(transform[2].xyz)));
@@ -73,7 +70,7 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     out.uv = bitcast<vec2<f32>>(looks.xy);
     out.color = reel_linear_color(looks.z);
     out.part = looks.w;
-    out.cluster = reel_cluster(point.label);
+    out.cluster = reel_cluster(point.label, point.flags);
     out.source = (point.label & ~reel_header.turn_mask) >> reel_header.cluster_bits;
     if reel_header.sources != 0u {
         out.source = reel_load(reel_header.sources + (vertex_index >> 2u))[vertex_index & 3u];

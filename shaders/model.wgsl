@@ -12,15 +12,19 @@
 struct ReelHeader {
     vertex_count: u32,
     instance_count: u32,
-    looks_stride: u32,
     sources: u32,
     cluster_bits: u32,
     turn_mask: u32,
-    data_width_log2: u32,
-    instances_width_log2: u32,
+    // WebGL2 wants a multiple of 16 bytes.
+    padding_0: u32,
+    padding_1: u32,
+    padding_2: u32,
 }
 
 @group(REEL_GROUP) @binding(0) var<uniform> reel_header: ReelHeader;
+
+// Twin of `WIDTH` in src/gpu/store.rs.
+const REEL_WIDTH: u32 = 2048u;
 
 // An instance's texels and a tap's flags. Twins of the constants in src/gpu/records.rs.
 const REEL_RECORD: u32 = 11u;
@@ -29,6 +33,8 @@ const REEL_BEFORE: u32 = 6u;
 const REEL_FIRST_TAP: u32 = 3u;
 const REEL_RESIDUAL: u32 = 1u << 16u;
 const REEL_ENDS_RUN: u32 = 1u << 17u;
+const REEL_OWN_LOOKS: u32 = 18u;
+const REEL_CLUSTER_BITS: u32 = 27u;
 
 // A block's flags. Twins of the constants in src/gpu/pack/blocks.rs.
 const REEL_STARTS: u32 = 20u;
@@ -43,6 +49,8 @@ struct ReelPoint {
     tangent: vec4<f32>,
     // See `Labels` in src/gpu/pack/tables.rs.
     label: u32,
+    // Those of a tap.
+    flags: u32,
     // The address of the mask of hidden parts, or 0.
     hidden: u32,
 }
@@ -54,13 +62,13 @@ struct ReelTap {
     label: u32,
 }
 
-// Where a texture holds an address. Its width is a power of two.
-fn reel_texel(at: u32, width_log2: u32) -> vec2<u32> {
-    return vec2(at & ((1u << width_log2) - 1u), at >> width_log2);
+// Where a texture holds an address.
+fn reel_texel(at: u32) -> vec2<u32> {
+    return vec2(at % REEL_WIDTH, at / REEL_WIDTH);
 }
 
-fn reel_cluster(label: u32) -> u32 {
-    return label & ((1u << reel_header.cluster_bits) - 1u);
+fn reel_cluster(label: u32, flags: u32) -> u32 {
+    return label & ~(0xffffffffu << (flags >> REEL_CLUSTER_BITS));
 }
 
 fn reel_largest(v: vec3<f32>) -> f32 {
@@ -106,14 +114,14 @@ fn reel_load_shared(start: u32, index: u32, sharing: u32) -> vec4<u32> {
 
 // One term of a block: its basis vector times the weights of the position and of both tangents.
 fn reel_term(before: vec3<f32>, after: vec3<f32>, fraction: f32, scale: f32, weights: vec3<f32>) -> mat3x3<f32> {
-    let basis = (before + (after - before) * fraction) * scale;
+    let basis = before * (scale - scale * fraction) + after * (scale * fraction);
     return mat3x3(basis * weights.x, basis * weights.y, basis * weights.z);
 }
 
 // One tap: a point between two rows of a segment, or of its residual.
 fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u32) -> ReelTap {
     let head = reel_load(segment + vertex);
-    var block = reel_load(segment + reel_header.vertex_count + reel_cluster(head.w));
+    var block = reel_load(segment - 1u - reel_cluster(head.w, flags));
     // The components that may still be started.
     var left = i32(flags & 0xffffu);
 
@@ -197,20 +205,20 @@ fn reel_evaluate(vertex: u32, instance: u32, pose: u32) -> ReelPoint {
         let is_residual = (link.z & REEL_RESIDUAL) != 0u;
         sum.position += share * tap.position;
         sum.label = tap.label;
+        sum.flags = link.z;
         sum.hidden = link.w;
         run += share * tap.tangents;
         run_share += select(share, 0.0, is_residual);
 
-        if (link.z & REEL_ENDS_RUN) != 0u {
-            // Whatever the mesh's units, the cross product must neither overflow nor vanish.
-            let pair = run * (1.0 / max(reel_largest(run[0]), reel_largest(run[1])));
-            let turn = (tap.label & reel_header.turn_mask) >> 22u;
-            let angle = f32(turn & 511u) * (6.283185307 / 512.0);
-            sum.normal += run_share * reel_unit(select(cross(pair[0], pair[1]), tap.residual_normal, is_residual), vec3(0.0));
-            sum.tangent += run_share * vec4(pair * vec2(cos(angle), sin(angle)), select(1.0, -1.0, turn > 511u));
-            run = mat2x3<f32>();
-            run_share = 0.0;
-        }
+        // Whatever the mesh's units, the cross product must neither overflow nor vanish.
+        let pair = run * (1.0 / max(reel_largest(run[0]), reel_largest(run[1])));
+        let ends = select(0.0, 1.0, (link.z & REEL_ENDS_RUN) != 0u);
+        let turn = (tap.label & reel_header.turn_mask) >> 22u;
+        let angle = f32(turn & 511u) * (6.283185307 / 512.0);
+        sum.normal += ends * run_share * reel_unit(select(cross(pair[0], pair[1]), tap.residual_normal, is_residual), vec3(0.0));
+        sum.tangent += ends * run_share * vec4(pair * vec2(cos(angle), sin(angle)), select(1.0, -1.0, turn > 511u));
+        run *= 1.0 - ends;
+        run_share *= 1.0 - ends;
         at = link.y;
         if at == 0u { break; }
     }
@@ -218,8 +226,8 @@ fn reel_evaluate(vertex: u32, instance: u32, pose: u32) -> ReelPoint {
 }
 
 // A vertex's UV, sRGB colour and part.
-fn reel_looks(vertex: u32) -> vec4<u32> {
-    return reel_load(vertex * reel_header.looks_stride);
+fn reel_looks(vertex: u32, flags: u32) -> vec4<u32> {
+    return reel_load(vertex * ((flags >> REEL_OWN_LOOKS) & 1u));
 }
 
 // `tangent` made a unit vector at right angles to the unit vector `normal`.

@@ -4,9 +4,9 @@
 @group(REEL_GROUP) @binding(2) var reel_instances: texture_2d<u32>;
 
 fn reel_load(at: u32) -> vec4<u32> {
-    return textureLoad(reel_data, reel_texel(at, reel_header.data_width_log2), 0);
+    return textureLoad(reel_data, reel_texel(at), 0);
 }
 
 fn reel_load_instance(at: u32) -> vec4<u32> {
-    return textureLoad(reel_instances, reel_texel(at, reel_header.instances_width_log2), 0);
+    return textureLoad(reel_instances, reel_texel(at), 0);
 }

@@ -5,7 +5,8 @@
 //! blend or a residual, follow the last record, each linked from the one before it.
 //!
 //! A tap is a segment's address, two rows and their fraction; and then its share, the link, the
-//! level of detail with flags, and the address of the mask of hidden parts.
+//! level of detail with flags, and the address of the mask of hidden parts. The flags repeat what every
+//! vertex needs to know of its reel, which saves it a fetch.
 
 use super::Instance;
 use super::instance::Pose;
@@ -22,6 +23,8 @@ const BEFORE: usize = 6;
 const FIRST_TAP: usize = 3;
 const RESIDUAL: u32 = 1 << 16;
 const ENDS_RUN: u32 = 1 << 17;
+const OWN_LOOKS: u32 = 18;
+const CLUSTER_BITS: u32 = 27;
 
 /// The texels of one instance that plays one clip. A residual adds a tap to both of its poses.
 pub(super) fn plain_length(reel: &Reel) -> u64 {
@@ -34,7 +37,7 @@ pub(super) struct Records {
     pub texels: Vec<Texel>,
     /// What the taps read, sorted.
     pub needs: Vec<Key>,
-    /// The words of `texels` that are still to get an address.
+    /// The words of `texels` to which an address is still to be added.
     blanks: Vec<(usize, Key)>,
 }
 
@@ -64,6 +67,9 @@ impl Records {
             texels[start + row] = pose.transform.map(|column| column[row].to_bits());
         }
         let (mut last, mut hidden, mut last_segment) = (None::<usize>, None, None);
+        let of_reel =
+            u32::from(source.tables.own_looks) << OWN_LOOKS | source.tables.labels.cluster_bits << CLUSTER_BITS;
+        let first_head = source.reel.partition().cluster_count() as u32;
         pose.taps(&source.reel, |clip, cursor, share| {
             let hidden = *hidden.get_or_insert_with(|| source.tables.hidden(clip, cursor.frame));
             // A cursor on a row needs no second one, which saves streaming it from a residual.
@@ -83,8 +89,9 @@ impl Records {
                     texels.extend([[0; 4]; 2]);
                     at
                 });
-                texels[at] = [0, rows[0] as u32, rows[1] as u32, cursor.fraction.to_bits()];
-                texels[at + 1] = [share.to_bits(), 0, flags, hidden];
+                let [before, after] = if flags & RESIDUAL == 0 { rows.map(|row| row as u32) } else { [0; 2] };
+                texels[at] = [first_head, before, after, cursor.fraction.to_bits()];
+                texels[at + 1] = [share.to_bits(), 0, flags | of_reel, hidden];
                 blanks.push((4 * at, Key::Segment(cursor.segment)));
                 if flags & RESIDUAL != 0 {
                     blanks.extend((4 * at + 1..).zip(rows.map(|row| Key::Row(cursor.segment, row))));
@@ -98,7 +105,7 @@ impl Records {
     /// Fills in the addresses, once all `needs` are resident.
     pub fn link(&mut self, residency: &Residency) {
         for &(word, key) in &self.blanks {
-            self.texels.as_flattened_mut()[word] = residency.address(key);
+            self.texels.as_flattened_mut()[word] += residency.address(key);
         }
     }
 }

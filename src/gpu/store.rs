@@ -13,6 +13,10 @@ pub(super) const TEXEL_BYTES: u64 = size_of::<Texel>() as u64;
 
 pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 
+/// The width of a texture that has more than one row: the most that WebGL2 promises. It is fixed, so that
+/// an address turns into coordinates without a fetch. Twin of `REEL_WIDTH` in `shaders/model.wgsl`.
+const WIDTH: u64 = 2048;
+
 #[derive(Debug)]
 pub(super) enum Store {
     Buffer(wgpu::Buffer),
@@ -24,9 +28,10 @@ impl Store {
     pub fn max_texels(player: &Player) -> u64 {
         let limits = player.limits();
         let bytes = match player.path() {
-            Path::Texture | Path::Image => {
-                (1u64 << limits.max_texture_dimension_2d.ilog2()).pow(2).saturating_mul(TEXEL_BYTES)
-            }
+            Path::Texture | Path::Image => match u64::from(limits.max_texture_dimension_2d) {
+                side @ WIDTH.. => side * WIDTH * TEXEL_BYTES,
+                side => side * TEXEL_BYTES,
+            },
             Path::Storage | Path::Compute => limits.max_storage_buffer_binding_size,
         };
         bytes.min(limits.max_buffer_size).min(1 << 31) / TEXEL_BYTES
@@ -44,8 +49,7 @@ impl Store {
                 mapped_at_creation: false,
             })),
             Path::Texture | Path::Image => {
-                // Nearly square, so that the unused end of the last row is small.
-                let width = 1u32 << texels.next_power_of_two().ilog2().div_ceil(2);
+                let width = texels.min(WIDTH) as u32;
                 let texture = device.create_texture(&wgpu::TextureDescriptor {
                     label,
                     size: wgpu::Extent3d { width, height: (texels as u32).div_ceil(width), depth_or_array_layers: 1 },
@@ -65,13 +69,6 @@ impl Store {
         match self {
             Self::Buffer(buffer) => buffer.size() / TEXEL_BYTES,
             Self::Texture(view) => u64::from(view.texture().width()) * u64::from(view.texture().height()),
-        }
-    }
-
-    pub fn width_log2(&self) -> u32 {
-        match self {
-            Self::Buffer(_) => 0,
-            Self::Texture(view) => view.texture().width().ilog2(),
         }
     }
 

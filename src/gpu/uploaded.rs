@@ -18,12 +18,10 @@ use crate::reel::Reel;
 pub(super) struct Header {
     vertex_count: u32,
     instance_count: u32,
-    looks_stride: u32,
     sources: u32,
     cluster_bits: u32,
     turn_mask: u32,
-    data_width_log2: u32,
-    instances_width_log2: u32,
+    padding: [u32; 3],
 }
 
 /// What a [`GpuReel`] holds at the moment.
@@ -151,12 +149,10 @@ impl GpuReel {
         let header = Header {
             vertex_count: vertex_count as u32,
             instance_count: instances.len() as u32,
-            looks_stride: source.tables.looks_stride,
             sources: source.tables.sources,
             cluster_bits: source.tables.labels.cluster_bits,
             turn_mask: source.tables.labels.turn_mask,
-            data_width_log2: residency.store.width_log2(),
-            instances_width_log2: self.instances.width_log2(),
+            padding: [0; 3],
         };
         if std::mem::replace(&mut self.header, header) != header {
             player.queue().write_buffer(&self.header_buffer, 0, bytemuck::bytes_of(&header));

@@ -19,7 +19,7 @@ fn gpu_bytes_is_what_the_resources_take() {
             let (told, held) = (gpu::gpu_bytes(reel).unwrap(), uploaded.usage().gpu_bytes);
             assert_eq!(uploaded.usage().resident_segments, reel.segments().len());
             // A texture's last row has room to spare.
-            let spare = if rig.player.path() == Path::Storage { 0 } else { 32 * (told / 16).isqrt() + 256 };
+            let spare = if rig.player.path() == Path::Storage { 0 } else { 2048 * 16 };
             assert!((told..=told + spare).contains(&held), "{}: {held} bytes, and not {told}", rig.name);
         }
     }
@@ -42,19 +42,49 @@ fn the_drivers_allocator_agrees_with_gpu_bytes() {
     assert!(held.abs_diff(told) < 1024, "{held} bytes, and not {told}");
 }
 
+/// wgpu allocates for each write to its queue, so one such write is the measure.
+#[test]
+fn a_steady_frame_allocates_nothing_of_its_own() {
+    let _alone = rigs();
+    let gpu = device(backends()[0], None);
+    let least = |frame: &mut dyn FnMut()| {
+        let counts = (0..20).map(|_| {
+            let count = allocation_counter::measure(&mut *frame).count_total;
+            gpu.queue.submit([]);
+            gpu.wait().unwrap();
+            count
+        });
+        counts.min().unwrap()
+    };
+    let mut uploaded = gpu.player(Path::Storage).unwrap().upload(&CLOTH).unwrap();
+    let fading = |index: u32| {
+        let seconds = 0.01 * f64::from(index);
+        Instance::default().playing(Playhead::looping(0, seconds)).blended(Playhead::looping(1, seconds), 0.3)
+    };
+    let mut crowd: Vec<_> = (0..1000).map(fading).collect();
+    let ours = least(&mut || {
+        crowd.iter_mut().for_each(|instance| instance.advance(0.016));
+        uploaded.prepare(&crowd).unwrap();
+    });
+    let (usage, bytes) = (wgpu::BufferUsages::COPY_DST, vec![0; 240_000]);
+    let descriptor = wgpu::BufferDescriptor { label: None, size: 240_000, usage, mapped_at_creation: false };
+    let buffer = gpu.device.create_buffer(&descriptor);
+    assert_eq!(ours, least(&mut || gpu.queue.write_buffer(&buffer, 0, &bytes)));
+}
+
 #[test]
 fn a_streaming_reel_holds_what_is_in_use_and_foresees_the_rest() {
     let packed = PackedReel::with_budget(&CLOTH, 0).unwrap();
     for (rig, (repeat, speed)) in
         rigs().iter().zip([(Repeat::Loop, 1.0), (Repeat::Loop, -1.0), (Repeat::PingPong, 1.0)].iter().cycle())
     {
+        let whole = rig.player.upload(&CLOTH).unwrap().usage().gpu_bytes;
         let mut uploaded = rig.player.upload_packed(&packed).unwrap();
         let mut instance = Instance::default().playing(Playhead::new(0, 0.3, *repeat).at_speed(*speed));
         for _ in 0..60 {
             rig.assert_agrees(&mut uploaded, &[instance]);
             let usage = uploaded.usage();
             assert!(usage.resident_segments <= 2 && usage.stalls == 0, "{}: {usage:?} at {instance:?}", rig.name);
-            let whole = gpu::gpu_bytes(&CLOTH).unwrap();
             assert!(rig.player.path() == Path::Compute || usage.gpu_bytes < whole * 3 / 4, "{}: {usage:?}", rig.name);
             instance.advance(0.11);
         }

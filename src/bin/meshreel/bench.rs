@@ -34,7 +34,7 @@ pub struct Args {
     instances: u32,
 
     /// How long to measure for
-    #[arg(long, value_name = "SECONDS", default_value = "15", value_parser = duration)]
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = duration)]
     seconds: Duration,
 
     /// The sweep's cluster counts [default: 1,2,4,8,16,32,64]

@@ -35,7 +35,8 @@ struct Entry {
     method: Method,
     batch: u32,
     spent: Duration,
-    seconds_per_frame: Vec<f64>,
+    /// The rounds that it took part in, each with its seconds for a frame.
+    timings: Vec<(usize, f64)>,
 }
 
 pub(super) struct Contest<'a> {
@@ -78,15 +79,7 @@ impl<'a> Contest<'a> {
     }
 
     fn add(&mut self, row: Row, stand: usize, reel: GpuReel, method: Method) {
-        self.entries.push(Entry {
-            row,
-            stand,
-            reel,
-            method,
-            batch: 1,
-            spent: Duration::ZERO,
-            seconds_per_frame: Vec::new(),
-        });
+        self.entries.push(Entry { row, stand, reel, method, batch: 1, spent: Duration::ZERO, timings: Vec::new() });
     }
 
     /// Adds a static mesh and a VAT of the reel's frames. They come first, and set the span of the clip.
@@ -205,7 +198,7 @@ impl<'a> Contest<'a> {
         Ok(start.elapsed())
     }
 
-    /// Runs rounds until the time is up. A row's figure is its median.
+    /// Runs rounds until the time is up.
     pub fn run(mut self, mut progress: impl FnMut(f32) -> Result<()>) -> Result<Vec<Row>> {
         let count = self.entries.len();
         // Drivers compile a shader at its first draw, for which one instance is enough.
@@ -225,30 +218,46 @@ impl<'a> Contest<'a> {
                 // The VAT is the second entry. A slow sideshow must not take the rounds of the main comparison.
                 let Entry { row, spent, .. } = &self.entries[index];
                 let is_main = ["vat", "vertex"].contains(&row.path) && row.variant == "default";
-                if !is_main && *spent > self.entries[1].spent / 3 {
+                if !is_main && *spent > self.entries[1].spent / 5 {
                     continue;
                 }
                 let (taken, entry) = (self.time(index)?, &mut self.entries[index]);
                 entry.spent += taken;
                 let each = taken / entry.batch;
-                entry.seconds_per_frame.push(each.as_secs_f64());
+                entry.timings.push((round, each.as_secs_f64()));
                 entry.batch = (BATCH.div_duration_f64(each) as u32).clamp(1, 256);
             }
             round += 1;
         }
-        let finish = |Entry { row, seconds_per_frame: mut samples, .. }| {
-            samples.sort_by(f64::total_cmp);
-            let median = samples[(samples.len() - 1) / 2].midpoint(samples[samples.len() / 2]);
-            Row { ms_per_frame: 1000.0 * median, rounds: samples.len(), ..row }
+        let vat: Vec<f64> = self.entries[1].timings.iter().map(|&(_, seconds)| seconds).collect();
+        let finish = |Entry { row, timings, .. }| Row {
+            ms_per_frame: 1000.0 * steadied(&timings, &vat),
+            rounds: timings.len(),
+            ..row
         };
         Ok(self.entries.into_iter().map(finish).collect())
     }
+}
+
+/// The VAT's median time, times the median ratio of `timings` to the VAT's in the same round. Both the
+/// machine's speed and the poses change from round to round, and this cancels them.
+fn steadied(timings: &[(usize, f64)], vat: &[f64]) -> f64 {
+    let median = |mut samples: Vec<f64>| {
+        samples.sort_by(f64::total_cmp);
+        samples[(samples.len() - 1) / 2].midpoint(samples[samples.len() / 2])
+    };
+    median(vat.to_vec()) * median(timings.iter().map(|&(round, seconds)| seconds / vat[round]).collect())
 }
 
 #[cfg(all(test, feature = "encode"))]
 mod tests {
     use super::*;
     use crate::animation::{Animation, Mesh};
+
+    #[test]
+    fn a_row_that_met_only_slow_rounds_keeps_its_ratio() {
+        assert_eq!(steadied(&[(0, 12.0), (4, 9.0)], &[8.0, 2.0, 2.0, 2.0, 6.0]), 3.0);
+    }
 
     #[test]
     fn the_vat_draws_the_same_picture_as_every_path() -> Result<()> {

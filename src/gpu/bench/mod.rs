@@ -29,13 +29,13 @@ pub struct Options {
     pub width: u32,
     /// Its height. Default: 720.
     pub height: u32,
-    /// When no further round starts. There is always one. Default: 15 s.
+    /// When no further round starts. There is always one. Default: 20 s.
     pub duration: Duration,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { instances: 1, width: 1280, height: 720, duration: Duration::from_secs(15) }
+        Self { instances: 1, width: 1280, height: 720, duration: Duration::from_secs(20) }
     }
 }
 
@@ -71,9 +71,10 @@ pub struct Row {
     pub rank: usize,
     /// The number of instances.
     pub instances: usize,
-    /// The median time from preparing the instances to the GPU being idle.
+    /// The time from preparing the instances to the GPU being idle: the VAT's median, times the median of
+    /// this row's ratio to the VAT in the same round.
     pub ms_per_frame: f64,
-    /// The number of timings that it is the median of.
+    /// The number of timings that it comes from.
     pub rounds: usize,
     /// The GPU's memory, beyond indices, UVs and colours.
     pub gpu_bytes: u64,

@@ -12,20 +12,21 @@
 //! Where all weights fit 4 bits, two vertices share each byte too. Their tangent weights are then
 //! divided by a gain, which is the first word's top nibble plus one.
 //!
-//! A segment is all vertices' heads, a descriptor for each cluster's head, and then each cluster's
-//! rows, block descriptors and blocks. A descriptor is three scales, two more with flags, the address
-//! of the rows, and that of the weights or, for a head, of the blocks' descriptors. Addresses count from
-//! the segment's start.
+//! A segment is a descriptor for each cluster's head, last cluster first, then all vertices' heads, and then
+//! each cluster's rows, block descriptors and blocks. A descriptor is three scales, two more with flags, the
+//! address of the rows, and that of the weights or, for a head, of the blocks' descriptors. Addresses count
+//! from the first vertex's head, so the shader needs neither count to find both arrays.
 
 use std::array::from_fn;
 use std::ops::Range;
 
 use super::Source;
 use super::tables::Labels;
-use super::tangents::{Frames, Tangents};
+use super::tangents::{Frames, Rows, Tangents};
 use super::terms::{self, HEAD_TERMS, SCALE_MASK, Term};
 use crate::error::{Count, Error, Result};
 use crate::gpu::store::Texel;
+use crate::parallel;
 use crate::reel::{Cluster, Component, Segment};
 
 const BLOCK_TERMS: usize = 5;
@@ -87,8 +88,8 @@ impl Block<'_> {
         words.iter_mut().zip(entry).for_each(|(word, entry)| *word |= entry);
     }
 
-    /// Appends the rows and the weights, and returns the descriptor.
-    fn pack(&self, out: &mut Vec<Texel>, rows: usize, vertices: &Vertices<'_>) -> Texel {
+    /// Appends the rows and the weights to `out`, whose address is `start`, and returns the descriptor.
+    fn pack(&self, out: &mut Vec<Texel>, start: u32, rows: usize, vertices: &Vertices<'_>) -> Texel {
         let (rows_at, held) = (out.len(), self.weight_texels(&vertices.range));
         let weights_at = rows_at + self.row_texels(rows);
         out.resize(weights_at + held.len(), [0; 4]);
@@ -108,7 +109,12 @@ impl Block<'_> {
         let [a, b, c, d, e] = self.each(|term| term.scale() / if self.nibbles == 1 { 16.0 } else { 1.0 });
         let starts = (STARTS..).zip(self.terms).fold(0, |bits, (bit, term)| bits | u32::from(term.starts()) << bit);
         let flags = starts | self.sharing << SHARING | self.nibbles << NIBBLES;
-        [scales([a, b, c]), scales([d, e, 0.0]) | flags, rows_at as u32, (weights_at - held.start) as u32]
+        [
+            scales([a, b, c]),
+            scales([d, e, 0.0]) | flags,
+            start + rows_at as u32,
+            start + weights_at as u32 - held.start as u32,
+        ]
     }
 }
 
@@ -141,12 +147,17 @@ impl Vertices<'_> {
     }
 }
 
+/// The length of a cluster's rows, block descriptors and blocks.
+fn body_texels(terms: &[Term<'_>], rows: usize, vertices: &Range<usize>) -> u64 {
+    let block = |block: Block| (1 + block.row_texels(rows) + block.weight_texels(vertices).len()) as u64;
+    2 * rows as u64 + blocks(terms).map(block).sum::<u64>()
+}
+
 /// The length of a packed segment, given the range of the GPU's vertices in each cluster.
 pub(super) fn texels(segment: &Segment, vertices: impl Fn(usize) -> Range<usize>) -> u64 {
     let of = |(index, cluster): (usize, &Cluster)| {
         let (vertices, (_, terms)) = (vertices(index), terms::split(&cluster.components));
-        let block = |block: Block| (1 + block.row_texels(segment.rows()) + block.weight_texels(&vertices).len()) as u64;
-        (1 + vertices.len() + 2 * segment.rows()) as u64 + blocks(&terms).map(block).sum::<u64>()
+        1 + vertices.len() as u64 + body_texels(&terms, segment.rows(), &vertices)
     };
     segment.clusters().iter().enumerate().map(of).sum()
 }
@@ -175,43 +186,71 @@ pub(super) fn pack(source: &Source, segment: &Segment, max_texels: u64) -> Resul
             format!("{clusters} clusters of rank up to {rank} cannot be played: the limits are 4,194,304 and 65,535");
         return Err(Error::limit(message));
     }
-    let length = texels(segment, |cluster| geometry.cluster(cluster));
+    let (rows, values) = (segment.rows(), 8 * vertex_count + 8 * cluster_count * segment.rows());
+    let splits = parallel::map(cluster_count, values, |index| terms::split(&segment.clusters()[index].components));
+    let mut starts = vec![vertex_count as u64];
+    for (index, (_, terms)) in splits.iter().enumerate() {
+        starts.push(starts[index] + body_texels(terms, rows, &geometry.cluster(index)));
+    }
+    let length = cluster_count as u64 + starts[cluster_count];
     super::check_size(length, max_texels, "a segment")?;
+
+    let tangents = Tangents::new(reel, geometry, segment);
+    let pack = |scratch: &mut Rows, index: usize| {
+        let vertices =
+            Vertices { source, range: geometry.cluster(index), frames: &tangents.of_cluster(index, scratch) };
+        PackedCluster::new(index, &segment.clusters()[index], &splits[index], &vertices, starts[index] as u32)
+    };
+    let clusters = parallel::map_with(cluster_count, values, || Rows::new(reel), pack);
     let mut out = Vec::with_capacity(length as usize);
-    out.resize(vertex_count + cluster_count, [0; 4]);
+    out.extend(clusters.iter().rev().map(|cluster| cluster.descriptor));
+    clusters.iter().for_each(|cluster| out.extend(&cluster.heads));
+    clusters.into_iter().for_each(|cluster| out.extend(cluster.body));
+    Ok(out)
+}
 
-    let mut tangents = Tangents::new(reel, geometry, segment);
-    for (index, cluster) in segment.clusters().iter().enumerate() {
-        let frames = tangents.of_cluster(index);
-        let vertices = Vertices { source, range: geometry.cluster(index), frames: &frames };
-        let (own, terms) = terms::split(&cluster.components);
+struct PackedCluster {
+    descriptor: Texel,
+    heads: Vec<Texel>,
+    body: Vec<Texel>,
+}
+
+impl PackedCluster {
+    /// `start` is the address that its body will have.
+    fn new(
+        index: usize,
+        cluster: &Cluster,
+        (own, terms): &(&[Component], Vec<Term<'_>>),
+        vertices: &Vertices<'_>,
+        start: u32,
+    ) -> Self {
+        let (Vertices { source, frames, range }, rows) = (vertices, cluster.mean.len());
         let head: [Option<&Component>; HEAD_TERMS] = from_fn(|term| own.iter().chain(&frames.guides).nth(term));
-
-        for ((vertex, member, tangents), &angle) in vertices.iter().zip(&frames.angles) {
+        let heads = vertices.iter().zip(&frames.angles).map(|((vertex, member, tangents), &angle)| {
             let word = |term: usize, component: &Component| {
                 let [across, along] = tangents[term].map(i8::cast_unsigned);
                 shorts(component.weights[member], u16::from_le_bytes([across, along]).into())
             };
             let [a, b, c] = from_fn(|term| head[term].map_or(0, |component| word(term, component)));
-            out[vertex] = [a, b, c, tables.labels.of(index, &geometry.vertices[vertex], angle)];
-        }
-        let rows_at = out.len();
+            [a, b, c, source.tables.labels.of(index, &source.geometry.vertices[vertex], angle)]
+        });
+
+        let mut body = Vec::with_capacity(body_texels(terms, rows, range) as usize);
         for (row, mean) in cluster.mean.iter().enumerate() {
             let [a, b, c] = head.map(|component| component.map_or([0; 3], |component| component.basis[row]));
             let [x, y, z] = mean.map(f32::to_bits);
-            out.push([x, y, z, shorts(c[2], 0)]);
-            out.push([shorts(a[0], a[1]), shorts(a[2], b[0]), shorts(b[1], b[2]), shorts(c[0], c[1])]);
+            body.push([x, y, z, shorts(c[2], 0)]);
+            body.push([shorts(a[0], a[1]), shorts(a[2], b[0]), shorts(b[1], b[2]), shorts(c[0], c[1])]);
         }
-
-        let (blocks_at, count) = (out.len(), blocks(&terms).len());
+        let (blocks_at, count) = (body.len(), blocks(terms).len());
         let more = |after: usize| if after < count { MORE } else { 0 };
-        let head_scales = scales(head.map(|component| component.map_or(0.0, |component| component.scale)));
-        out[vertex_count + index] = [head_scales, own.len() as u32 | more(0), rows_at as u32, blocks_at as u32];
-        out.resize(blocks_at + count, [0; 4]);
-        for (number, block) in blocks(&terms).enumerate() {
-            out[blocks_at + number] = block.pack(&mut out, segment.rows(), &vertices);
-            out[blocks_at + number][1] |= more(number + 1);
+        body.resize(blocks_at + count, [0; 4]);
+        for (number, block) in blocks(terms).enumerate() {
+            body[blocks_at + number] = block.pack(&mut body, start, rows, vertices);
+            body[blocks_at + number][1] |= more(number + 1);
         }
+        let head_scales = scales(head.map(|component| component.map_or(0.0, |component| component.scale)));
+        let descriptor = [head_scales, own.len() as u32 | more(0), start, start + blocks_at as u32];
+        Self { descriptor, heads: heads.collect(), body }
     }
-    Ok(out)
 }

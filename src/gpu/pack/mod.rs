@@ -130,7 +130,8 @@ pub(super) fn static_bytes(reel: &Reel, vertices: usize) -> u64 {
 /// The bytes that playing one instance with normals keeps on the GPU, with all segments resident,
 /// beyond a static mesh's indices, UVs, colours and images.
 ///
-/// It is exact for [`Path::Storage`](super::Path::Storage). It decodes one segment at a time, and needs no device.
+/// It is exact for [`Path::Storage`](super::Path::Storage). A texture's last row adds up to 32 KiB.
+/// It decodes one segment at a time, and needs no device.
 pub fn gpu_bytes(reel: &Reel) -> Result<u64> {
     let vertices = Split::of(reel.mesh()).vertices;
     let mut starts = vec![0; reel.partition().cluster_count() + 1];

@@ -33,7 +33,7 @@ pub(super) struct Trajectories<'a> {
     partition: &'a Partition,
     rows: Vec<usize>,
     /// For each cluster, the vectors of its components. Each is made when it is first needed.
-    bases: Vec<std::cell::OnceCell<Vec<f32>>>,
+    bases: Vec<std::sync::OnceLock<Vec<f32>>>,
 }
 
 impl<'a> Trajectories<'a> {

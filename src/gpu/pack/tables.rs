@@ -6,7 +6,8 @@ use crate::gpu::geometry::{Geometry, Vertex};
 use crate::gpu::store::Texel;
 use crate::reel::Reel;
 
-const PARTS_PER_TEXEL: usize = 128;
+/// A mask uses only the first word of each texel, which the shader fetches more cheaply than a word of its choice.
+const PARTS_PER_TEXEL: usize = 32;
 
 /// How a vertex's head uses its spare word. From the lowest bit up: its cluster, its source vertex if
 /// there is room, and with UVs the turn of its tangent in 9 bits and whether they are mirrored.
@@ -40,7 +41,7 @@ impl Labels {
 pub(in crate::gpu) struct Tables {
     /// Each vertex's looks or one for all, then any source vertices, then the masks of hidden parts.
     pub texels: Vec<Texel>,
-    pub looks_stride: u32,
+    pub own_looks: bool,
     /// The address of the source vertices, or 0 if the labels hold them.
     pub sources: u32,
     pub labels: Labels,
@@ -73,8 +74,8 @@ impl Tables {
 
     pub fn of(reel: &Reel, geometry: &Geometry, max_texels: u64) -> Result<Self> {
         super::check_size(Self::length(reel, geometry.vertex_count()), max_texels, "the mesh")?;
-        let looks_stride = u32::from(has_looks(reel.mesh()));
-        let looks = geometry.vertices.iter().take(if looks_stride == 1 { usize::MAX } else { 1 });
+        let own_looks = has_looks(reel.mesh());
+        let looks = geometry.vertices.iter().take(if own_looks { usize::MAX } else { 1 });
         let mut texels: Vec<Texel> = looks.map(|vertex| vertex.looks).collect();
         let labels = Labels::new(reel);
         let sources = if labels.holds_source { 0 } else { texels.len() as u32 };
@@ -89,7 +90,7 @@ impl Tables {
             for frame in changes(clip).chunk_by(|a, b| a.0 == b.0) {
                 for &(_, part, step) in frame {
                     depths[part] += step;
-                    let (word, bit) = (&mut mask.as_flattened_mut()[part / 32], part % 32);
+                    let (word, bit) = (&mut mask[part / PARTS_PER_TEXEL][0], part % PARTS_PER_TEXEL);
                     *word = *word & !(1 << bit) | u32::from(depths[part] > 0) << bit;
                 }
                 masks.push((frame[0].0, texels.len() as u32));
@@ -98,7 +99,7 @@ impl Tables {
             masks
         };
         let masks = reel.clips().iter().map(&mut masks_of).collect();
-        Ok(Self { texels, looks_stride, sources, labels, masks })
+        Ok(Self { texels, own_looks, sources, labels, masks })
     }
 
     /// The address of the mask of the parts that a frame hides, or 0 for none.

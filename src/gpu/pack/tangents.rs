@@ -34,8 +34,15 @@ pub(super) struct Tangents<'a> {
     trajectories: Trajectories<'a>,
     /// The corners of each vertex, if the mesh has UVs.
     corners: Option<Lists>,
-    /// For each source vertex, its row in the current cluster's `Points`.
-    rows: Vec<u32>,
+}
+
+/// For each source vertex, its row in the current cluster's `Points`.
+pub(super) struct Rows(Vec<u32>);
+
+impl Rows {
+    pub fn new(reel: &Reel) -> Self {
+        Self(vec![NONE; reel.mesh().vertex_count])
+    }
 }
 
 /// A cluster's vertices and their neighbours in its weight space, scaled so that lengths there are
@@ -73,11 +80,10 @@ impl<'a> Tangents<'a> {
             segment,
             trajectories: Trajectories::sampled(segment, reel.partition()),
             corners: (!reel.mesh().uvs.is_empty()).then(corners),
-            rows: vec![NONE; reel.mesh().vertex_count],
         }
     }
 
-    pub fn of_cluster(&mut self, index: usize) -> Frames {
+    pub fn of_cluster(&self, index: usize, Rows(rows): &mut Rows) -> Frames {
         let (geometry, members) = (self.geometry, self.reel.partition().members(index));
         let range = geometry.cluster(index);
         let vertices = &geometry.vertices[range.clone()];
@@ -86,14 +92,14 @@ impl<'a> Tangents<'a> {
         by_fan.sort_by_key(|&place| vertices[place].fan);
         let fans = || by_fan.chunk_by(|&a, &b| vertices[a].fan == vertices[b].fan);
 
-        (0..).zip(members).for_each(|(row, &member)| self.rows[member as usize] = row);
+        (0..).zip(members).for_each(|(row, &member)| rows[member as usize] = row);
         // Each neighbour in another cluster, with a member beside it.
         let mut outsiders = Vec::new();
         for vertex in fans().map(|fan| &vertices[fan[0]]) {
             for other in geometry.fan(vertex).iter().flat_map(|&corner| geometry.triangle_at(corner)) {
                 let source = geometry.vertices[other as usize].source;
-                if self.rows[source as usize] == NONE {
-                    self.rows[source as usize] = (members.len() + outsiders.len()) as u32;
+                if rows[source as usize] == NONE {
+                    rows[source as usize] = (members.len() + outsiders.len()) as u32;
                     outsiders.push([source, vertex.source]);
                 }
             }
@@ -107,7 +113,7 @@ impl<'a> Tangents<'a> {
             weights: vec![[0; 2]; vertices.len() * rank],
             angles: vec![0; vertices.len()],
         };
-        let (points, lengths) = self.points(index, &components, &outsiders);
+        let (points, lengths) = self.points(index, &components, &outsiders, rows);
         let (mut edges, mut scratch) = (Vec::new(), vec![0.0; points.width]);
         let mut pair = [scratch.clone(), scratch.clone()];
         for fan in fans() {
@@ -115,7 +121,9 @@ impl<'a> Tangents<'a> {
             dominant_pair(&edges, &mut pair);
             quantise(&pair, &lengths, &mut frames.weights[fan[0] * rank..][..rank]);
             for &place in fan {
-                frames.weights.copy_within(fan[0] * rank..(fan[0] + 1) * rank, place * rank);
+                if place != fan[0] {
+                    frames.weights.copy_within(fan[0] * rank..(fan[0] + 1) * rank, place * rank);
+                }
                 if let Some(corners) = &self.corners {
                     let corners = corners.of((range.start + place) as u32);
                     points.edges(corners, &mut edges);
@@ -126,12 +134,18 @@ impl<'a> Tangents<'a> {
             }
         }
         let visited = members.iter().chain(outsiders.iter().map(|[source, _]| source));
-        visited.for_each(|&source| self.rows[source as usize] = NONE);
+        visited.for_each(|&source| rows[source as usize] = NONE);
         Frames { guides, ..frames }
     }
 
     /// The points, and for each component the length there of a weight of 1.
-    fn points(&self, index: usize, components: &[&Component], outsiders: &[[u32; 2]]) -> (Points<'_>, Vec<f32>) {
+    fn points<'b>(
+        &'b self,
+        index: usize,
+        components: &[&Component],
+        outsiders: &[[u32; 2]],
+        rows: &'b [u32],
+    ) -> (Points<'b>, Vec<f32>) {
         let norms: Vec<f64> = components.iter().map(|component| norm_of(component)).collect();
         let unit = norms.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let lengths: Vec<f32> = norms.iter().map(|norm| (norm / unit) as f32).collect();
@@ -146,10 +160,10 @@ impl<'a> Tangents<'a> {
             let mut projector = Projector::new(&self.trajectories, index, components, &norms, unit);
             let (inside, outside) = coordinates.split_at_mut(members * width);
             for (point, &[source, beside]) in outside.chunks_exact_mut(width).zip(outsiders) {
-                projector.project(source, &inside[self.rows[beside as usize] as usize * width..][..width], point);
+                projector.project(source, &inside[rows[beside as usize] as usize * width..][..width], point);
             }
         }
-        (Points { coordinates, width, rows: &self.rows, geometry: self.geometry }, lengths)
+        (Points { coordinates, width, rows, geometry: self.geometry }, lengths)
     }
 }
 
