@@ -1,19 +1,8 @@
-"""Remakes the tables of docs/rigid-and-geometry-video.md.
+"""The tables of docs/rigid-and-geometry-video.md."""
 
-    python3 tools/results/papers.py BINARY CORPUS [TABLE...]
-
-CORPUS holds sequences/NAME.pc2 with NAME.obj for cow, chicken and dance, and alembic/Destruction.abc.
-"""
-
-import argparse
-import json
-import subprocess
-import tempfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
-from typing import Any
+
+from bench import Bench, Rows, run
 
 SEQUENCES = ("cow", "chicken", "dance")
 RIGID = "--method rigid"
@@ -29,53 +18,24 @@ CHICKEN = (
     (0.01, 51.2, 216, 547, 84.3, 1085.8),
 )
 
-Rows = Iterator[list[str]]
+
+def pieces(bench: Bench, reel: Path) -> list[list[int]]:
+    """The vertices of each piece."""
+    table = bench.scratch / "clusters.csv"
+    run(bench.binary, "decode", reel, "--clusters", table)
+    found: dict[str, list[int]] = {}
+    for line in table.read_text().splitlines()[1:]:
+        vertex, piece = line.split(",")
+        found.setdefault(piece, []).append(int(vertex))
+    return list(found.values())
 
 
-@dataclass
-class Bench:
-    """Runs the command line. Each encode replaces the reel that the other methods look at."""
-
-    binary: Path
-    corpus: Path
-    scratch: Path
-
-    @property
-    def reel(self) -> Path:
-        return self.scratch / "out.reel"
-
-    def run(self, *arguments: object) -> bytes:
-        return subprocess.run([self.binary, *map(str, arguments)], check=True, stdout=subprocess.PIPE).stdout
-
-    def encode(self, name: str, flags: str) -> dict[str, Any]:
-        """What `encode` and `compare` report."""
-        cache = self.corpus / f"sequences/{name}.pc2"
-        is_cache = name in SEQUENCES
-        source = [cache, "--mesh", cache.with_suffix(".obj")] if is_cache else [self.corpus / f"alembic/{name}.abc"]
-        figures: dict[str, Any] = json.loads(self.run("encode", *source, *flags.split(), "-o", self.reel, "--json"))
-        errors: dict[str, Any] = json.loads(self.run("compare", *source, self.reel, "--json"))
-        return errors | figures
-
-    def pieces(self) -> list[list[int]]:
-        """The vertices of each piece."""
-        table = self.scratch / "clusters.csv"
-        self.run("decode", self.reel, "--clusters", table)
-        pieces: dict[str, list[int]] = {}
-        for line in table.read_text().splitlines()[1:]:
-            vertex, piece = line.split(",")
-            pieces.setdefault(piece, []).append(int(vertex))
-        return list(pieces.values())
-
-    def kept(self, vertices: int) -> float:
-        """The percentage of transforms that differ from the one before."""
-        cache = self.scratch / "out.pc2"
-        self.run("decode", self.reel, "-o", cache)
-        data = cache.read_bytes()
-        starts = range(32, len(data), 12 * vertices)
-        probes = [[12 * vertex for vertex in piece[:3]] for piece in self.pieces()]
-        tracks = [[[data[start + at : start + at + 12] for at in probe] for start in starts] for probe in probes]
-        changes = sum(1 + sum(a != b for a, b in pairwise(track)) for track in tracks)
-        return 100 * changes / (len(tracks) * len(starts))
+def share_kept(bench: Bench, reel: Path) -> float:
+    """The share of transforms that differ from the one before."""
+    frames = bench.decode(reel)
+    moved = (frames[1:] != frames[:-1]).any(axis=2)
+    changes = [1 + int(moved[:, piece[:3]].any(axis=1).sum()) for piece in pieces(bench, reel)]
+    return sum(changes) / (len(changes) * len(frames))
 
 
 def destruction(bench: Bench) -> Rows:
@@ -91,9 +51,9 @@ def chicken(bench: Bench) -> Rows:
     for tolerance, snr, big, small, kept, size in CHICKEN:
         yield [str(tolerance), "paper", str(snr), str(big), str(small), f"{kept:.0f}%", f"{size:,.0f}"]
         for label, flags in (("plain", PLAIN_RIGID), ("default", RIGID)):
-            found = bench.encode("chicken", f"{flags} --max-error {tolerance}")
-            small = sum(len(piece) < 3 for piece in bench.pieces())
-            counts = [f"{found['clusters'] - small:,}", f"{small:,}", f"{bench.kept(found['vertices']):.0f}%"]
+            found = bench.compare("chicken", f"{flags} --max-error {tolerance}")
+            small = sum(len(piece) < 3 for piece in pieces(bench, found["path"]))
+            counts = [f"{found['clusters'] - small:,}", f"{small:,}", f"{share_kept(bench, found['path']):.0%}"]
             yield ["", label, f"{found['snr_db']:.1f}", *counts, f"{found['file_bytes'] / 1000:,.0f}"]
 
 
@@ -116,32 +76,8 @@ def codecs(bench: Bench) -> Rows:
 def rate(bench: Bench) -> Rows:
     yield ["RMS error at 4 bpvf, % of size", *SEQUENCES]
     for label, flags in (("geometry video", VIDEO), ("rigid, plain", PLAIN_RIGID), ("rigid, default", RIGID)):
-        found = [bench.encode(name, f"{flags} --bpvf 4") for name in SEQUENCES]
+        found = [bench.compare(name, f"{flags} --bpvf 4") for name in SEQUENCES]
         yield [label, *(f"{100 * one['rms_error'] / one['size']:.3f}" for one in found)]
 
 
-TABLES: dict[str, Callable[[Bench], Rows]] = {
-    table.__name__: table for table in (destruction, chicken, options, codecs, rate)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("binary", type=Path)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(TABLES)}; by default all")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.tables) - set(TABLES):
-        parser.error(f"there is no table {min(unknown)}")
-    with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.binary.resolve(), arguments.corpus, Path(scratch))
-        for name in arguments.tables or TABLES:
-            for index, row in enumerate(TABLES[name](bench)):
-                print(f"| {' | '.join(row)} |", flush=True)
-                if index == 0:
-                    print("|---" * len(row) + "|")
-            print()
-
-
-if __name__ == "__main__":
-    main()
+TABLES = (destruction, chicken, options, codecs, rate)

@@ -1,30 +1,26 @@
-"""Remakes the tables and the plot of docs/results.md.
+"""Remakes the tables and the plot of docs/results.md and docs/rigid-and-geometry-video.md.
 
     pip install -r tools/requirements.txt
     python tools/results/tables.py BINARY CORPUS [TABLE...]
 
-CORPUS holds sequences/NAME.pc2 with NAME.obj. It also needs cargo, npx, xz and zstd.
+CORPUS holds sequences/NAME.pc2 with NAME.obj, and alembic/Destruction.abc. It also needs cargo, npx, xz and zstd.
 """
 
 import argparse
 import json
 import re
 import statistics
-import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
+import papers
 import peers
+from bench import NAMES, ROOT, Bench, Rows, run
 from matplotlib import pyplot, ticker
-from sequence import Measured, Sequence, read_pc2
 
-ROOT = Path(__file__).resolve().parents[2]
-PAGE = ROOT / "docs" / "results.md"
-NAMES = ("cow", "chicken", "dance", "samba", "gallop", "drape", "crumple")
+DOCS = ROOT / "docs"
 BOUND = 0.1
 # Table 2 of Sattler, Sarlette and Klein: sequence, clusters, components, bpvf, KG error.
 PAPER = (
@@ -46,36 +42,6 @@ TOOLS = (
     ("No prediction of weights", "--basis wavelet", "--basis wavelet --no-prediction weights"),
     ("No prediction of weights across borders", "--basis wavelet", "--basis wavelet --no-prediction borders"),
 )
-
-Rows = Iterator[list[str]]
-
-
-@dataclass
-class Bench:
-    """Runs the command line, once for each sequence and set of flags."""
-
-    binary: Path
-    sequences: dict[str, Sequence]
-    scratch: Path
-    reels: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
-
-    def encode(self, name: str, flags: str = "") -> dict[str, Any]:
-        """What `encode --json` prints, with the reel's path and the time that the whole command took."""
-        if (name, flags) not in self.reels:
-            source, reel = self.sequences[name], self.scratch / f"{len(self.reels)}.reel"
-            start = time.perf_counter()
-            out = run(self.binary, "encode", source.cache, "--mesh", source.mesh, "--json", "-o", reel, *flags.split())
-            self.reels[name, flags] = json.loads(out) | {"path": reel, "seconds": time.perf_counter() - start}
-        return self.reels[name, flags]
-
-    def measure(self, name: str, flags: str = "") -> Measured:
-        info, decoded = self.encode(name, flags), self.scratch / "decoded.pc2"
-        run(self.binary, "decode", info["path"], "-o", decoded)
-        return self.sequences[name].measure(read_pc2(decoded), info["file_bytes"])
-
-
-def run(*command: object) -> bytes:
-    return subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE, cwd=ROOT).stdout
 
 
 def defaults(bench: Bench) -> Rows:
@@ -150,7 +116,7 @@ def methods(bench: Bench) -> Rows:
             axis.set_minor_formatter(ticker.NullFormatter())
     panels[0].set_ylabel("KG error, %")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
-    figure.savefig(PAGE.with_name("rate-distortion.svg"), metadata={"Date": None, "Creator": None})
+    figure.savefig(DOCS / "rate-distortion.svg", metadata={"Date": None, "Creator": None})
 
     yield ["bpvf at the default bound", *names, "mean rank"]
     for way in ways:
@@ -160,20 +126,22 @@ def methods(bench: Bench) -> Rows:
 
 
 TABLES: dict[str, Callable[[Bench], Rows]] = {
-    table.__name__: table for table in (defaults, rivals, paper, tools, methods, times)
+    table.__name__: table for table in (defaults, rivals, paper, tools, methods, times, *papers.TABLES)
 }
 
 
 def replace_table(name: str, rows: Rows) -> None:
-    """Puts `rows` between the page's two comments that bear `name`."""
+    """Puts `rows` between the two comments in the docs that bear `name`."""
     head, *body = rows
     lines = ["| " + " | ".join(row) + " |" for row in (head, ["---"] + ["--:"] * (len(head) - 1), *body)]
     print(*lines, "", sep="\n", flush=True)
     block = "\n".join([f"<!-- {name} -->", *lines, f"<!-- /{name} -->"])
-    text, count = re.subn(f"<!-- {name} -->.*?<!-- /{name} -->", lambda _: block, PAGE.read_text(), flags=re.DOTALL)
-    if count != 1:
-        raise SystemExit(f"{PAGE} has no place for the table {name}")
-    PAGE.write_text(text)
+    for page in DOCS.glob("*.md"):
+        text, count = re.subn(f"<!-- {name} -->.*?<!-- /{name} -->", lambda _: block, page.read_text(), flags=re.DOTALL)
+        if count:
+            page.write_text(text)
+            return
+    raise SystemExit(f"no page has a place for the table {name}")
 
 
 def main() -> None:
@@ -184,9 +152,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(TABLES):
         parser.error(f"there is no table {unknown.pop()}")
-    sequences = {name: Sequence(arguments.corpus.resolve() / "sequences" / f"{name}.pc2") for name in NAMES}
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.binary.resolve(), sequences, Path(scratch))
+        bench = Bench(arguments.binary.resolve(), arguments.corpus.resolve(), Path(scratch))
         for name in arguments.tables or TABLES:
             replace_table(name, TABLES[name](bench))
 

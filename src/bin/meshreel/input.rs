@@ -1,11 +1,13 @@
 //! The flags that say how to read a source, for every subcommand that takes one.
 
-use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use meshreel::Animation;
 use meshreel::formats::{self, ReadOptions, UpAxis};
+
+use crate::parse::positive;
+use crate::report;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Reading the source")]
@@ -52,11 +54,7 @@ impl SourceArgs {
     /// Reads the inputs, and prints their warnings.
     pub fn read(&self, paths: &[PathBuf]) -> meshreel::Result<Animation> {
         let animation = formats::read_with(paths, &self.options())?;
-        for warning in animation.warnings() {
-            let shown = |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
-            // A closed standard error is no reason to stop.
-            let _ = writeln!(std::io::stderr(), "warning: {}", warning.chars().map(shown).collect::<String>());
-        }
+        animation.warnings().iter().for_each(report::warn);
         Ok(animation)
     }
 
@@ -77,12 +75,6 @@ impl SourceArgs {
     pub fn mesh(&self) -> Option<&Path> {
         self.mesh.as_deref()
     }
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    let value = above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
-    value.filter(|value| value.is_normal() && *value > 0.0).ok_or("give a number above 0")
 }
 
 fn frame_range(text: &str) -> Result<Range<usize>, &'static str> {

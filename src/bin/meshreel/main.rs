@@ -10,6 +10,7 @@ mod geometry_images;
 mod info;
 mod input;
 mod method_args;
+mod parse;
 mod render;
 mod report;
 mod verify;

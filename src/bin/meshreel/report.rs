@@ -58,8 +58,9 @@ pub fn note(text: impl Display) {
     let _ = writeln!(std::io::stderr(), "{}", printable(text));
 }
 
+/// Prints a warning on one line, whatever names it holds.
 pub fn warn(warning: impl Display) {
-    note(format_args!("warning: {warning}"));
+    note(format_args!("warning: {}", warning.to_string().replace('\n', "\\n")));
 }
 
 pub fn fail(error: &Error) -> ExitCode {
