@@ -1,5 +1,6 @@
 //! Spreads the loading of a reel over a few threads. A game's build has no thread pool to borrow.
 
+use std::panic::resume_unwind;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
@@ -8,6 +9,24 @@ use std::thread;
 const MAX_THREADS: usize = 4;
 /// The values that a further thread must get to work on, to be worth starting.
 const VALUES_PER_THREAD: usize = 20_000;
+
+/// How many threads, the caller's included, are worth it for work that goes through about `values` numbers.
+fn threads_for(values: usize) -> usize {
+    static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
+    MAX_THREADS.min(*CORES).min(values / VALUES_PER_THREAD)
+}
+
+/// The results of `here` and `beside`, which together go through about `values` numbers.
+/// Where no thread can be started, the caller runs both.
+pub(crate) fn join<A, B: Send>(values: usize, here: impl FnOnce() -> A, beside: impl Fn() -> B + Sync) -> (A, B) {
+    thread::scope(|scope| {
+        let helper = (threads_for(values) > 1).then(|| thread::Builder::new().spawn_scoped(scope, &beside).ok());
+        let first = here();
+        let finish =
+            |helper: thread::ScopedJoinHandle<'_, B>| helper.join().unwrap_or_else(|panic| resume_unwind(panic));
+        (first, helper.flatten().map_or_else(&beside, finish))
+    })
+}
 
 /// `work` of each index under `count`, in order. `values` is about how many numbers all of it goes through.
 pub(crate) fn map<T: Send>(count: usize, values: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
@@ -21,19 +40,18 @@ pub(crate) fn map_with<S, T: Send>(
     scratch: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, usize) -> T + Sync,
 ) -> Vec<T> {
-    static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
     let next = AtomicUsize::new(0);
     let run = || {
         let (mut scratch, indices) = (scratch(), std::iter::repeat_with(|| next.fetch_add(1, Relaxed)));
         Vec::from_iter(indices.take_while(|&index| index < count).map(|index| (index, work(&mut scratch, index))))
     };
-    let threads = MAX_THREADS.min(*CORES).min(count).min(values / VALUES_PER_THREAD);
+    let threads = threads_for(values).min(count);
     let mut results = thread::scope(|scope| {
         let helpers: Vec<_> =
             (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, run).ok()).collect();
         let mut results = run();
         for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
         }
         results
     });
@@ -52,5 +70,13 @@ mod tests {
             };
             assert!(super::map(count, values, slowly).into_iter().eq(0..count));
         }
+    }
+
+    #[test]
+    fn small_work_is_joined_on_the_callers_thread() {
+        let (id, caller) = (|| std::thread::current().id(), std::thread::current().id());
+        assert_eq!(super::join(0, id, id), (caller, caller));
+        let (here, beside) = super::join(usize::MAX, id, id);
+        assert_eq!((here, beside == caller), (caller, super::threads_for(usize::MAX) == 1));
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use super::coding::mesh::{self, MeshSections};
-use super::coding::{self, SegmentSections};
+use super::coding::{self, Layout, SegmentSections};
 use super::container::{Container, Kind};
 use super::{Reel, Segment, SegmentInfo, Shared};
 use crate::Limits;
@@ -40,16 +40,17 @@ impl Reel {
     /// Like [`from_reader`](Self::from_reader), within your own limits.
     pub fn from_reader_with(reader: impl Read + Seek + Send + 'static, limits: &Limits) -> Result<Self> {
         let container = Container::open(Box::new(reader), limits)?;
-        let (mesh, traversal) = mesh::decode(
-            &MeshSections {
-                topology: container.required(Kind::TOPOLOGY, 0)?,
-                order: container.read(Kind::ORDER, 0)?,
-                looks: container.required(Kind::LOOKS, 0)?,
-                images: container.read(Kind::IMAGES, 0)?.unwrap_or_default(),
-            },
-            limits,
-        )?;
-        let layout = coding::layout::decode(&container.required(Kind::CLUSTERS, 0)?, &mesh, &traversal, limits)?;
+        let sections = MeshSections {
+            topology: container.required(Kind::TOPOLOGY, 0)?,
+            order: container.read(Kind::ORDER, 0)?,
+            looks: container.required(Kind::LOOKS, 0)?,
+            images: container.read(Kind::IMAGES, 0)?.unwrap_or_default(),
+        };
+        let clusters = container.required(Kind::CLUSTERS, 0)?;
+        let (mesh, traversal, (graph, labels)) = mesh::decode_beside(&sections, limits, |places, triangles| {
+            coding::layout::decode(&clusters, places, triangles, limits)
+        })?;
+        let layout = Layout::new(Arc::new(graph.renumbered(&traversal)), labels);
         let index = coding::index::decode(&container.required(Kind::INDEX, 0)?, &mesh, &layout.partition, limits)?;
         let union = |a: [i32; 6], b: [i32; 6]| {
             std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) })

@@ -20,6 +20,7 @@ use super::records;
 use super::store::{TEXEL_BYTES, Texel};
 use super::uploaded::Header;
 use crate::error::{Count, Error, Result};
+use crate::parallel;
 use crate::reel::{Reel, Segment};
 
 /// No device binds more than 2 GiB at once.
@@ -67,14 +68,13 @@ impl PackedReel {
     /// Packs every segment if they take at most `bytes` together. Otherwise the reel streams: the GPU
     /// holds the segments in use, and a thread packs the next before it is needed.
     pub fn with_budget(reel: &Reel, bytes: u64) -> Result<Self> {
-        // The reel keeps the first segment, which is decoded meanwhile. If that fails, or there are no
-        // threads, packing decodes it again and reports any error.
-        let geometry = std::thread::scope(|scope| {
-            let _ = std::thread::Builder::new().spawn_scoped(scope, || drop(reel.segment(0)));
-            Geometry::of(reel)
-        });
-        let tables = Tables::of(reel, &geometry, MAX_TEXELS)?;
-        let source = Arc::new(Source { reel: reel.clone(), geometry, tables });
+        let source = || {
+            let geometry = Geometry::of(reel);
+            Tables::of(reel, &geometry, MAX_TEXELS).map(|tables| Source { reel: reel.clone(), geometry, tables })
+        };
+        // The reel keeps the first segment until it is packed.
+        let (first, source) = parallel::join(16 * reel.mesh().triangles.len(), || reel.segment(0), source);
+        let source = Arc::new(first.and(source)?);
         let (mut segments, mut taken) = (Vec::new(), 0);
         for index in 0..reel.segments().len() {
             let segment = source.pack(index)?;

@@ -103,6 +103,13 @@ impl Graph {
         Self { neighbours: neighbours(triangles, &node_of, vertices.len()), vertices, node_of, parallelograms }
     }
 
+    /// Turns a graph of places into the graph of the vertices that `traversal` puts at them.
+    pub fn renumbered(self, traversal: &[u32]) -> Self {
+        let mut node_of = vec![0; traversal.len()];
+        traversal.iter().zip(&self.node_of).for_each(|(&vertex, &node)| node_of[vertex as usize] = node);
+        Self { vertices: self.vertices.iter().map(|&place| traversal[place as usize]).collect(), node_of, ..self }
+    }
+
     pub fn node_count(&self) -> usize {
         self.vertices.len()
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::entropy::{Coder, Flag, Number, Reader};
 use super::graph::{Graph, neighbours};
+#[cfg(feature = "encode")]
 use crate::animation::Mesh;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
@@ -51,7 +52,7 @@ fn damaged() -> Error {
 }
 
 /// Codes, for each place of the traversal, the first place with the same trajectory.
-fn code_twins(coder: &mut impl Coder, mesh: &Mesh, traversal: &[u32], originals: &mut [u32]) -> Result<()> {
+fn code_twins(coder: &mut impl Coder, triangles: &[[u32; 3]], traversal: &[u32], originals: &mut [u32]) -> Result<()> {
     /// How many neighbours of one place count, so that a huge fan costs no more than others.
     const REACH: usize = 8;
     if coder.raw(1, originals.iter().zip(0..).any(|(&original, place)| original != place).into()) == 0 {
@@ -59,7 +60,7 @@ fn code_twins(coder: &mut impl Coder, mesh: &Mesh, traversal: &[u32], originals:
     }
     let mut place_of = vec![0; traversal.len()];
     traversal.iter().zip(0..).for_each(|(&vertex, place)| place_of[vertex as usize] = place);
-    let around = neighbours(&mesh.triangles, &place_of, traversal.len());
+    let around = neighbours(triangles, &place_of, traversal.len());
     let (mut is_twin, mut is_near) = <([Flag; 6], Flag)>::default();
     let (mut choice, mut jump) = <(Number, Number)>::default();
     let (mut candidates, mut last) = (Vec::new(), 0u32);
@@ -150,7 +151,7 @@ fn code_labels(coder: &mut impl Coder, graph: &Graph, labels: &mut [u32], limits
 #[cfg(feature = "encode")]
 pub(crate) fn encode(mesh: &Mesh, traversal: &[u32], originals: &[u32], layout: &Layout) -> Result<Vec<u8>> {
     let mut writer = super::entropy::Writer::default();
-    code_twins(&mut writer, mesh, traversal, &mut originals.to_vec())?;
+    code_twins(&mut writer, &mesh.triangles, traversal, &mut originals.to_vec())?;
     code_labels(&mut writer, &layout.graph, &mut layout.labels.clone(), &Limits::default())?;
     Ok(writer.finish())
 }
@@ -163,15 +164,22 @@ pub(crate) fn label_bytes(layout: &Layout) -> Result<usize> {
     Ok(writer.finish().len())
 }
 
-pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, traversal: &[u32], limits: &Limits) -> Result<Layout> {
-    let graph_bytes = 96 * traversal.len() as u64 + 48 * mesh.triangles.len() as u64;
+/// The graph and its labels, from `triangles` by place. It needs no numbering of the vertices, so it need not wait for one.
+pub(crate) fn decode(
+    bytes: &[u8],
+    places: usize,
+    triangles: &[[u32; 3]],
+    limits: &Limits,
+) -> Result<(Graph, Vec<u32>)> {
+    let graph_bytes = 96 * places as u64 + 48 * triangles.len() as u64;
     within(graph_bytes, limits.decoded_bytes, "bytes of decoded mesh")?;
     let mut reader = Reader::new(bytes);
-    let mut originals: Vec<u32> = (0..traversal.len() as u32).collect();
-    code_twins(&mut reader, mesh, traversal, &mut originals)?;
-    let graph = Graph::new(&mesh.triangles, traversal, &originals);
+    let traversal: Vec<u32> = (0..places as u32).collect();
+    let mut originals = traversal.clone();
+    code_twins(&mut reader, triangles, &traversal, &mut originals)?;
+    let graph = Graph::new(triangles, &traversal, &originals);
     let mut labels = vec![0; graph.node_count()];
     code_labels(&mut reader, &graph, &mut labels, limits)?;
     reader.check()?;
-    Ok(Layout::new(Arc::new(graph), labels))
+    Ok((graph, labels))
 }

@@ -21,8 +21,10 @@ use super::entropy::Reader;
 use crate::animation::Mesh;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
+use crate::parallel;
 #[cfg(any(test, feature = "encode"))]
 pub(crate) use source::encode;
+use topology::Topology;
 
 /// Stands for no vertex and no side.
 const NONE: u32 = u32::MAX;
@@ -43,18 +45,40 @@ pub(crate) struct MeshSections {
 }
 
 /// Returns a valid mesh and its vertex at each place. Without an order, vertices are numbered by place.
+#[cfg(any(test, feature = "encode"))]
 pub(crate) fn decode(sections: &MeshSections, limits: &Limits) -> Result<(Mesh, Vec<u32>)> {
+    decode_beside(sections, limits, |_, _| Ok(())).map(|(mesh, traversal, ())| (mesh, traversal))
+}
+
+/// Returns a valid mesh, its vertex at each place, and the result of `beside`. That gets the number of places and the
+/// triangles by place as soon as they are known, and runs while the rest is decoded.
+pub(crate) fn decode_beside<T: Send>(
+    sections: &MeshSections,
+    limits: &Limits,
+    beside: impl Fn(usize, &[[u32; 3]]) -> Result<T> + Sync,
+) -> Result<(Mesh, Vec<u32>, T)> {
     let mut budget = Budget { spent: 0, limit: limits.decoded_bytes };
     let topology = topology::read(&sections.topology, limits, &mut budget)?;
+    let (dressed, other) = parallel::join(
+        8 * topology.triangles.len(),
+        || dress(&topology, sections, budget),
+        || beside(topology.vertex_count, &topology.triangles),
+    );
+    let (mesh, traversal) = dressed?;
+    Ok((mesh, traversal, other?))
+}
+
+/// Gives a topology its looks and the source's numbering.
+fn dress(topology: &Topology, sections: &MeshSections, mut budget: Budget) -> Result<(Mesh, Vec<u32>)> {
     let mut mesh = Mesh::new(topology.vertex_count, Vec::new());
     mesh.parts.clear();
-    looks::code(&mut Reader::new(&sections.looks), &topology, &mut mesh, &mut budget)?;
+    looks::code(&mut Reader::new(&sections.looks), topology, &mut mesh, &mut budget)?;
     mesh.images = images::read(&sections.images, &mut budget)?;
     let traversal = match &sections.order {
         Some(order) => {
             budget.spend(topology.vertex_count, order::BYTES_PER_VERTEX)?;
             budget.spend(topology.triangles.len(), order::BYTES_PER_TRIANGLE)?;
-            order::code(&mut Reader::new(order), &topology, &[])?
+            order::code(&mut Reader::new(order), topology, &[])?
         }
         None => (0..topology.vertex_count as u32).collect(),
     };
@@ -62,7 +86,7 @@ pub(crate) fn decode(sections: &MeshSections, limits: &Limits) -> Result<(Mesh, 
     mesh.uvs = topology.by_surface(mesh.uvs);
     mesh.colors = topology.by_surface(mesh.colors);
     mesh.triangles = topology.by_surface(topology.triangles.clone());
-    mesh.surfaces = topology.surfaces;
+    mesh.surfaces.clone_from(&topology.surfaces);
     for vertices in
         [mesh.triangles.as_flattened_mut(), mesh.hard_edges.as_flattened_mut(), mesh.welds.as_flattened_mut()]
     {
