@@ -1,5 +1,5 @@
-// What a caller's vertex shader uses: `ReelVertex`, `reel_vertex`, `reel_position` and
-// `reel_previous_position`. Pass them the built-in vertex and instance indices.
+// What a caller's vertex shader uses: `ReelVertex`, `reel_vertex`, `reel_bare_vertex`, `reel_position`
+// and `reel_previous_position`. Pass them the built-in vertex and instance indices.
 // Every other name that starts with `reel_`, `Reel` or `REEL_` is private.
 
 struct ReelVertex {
@@ -48,10 +48,8 @@ fn reel_linear_color(srgb: u32) -> vec4<f32> {
     return vec4(select(curve, c * (1.0 / 12.92), c <= vec3(0.04045)), color.a);
 }
 
-// Everything about a vertex. The shader compiler drops the work for fields that are not read.
-fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
-    let point = reel_point(vertex_index, instance_index);
-    let looks = reel_looks(vertex_index, point.flags);
+// A point in world space, white and without a UV or a part.
+fn reel_place(point: ReelPoint, hidden: bool, vertex_index: u32, instance_index: u32) -> ReelVertex {
     let transform = reel_transform(instance_index, REEL_NOW);
 
     let shrink = 1.0 / max(reel_largest(transform[0].xyz), max(reel_largest(transform[1].xyz), reel_largest(transform[2].xyz)));
@@ -62,14 +60,12 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let flip = select(1.0, -1.0, mirrored);
 
     var out: ReelVertex;
-    out.hidden = reel_is_hidden(point.hidden, looks.w);
-    out.position = vec4(select(point.position, vec3(0.0), out.hidden), 1.0) * transform;
+    out.hidden = hidden;
+    out.position = vec4(select(point.position, vec3(0.0), hidden), 1.0) * transform;
     out.normal = reel_unit(point.normal * cofactors * flip, vec3(0.0, 1.0, 0.0));
     out.tangent = vec4(reel_orthogonal(point.tangent.xyz * rows, out.normal), select(flip, -flip, point.tangent.w < 0.0));
     out.local_position = point.position;
-    out.uv = bitcast<vec2<f32>>(looks.xy);
-    out.color = reel_linear_color(looks.z);
-    out.part = looks.w;
+    out.color = vec4(1.0);
     out.cluster = reel_cluster(point.label, point.flags);
     out.source = (point.label & ~reel_header.turn_mask) >> reel_header.cluster_bits;
     if reel_header.sources != 0u {
@@ -78,6 +74,22 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     out.tag = reel_load_instance(instance_index * REEL_RECORD).x;
     out.mirrored = mirrored;
     return out;
+}
+
+// Everything about a vertex. The shader compiler drops the work for fields that are not read.
+fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
+    let point = reel_point(vertex_index, instance_index);
+    let looks = reel_looks(vertex_index, point.flags);
+    var out = reel_place(point, reel_is_hidden(point.hidden, looks.w), vertex_index, instance_index);
+    out.uv = bitcast<vec2<f32>>(looks.xy);
+    out.color = reel_linear_color(looks.z);
+    out.part = looks.w;
+    return out;
+}
+
+// As `reel_vertex` with two fetches fewer: `uv` and `part` are 0, `color` is white, and nothing is hidden.
+fn reel_bare_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
+    return reel_place(reel_point(vertex_index, instance_index), false, vertex_index, instance_index);
 }
 
 // The position in world space alone, for depth and shadow passes.

@@ -1,10 +1,18 @@
 //! A ready-made pipeline, to see a reel before you write a shader for it.
 
 use super::shader::{self, Recipe, Scene};
-use super::{GpuReel, Player};
+use super::{GpuReel, Path, Player};
 
 pub(super) const SHADING: &str = include_str!("../../shaders/lit.wgsl");
-pub(super) const VERTICES: &str = include_str!("../../shaders/lit_reel.wgsl");
+/// The module's functions that give a vertex: for any reel, and for one without colours or hidden parts.
+pub(super) const VARIANTS: [&str; 2] = ["reel_vertex", "reel_bare_vertex"];
+
+/// The whole shader, for one of the [`VARIANTS`].
+pub(super) fn source(path: Path, group: u32, variant: &str) -> String {
+    let vertex =
+        format!("fn lit_vertex(index: u32, instance: u32) -> ReelVertex {{ return {variant}(index, instance); }}");
+    shader::with_module(path, group, &[SHADING, &vertex, include_str!("../../shaders/lit_reel.wgsl")])
+}
 
 /// Twin of `Scene` in `shaders/lit.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -20,7 +28,8 @@ struct Uniforms {
 #[derive(Debug)]
 pub struct Lit {
     player: Player,
-    pipeline: wgpu::RenderPipeline,
+    /// One for each of the [`VARIANTS`].
+    pipelines: [wgpu::RenderPipeline; 2],
     pub(super) scene: Scene,
     format: wgpu::TextureFormat,
 }
@@ -34,10 +43,12 @@ impl Lit {
         samples: u32,
     ) -> Self {
         let scene = Scene::new::<Uniforms>(player.device(), player.group());
-        let source = shader::with_module(player.path(), player.group(), &[SHADING, VERTICES]);
         let recipe = Recipe { buffers: &[], topology: Default::default(), color: format, depth, samples };
-        let pipeline = scene.pipeline(player.device(), player.layout(), source, recipe);
-        Self { player: player.clone(), pipeline, scene, format }
+        let pipelines = VARIANTS.map(|variant| {
+            let source = source(player.path(), player.group(), variant);
+            scene.pipeline(player.device(), player.layout(), source, recipe.clone())
+        });
+        Self { player: player.clone(), pipelines, scene, format }
     }
 
     /// Sets the camera (column by column), the direction towards the sun, and a linear RGBA colour,
@@ -52,7 +63,8 @@ impl Lit {
 
     /// Draws all prepared instances of a reel that the same player uploaded.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel) {
-        pass.set_pipeline(&self.pipeline);
+        let hides = reel.reel().clips().iter().any(|clip| !clip.hidden.is_empty());
+        pass.set_pipeline(&self.pipelines[usize::from(reel.reel().mesh().colors.is_empty() && !hides)]);
         self.scene.bind(pass);
         reel.draw(pass);
     }

@@ -169,7 +169,8 @@ mod tests {
     fn every_shader_is_valid_without_optional_features() {
         let mut sources = vec![compute()];
         for (path, group) in Path::ALL.iter().flat_map(|&path| [(path, 0), (path, 3)]) {
-            sources.extend([module(path, group), with_module(path, group, &[lit::SHADING, lit::VERTICES])]);
+            sources.push(module(path, group));
+            sources.extend(lit::VARIANTS.map(|variant| lit::source(path, group, variant)));
             #[cfg(feature = "render")]
             sources.push(with_module(path, group, &[crate::gpu::headless::probe::SHADER]));
         }

@@ -90,7 +90,10 @@ pub static NOISE: LazyLock<Reel> = LazyLock::new(|| {
 
 /// Cloth with colours and two parts, the second hidden in frames 4 to 7. Its right half has a UV
 /// island of its own, which is mirrored.
-pub static DRESSED: LazyLock<Reel> = LazyLock::new(|| {
+pub static DRESSED: LazyLock<Reel> = LazyLock::new(|| dressed(|_, _| ()));
+
+/// [`DRESSED`], after a change to its mesh or its clip.
+pub fn dressed(change: impl FnOnce(&mut Mesh, &mut Clip)) -> Reel {
     let mut mesh = grid(SIDE);
     for triangle in mesh.triangles.clone() {
         let is_right = triangle.iter().any(|&vertex| vertex as usize % SIDE > SIDE / 2);
@@ -107,8 +110,9 @@ pub static DRESSED: LazyLock<Reel> = LazyLock::new(|| {
     ];
     let mut clips = one_clip(30);
     clips[0].hidden = vec![Hidden { part: 1, frames: 4..8 }];
+    change(&mut mesh, &mut clips[0]);
     encode(&animate(mesh, clips, |_, vertex, time| ripple(SIDE, vertex, time)), |settings| settings.clusters = Some(4))
-});
+}
 
 /// A cube with hard edges that turns once round. Its last frame repeats its first.
 pub fn cube(clusters: usize) -> Reel {

@@ -7,7 +7,7 @@ use meshreel::Reel;
 use meshreel::animation::Smoothing;
 use meshreel::gpu::{Canvas, Instance, Lit, POSED_LAYOUT, Path, Playhead};
 
-use crate::fixtures::{CLOTH, DRESSED};
+use crate::fixtures::{CLOTH, DRESSED, dressed};
 use crate::rig::{Rig, rigs};
 
 const SIDE: usize = 128;
@@ -74,15 +74,21 @@ fn lit_pictures_match_the_cpu_from_the_front_from_behind_and_mirrored() {
         placed(0.0, size, 3.0, 1.7),
         placed(0.65, size * Vec3::new(-1.0, 1.0, 1.0), 0.0, 2.51),
     ];
-    let cloth = rasterise(&CLOTH, &instances, 0..512, 1.0);
     // In frame 5 the second half of the triangles is hidden. Their blue is 128 in sRGB.
     let hiding = [placed(0.0, Vec3::splat(1.5), 0.0, 0.25)];
-    let dressed = rasterise(&DRESSED, &hiding, 0..256, 0.2159);
+    let (white, whole) = (dressed(|mesh, _| mesh.colors.clear()), dressed(|_, clip| clip.hidden.clear()));
+    let cases = [
+        (&*CLOTH, &instances[..], 0..512, 1.0),
+        (&*DRESSED, &hiding, 0..256, 0.2159),
+        (&white, &hiding, 0..256, 1.0),
+        (&whole, &hiding, 0..512, 0.2159),
+    ];
+    let cases = cases.map(|(reel, instances, shown, blue)| (reel, instances, rasterise(reel, instances, shown, blue)));
     for rig in rigs().iter() {
         let canvas = Canvas::new(&rig.gpu, SIDE as u32, SIDE as u32).unwrap();
         let lit = Lit::new(&rig.player, Canvas::FORMAT, Some(Canvas::depth_test()), 1);
         lit.set_scene(camera().to_cols_array_2d(), SUN.into(), [1.0; 4]);
-        for (reel, instances, wanted) in [(&*CLOTH, &instances[..], &cloth), (&*DRESSED, &hiding, &dressed)] {
+        for (reel, instances, wanted) in &cases {
             let mut uploaded = rig.player.upload(reel).unwrap();
             uploaded.prepare(instances).unwrap();
             canvas.draw(wgpu::Color::BLACK, |pass| lit.draw(pass, &uploaded));
