@@ -31,7 +31,7 @@ pub(super) struct Bundle {
 
 impl Bundle {
     /// A component is kept while its energy is above this, times the squared step and the values that it adds.
-    const KEEP: f64 = 0.07;
+    const KEEP: f64 = 0.12;
 
     /// `vertices` gives the vertex of each node.
     pub fn new(span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, vertices: &[u32]) -> Self {

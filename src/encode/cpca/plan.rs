@@ -70,7 +70,7 @@ pub(crate) fn plan<'a>(
     };
     // A component costs a value for each member and three for each row. This keeps the two in proportion.
     let most = (nodes / 16).max(1);
-    let guess = (5.0 * (nodes as f64 / whole.rows.len() as f64).sqrt()) as usize;
+    let guess = (8.0 * (nodes as f64 / whole.rows.len() as f64).sqrt()) as usize;
     let mut layout = layout_of(clusters.unwrap_or(guess.clamp(1, most)))?;
     progress.reach(0.15)?;
 

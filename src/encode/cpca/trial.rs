@@ -57,7 +57,7 @@ impl Outcome {
     /// beside the size, and a rank above 28 counts a good deal.
     pub fn score(&self) -> f64 {
         let rank = self.terms / self.positions;
-        self.bytes.ln() + 0.4 * (rank + 4.0).ln() + 0.3 * self.blocks.max(1.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
+        self.bytes.ln() + 0.7 * (rank + 4.0).ln() + 0.3 * self.blocks.max(1.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
     }
 }
 
