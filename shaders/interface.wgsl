@@ -87,9 +87,9 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     return out;
 }
 
-// As `reel_vertex` with two fetches fewer: `uv` and `part` are 0, `color` is white, and nothing is hidden.
+// A cheaper `reel_vertex` for while `GpuReel::is_bare` holds. `uv` and `part` are 0, and `color` is white.
 fn reel_bare_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
-    return reel_place(reel_point(vertex_index, instance_index), false, vertex_index, instance_index);
+    return reel_place(reel_bare_point(vertex_index, instance_index), false, vertex_index, instance_index);
 }
 
 // The position in world space alone, for depth and shadow passes.

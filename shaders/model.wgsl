@@ -62,6 +62,11 @@ struct ReelTap {
     label: u32,
 }
 
+struct ReelFrame {
+    normal: vec3<f32>,
+    tangent: vec4<f32>,
+}
+
 // Where a texture holds an address.
 fn reel_texel(at: u32) -> vec2<u32> {
     return vec2(at % REEL_WIDTH, at / REEL_WIDTH);
@@ -86,8 +91,15 @@ fn reel_fields(words: vec3<u32>, shifts: vec3<u32>, bits: u32) -> vec3<f32> {
     return vec3<f32>(bitcast<vec3<i32>>(words << shifts) >> vec3(32u - bits));
 }
 
+// Signed bytes come out 2^24 times too large, which saves a shift for each. This puts a product of two right.
+const REEL_BYTE_PRODUCT: f32 = 0x1p-48f;
+
+fn reel_top_bytes(words: vec3<u32>) -> vec3<f32> {
+    return vec3<f32>(bitcast<vec3<i32>>(words & vec3(0xff000000u)));
+}
+
 fn reel_bytes(word: u32) -> vec3<f32> {
-    return reel_fields(vec3(word), vec3(24u, 16u, 8u), 8u);
+    return reel_top_bytes(vec3(word) << vec3(24u, 16u, 8u));
 }
 
 // A scale is the exponent and the top two bits of the mantissa of an `f32`.
@@ -160,20 +172,19 @@ fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u3
             left = lefts.w - i32((block.y >> (REEL_STARTS + 4u)) & 1u);
             let last_scales = reel_scales(block.y);
             let scales = select(vec4(0.0), vec4(reel_scales(block.x), last_scales.x), lefts >= vec4(0));
-            let top = vec3(0u);
             let sum = reel_term(reel_bytes(before.x), reel_bytes(after.x), fraction, scales.x, reel_bytes(weights.x))
                 + reel_term(reel_bytes(before.y), reel_bytes(after.y), fraction, scales.y, reel_bytes(weights.y))
                 + reel_term(reel_bytes(before.z), reel_bytes(after.z), fraction, scales.z, reel_bytes(weights.z))
                 + reel_term(reel_bytes(before.w), reel_bytes(after.w), fraction, scales.w, reel_bytes(weights.w))
                 + reel_term(
-                    reel_fields(before.yzw, top, 8u),
-                    reel_fields(after.yzw, top, 8u),
+                    reel_top_bytes(before.yzw),
+                    reel_top_bytes(after.yzw),
                     fraction,
                     select(0.0, last_scales.y, left >= 0),
-                    reel_fields(weights.yzw, top, 8u),
+                    reel_top_bytes(weights.yzw),
                 );
-            let gain = f32((weights.x >> 28u) + 1u);
-            sums += mat3x3(sum[0], sum[1] * gain, sum[2] * gain);
+            let gain = f32((weights.x >> 28u) + 1u) * REEL_BYTE_PRODUCT;
+            sums += mat3x3(sum[0] * REEL_BYTE_PRODUCT, sum[1] * gain, sum[2] * gain);
             if (block.y & REEL_MORE) == 0u || left < 0 { break; }
         }
     }
@@ -186,6 +197,25 @@ fn reel_tap(vertex: u32, segment: u32, rows: vec2<u32>, fraction: f32, flags: u3
     // The mean comes last: far from the origin it is large, and would swallow the small terms.
     let position = sums[0] + (mean + (bitcast<vec3<f32>>(first_after.xyz) - mean) * fraction);
     return ReelTap(position, mat2x3(sums[1], sums[2]), normal, head.w);
+}
+
+// The normal of two tangents, and the direction between them in which u rises.
+fn reel_frame(tangents: mat2x3<f32>, label: u32) -> ReelFrame {
+    // Whatever the mesh's units, the cross product must neither overflow nor vanish.
+    let pair = tangents * (1.0 / max(reel_largest(tangents[0]), reel_largest(tangents[1])));
+    let turn = (label & reel_header.turn_mask) >> 22u;
+    let angle = f32(turn & 511u) * (6.283185307 / 512.0);
+    return ReelFrame(cross(pair[0], pair[1]), vec4(pair * vec2(cos(angle), sin(angle)), select(1.0, -1.0, turn > 511u)));
+}
+
+// The current pose's first tap alone, which is never a residual's.
+fn reel_evaluate_first(vertex: u32, instance: u32) -> ReelPoint {
+    let at = instance * REEL_RECORD + REEL_NOW + REEL_FIRST_TAP;
+    let cursor = reel_load_instance(at);
+    let link = reel_load_instance(at + 1u);
+    let tap = reel_tap(vertex, cursor.x, cursor.yz, bitcast<f32>(cursor.w), link.z & ~REEL_RESIDUAL);
+    let frame = reel_frame(tap.tangents, tap.label);
+    return ReelPoint(tap.position, frame.normal, frame.tangent, tap.label, link.z, link.w);
 }
 
 // The weighted sum of a pose's taps. Plain playback has one, and a cross-fade two.
@@ -210,13 +240,10 @@ fn reel_evaluate(vertex: u32, instance: u32, pose: u32) -> ReelPoint {
         run += share * tap.tangents;
         run_share += select(share, 0.0, is_residual);
 
-        // Whatever the mesh's units, the cross product must neither overflow nor vanish.
-        let pair = run * (1.0 / max(reel_largest(run[0]), reel_largest(run[1])));
+        let frame = reel_frame(run, tap.label);
         let ends = select(0.0, 1.0, (link.z & REEL_ENDS_RUN) != 0u);
-        let turn = (tap.label & reel_header.turn_mask) >> 22u;
-        let angle = f32(turn & 511u) * (6.283185307 / 512.0);
-        sum.normal += ends * run_share * reel_unit(select(cross(pair[0], pair[1]), tap.residual_normal, is_residual), vec3(0.0));
-        sum.tangent += ends * run_share * vec4(pair * vec2(cos(angle), sin(angle)), select(1.0, -1.0, turn > 511u));
+        sum.normal += ends * run_share * reel_unit(select(frame.normal, tap.residual_normal, is_residual), vec3(0.0));
+        sum.tangent += ends * run_share * frame.tangent;
         run *= 1.0 - ends;
         run_share *= 1.0 - ends;
         at = link.y;

@@ -17,6 +17,10 @@ fn reel_point(vertex: u32, instance: u32) -> ReelPoint {
     );
 }
 
+fn reel_bare_point(vertex: u32, instance: u32) -> ReelPoint {
+    return reel_point(vertex, instance);
+}
+
 fn reel_previous_point(vertex: u32, instance: u32) -> vec3<f32> {
     return bitcast<vec3<f32>>(reel_posed[3u * (instance * reel_header.vertex_count + vertex) + 1u].xyz);
 }

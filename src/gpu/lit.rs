@@ -4,7 +4,7 @@ use super::shader::{self, Recipe, Scene};
 use super::{GpuReel, Path, Player};
 
 pub(super) const SHADING: &str = include_str!("../../shaders/lit.wgsl");
-/// The module's functions that give a vertex: for any reel, and for one without colours or hidden parts.
+/// The module's functions that give a vertex: for any reel, and for one that is [bare](GpuReel::is_bare).
 pub(super) const VARIANTS: [&str; 2] = ["reel_vertex", "reel_bare_vertex"];
 
 /// The whole shader, for one of the [`VARIANTS`].
@@ -63,8 +63,11 @@ impl Lit {
 
     /// Draws all prepared instances of a reel that the same player uploaded.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel) {
-        let hides = reel.reel().clips().iter().any(|clip| !clip.hidden.is_empty());
-        pass.set_pipeline(&self.pipelines[usize::from(reel.reel().mesh().colors.is_empty() && !hides)]);
+        self.draw_as(pass, reel, reel.is_bare());
+    }
+
+    pub(super) fn draw_as(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel, bare: bool) {
+        pass.set_pipeline(&self.pipelines[usize::from(bare)]);
         self.scene.bind(pass);
         reel.draw(pass);
     }

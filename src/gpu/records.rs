@@ -102,6 +102,11 @@ impl Records {
         })
     }
 
+    /// Whether the current pose of each of the first `count` records is a single tap.
+    pub fn are_single(&self, count: usize) -> bool {
+        self.texels.as_chunks::<RECORD>().0.iter().take(count).all(|record| record[NOW + FIRST_TAP + 1][1] == 0)
+    }
+
     /// Fills in the addresses, once all `needs` are resident.
     pub fn link(&mut self, residency: &Residency) {
         for &(word, key) in &self.blanks {

@@ -178,6 +178,15 @@ impl GpuReel {
         self.instance_count
     }
 
+    /// Whether the module's cheaper `reel_bare_vertex` shows the prepared instances as `reel_vertex` does, UVs and parts aside.
+    ///
+    /// It does if the reel has no colours and hides no parts, and no instance is in a blend, in a segment
+    /// with a residual, or looping from one segment back to another.
+    pub fn is_bare(&self) -> bool {
+        let hides = self.reel().clips().iter().any(|clip| !clip.hidden.is_empty());
+        self.reel().mesh().colors.is_empty() && !hides && self.records.are_single(self.instance_count as usize)
+    }
+
     /// Sets the reel's bind group and index buffer, for draws of your own.
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>) {
         pass.set_bind_group(self.player.group(), self.bindings.as_ref().map(|(drawing, _)| drawing), &[]);

@@ -7,7 +7,7 @@ use meshreel::Reel;
 use meshreel::animation::Smoothing;
 use meshreel::gpu::{Canvas, Instance, Lit, POSED_LAYOUT, Path, Playhead};
 
-use crate::fixtures::{CLOTH, DRESSED, dressed};
+use crate::fixtures::{CLOTH, DRESSED, FINE, NOISE, dressed};
 use crate::rig::{Rig, rigs};
 
 const SIDE: usize = 128;
@@ -77,8 +77,11 @@ fn lit_pictures_match_the_cpu_from_the_front_from_behind_and_mirrored() {
     // In frame 5 the second half of the triangles is hidden. Their blue is 128 in sRGB.
     let hiding = [placed(0.0, Vec3::splat(1.5), 0.0, 0.25)];
     let (white, whole) = (dressed(|mesh, _| mesh.colors.clear()), dressed(|_, clip| clip.hidden.clear()));
+    let fading = [instances[0], instances[1].blended(Playhead::once(0, 0.4), 0.6)];
     let cases = [
         (&*CLOTH, &instances[..], 0..512, 1.0),
+        (&*CLOTH, &fading, 0..512, 1.0),
+        (&*FINE, &instances, 0..512, 1.0),
         (&*DRESSED, &hiding, 0..256, 0.2159),
         (&white, &hiding, 0..256, 1.0),
         (&whole, &hiding, 0..512, 0.2159),
@@ -93,6 +96,27 @@ fn lit_pictures_match_the_cpu_from_the_front_from_behind_and_mirrored() {
             uploaded.prepare(instances).unwrap();
             canvas.draw(wgpu::Color::BLACK, |pass| lit.draw(pass, &uploaded));
             assert_matches(rig, &canvas, wanted);
+        }
+    }
+}
+
+#[test]
+fn a_reel_is_bare_only_while_every_instance_shows_one_cursor_and_no_looks() {
+    let plain = Instance::default();
+    let wrapping = |reel: &Reel| plain.playing(Playhead::looping(0, reel.clips()[0].duration() + 0.01));
+    let cases = [
+        (&*CLOTH, plain, true),
+        (&*CLOTH, plain.blended(Playhead::once(0, 0.4), 0.5), false),
+        (&*CLOTH, wrapping(&CLOTH), false),
+        (&*FINE, wrapping(&FINE), true),
+        (&*NOISE, plain, false),
+        (&*DRESSED, plain, false),
+    ];
+    for rig in rigs().iter() {
+        for (case, (reel, instance, is_bare)) in cases.into_iter().enumerate() {
+            let mut uploaded = rig.player.upload(reel).unwrap();
+            uploaded.prepare(&[plain, instance]).unwrap();
+            assert_eq!(uploaded.is_bare(), is_bare, "{}: case {case}", rig.name);
         }
     }
 }

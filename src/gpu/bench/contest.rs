@@ -22,6 +22,9 @@ struct Stand {
     probe: Probe,
 }
 
+/// The variant that draws with `reel_vertex` even where the reel is bare.
+const FULL: &str = "full vertex";
+
 enum Method {
     Baseline(Box<Baseline>),
     Reel { max_rank: usize, blended: bool },
@@ -109,10 +112,11 @@ impl<'a> Contest<'a> {
         Ok(())
     }
 
-    /// Adds the default path, or with `every_way` each path, a level of detail and a cross-fade.
+    /// Adds the default path, or with `every_way` each path, the full vertex, a level of detail and a cross-fade.
     pub fn add_reel(&mut self, packed: &PackedReel, reel: &Reel, every_way: bool) -> Result<()> {
         let mut ways = vec![(0, "default", usize::MAX, false)];
         if every_way {
+            ways.push((0, FULL, usize::MAX, false));
             ways.push((0, "half rank", (reel.mean_rank() / 2.0).ceil() as usize, false));
             ways.push((0, "cross-fade", usize::MAX, true));
             let name = |path: Path| if path == Path::Compute { "default" } else { path.name() };
@@ -174,7 +178,7 @@ impl<'a> Contest<'a> {
 
     /// One batch of one entry, from preparing its instances to the GPU being idle.
     fn time(&mut self, index: usize) -> Result<Duration> {
-        let Entry { stand, reel, method, batch, .. } = &mut self.entries[index];
+        let Entry { row, stand, reel, method, batch, .. } = &mut self.entries[index];
         if let Method::Reel { max_rank, blended } = *method {
             for instance in &mut self.instances {
                 (instance.max_rank, instance.blend) = (max_rank, None);
@@ -191,6 +195,7 @@ impl<'a> Contest<'a> {
             }
             self.canvas.draw(wgpu::Color::BLACK, |pass| match method {
                 Method::Baseline(baseline) => baseline.draw(pass, lit, reel),
+                Method::Reel { .. } if row.variant == FULL => lit.draw_as(pass, reel, false),
                 Method::Reel { .. } => lit.draw(pass, reel),
             });
         }

@@ -61,7 +61,8 @@ impl Options {
 pub struct Row {
     /// `static`, `vat`, `vertex` or `compute`.
     pub path: &'static str,
-    /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `image`, `half rank` or `cross-fade`.
+    /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `image`, `half rank`,
+    /// `cross-fade`, or `full vertex`, which calls `reel_vertex` even where the reel is [bare](super::GpuReel::is_bare).
     pub variant: &'static str,
     /// The player's path, if a reel was drawn.
     pub player_path: Option<Path>,
