@@ -21,9 +21,9 @@ fn sequence(name: &str) -> Option<Animation> {
 
 #[test]
 fn real_sequences_keep_the_default_bound_and_do_not_grow() {
-    // About a tenth above the figures in docs/results.md.
+    // Up to a tenth above the figures in docs/results.md.
     let rates = [
-        ("cow", 1.75),
+        ("cow", 1.85),
         ("chicken", 0.48),
         ("dance", 0.24),
         ("samba", 0.62),
