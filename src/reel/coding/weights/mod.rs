@@ -7,6 +7,7 @@ mod transfer;
 
 use predict::{Mix, Offset};
 use stencil::Stencil;
+use transfer::Transfers;
 
 use super::Layout;
 use super::basis::Samples;
@@ -69,10 +70,22 @@ pub(crate) fn code(
     layout: &Layout,
     clusters: &[Vec<Samples>],
     prediction: Prediction,
-    mut choose: impl FnMut(Upcoming) -> i32,
+    choose: impl FnMut(Upcoming) -> i32,
 ) -> Result<Table> {
     let kinds = [Prediction::None, Prediction::Within, Prediction::Projected, Prediction::Shared];
     let prediction = kinds[coder.raw(2, prediction as u32) as usize];
+    let transfers = Stencil::transfers(layout, clusters, prediction);
+    transfers.ahead_of(|| code_nodes(coder, layout, clusters, prediction, &transfers, choose))
+}
+
+fn code_nodes(
+    coder: &mut impl Coder,
+    layout: &Layout,
+    clusters: &[Vec<Samples>],
+    prediction: Prediction,
+    transfers: &Transfers<'_>,
+    mut choose: impl FnMut(Upcoming) -> i32,
+) -> Result<Table> {
     let mut starts = vec![0];
     for &label in &layout.labels {
         starts.push(starts[starts.len() - 1] + clusters[label as usize].len() - 1);
@@ -84,7 +97,7 @@ pub(crate) fn code(
     let mut usual: Vec<Vec<u32>> = clusters.iter().map(|curves| vec![0; curves.len() - 1]).collect();
     let mut seen = vec![0u32; clusters.len()];
 
-    let mut stencil = Stencil::new(layout, clusters, prediction);
+    let mut stencil = Stencil::new(layout, transfers, prediction);
     let mut values = Values::default();
     let mut spreads = [(); 3].map(|()| FIRST_SPREADS.map(Spread::new));
     let mut mixes = [(); 3].map(|()| FIRST_MIXES.map(Mix::new));

@@ -22,7 +22,7 @@ pub(super) struct Evidence {
 pub(super) struct Stencil<'a> {
     layout: &'a Layout,
     prediction: Prediction,
-    transfers: Transfers,
+    transfers: &'a Transfers<'a>,
     /// The latest node of each cluster.
     latest: Vec<Option<u32>>,
     /// The nodes that have been restated for the current one, and their weights, one after another.
@@ -32,16 +32,19 @@ pub(super) struct Stencil<'a> {
 }
 
 impl<'a> Stencil<'a> {
-    pub fn new(layout: &'a Layout, clusters: &[Vec<Samples>], prediction: Prediction) -> Self {
+    /// The maps that a stencil needs, in the order in which [`gather`](Self::gather) fetches.
+    pub fn transfers(layout: &Layout, clusters: &'a [Vec<Samples>], prediction: Prediction) -> Transfers<'a> {
         let (graph, cluster_of) = (&*layout.graph, |node: usize| layout.labels[node] as usize);
         let projects = |&node: &usize| prediction == Prediction::Projected && clusters[cluster_of(node)].len() > 1;
-        // In the order in which `gather` fetches.
         let pairs = (0..graph.node_count()).filter(projects).flat_map(|node| {
             let others = graph.earlier(node).iter().chain(graph.parallelograms.of(node).as_flattened());
             others.map(move |&other| (cluster_of(other as usize), cluster_of(node)))
         });
-        let (transfers, latest) =
-            (Transfers::new(clusters, pairs.filter(|(from, to)| from != to)), vec![None; clusters.len()]);
+        Transfers::new(clusters, pairs.filter(|(from, to)| from != to))
+    }
+
+    pub fn new(layout: &'a Layout, transfers: &'a Transfers<'a>, prediction: Prediction) -> Self {
+        let latest = vec![None; layout.cluster_count()];
         Self { layout, prediction, transfers, latest, fetched: Vec::new(), weights: Vec::new(), evidence: Vec::new() }
     }
 

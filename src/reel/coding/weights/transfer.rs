@@ -3,6 +3,8 @@
 //! The neighbour's decoded trajectory is fitted to the other basis by least squares. That is an affine
 //! map of its weights, made here in fixed point from the two decoded bases.
 
+use std::sync::OnceLock;
+
 use crate::parallel;
 use crate::reel::coding::basis::Samples;
 use crate::reel::coding::fixed::{FRACTION, shifted};
@@ -118,43 +120,61 @@ impl Transfer {
     }
 }
 
-/// The maps between a segment's clusters: for each cluster the maps into it, with the cluster that each comes from.
-pub(super) struct Transfers(Vec<Vec<(usize, Transfer)>>);
+/// The maps between a segment's clusters. Each is made once, by the thread that first asks for it.
+pub(super) struct Transfers<'a> {
+    clusters: &'a [Vec<Samples>],
+    spaces: Vec<OnceLock<Space>>,
+    /// For each cluster the maps into it, with the cluster that each comes from.
+    maps: Vec<Vec<(usize, OnceLock<Transfer>)>>,
+    /// Every map as `(from, to)`, in the order of first use.
+    order: Vec<(usize, usize)>,
+    entries: usize,
+}
 
-impl Transfers {
+impl<'a> Transfers<'a> {
     const MAX_SOURCES: usize = 24;
     const MAX_ENTRIES: usize = 1 << 22;
 
-    /// Makes a map for each `(from, to)` that is `wanted`, in that order, unless `to` has maps from too many
+    /// Admits each `(from, to)` that is `wanted`, in that order, unless `to` has maps from too many
     /// other clusters by then, or all maps together would be too large.
-    pub fn new(clusters: &[Vec<Samples>], wanted: impl Iterator<Item = (usize, usize)>) -> Self {
-        let (mut sources, mut is_used) = (vec![Vec::new(); clusters.len()], vec![false; clusters.len()]);
-        let mut entries = 0;
+    pub fn new(clusters: &'a [Vec<Samples>], wanted: impl Iterator<Item = (usize, usize)>) -> Self {
+        let spaces = clusters.iter().map(|_| OnceLock::new()).collect();
+        let mut maps: Vec<Vec<_>> = clusters.iter().map(|_| Vec::new()).collect();
+        let (mut order, mut entries) = (Vec::new(), 0);
         wanted.for_each(|(from, to)| {
             let [columns, rows] = [from, to].map(|cluster| clusters[cluster].len().min(MAX_RANK + 1));
-            let fits = sources[to].len() < Self::MAX_SOURCES && entries + columns * (rows + 2) <= Self::MAX_ENTRIES;
-            if fits && !sources[to].contains(&from) {
-                sources[to].push(from);
-                (is_used[from], is_used[to]) = (true, true);
+            let fits = maps[to].len() < Self::MAX_SOURCES && entries + columns * (rows + 2) <= Self::MAX_ENTRIES;
+            if fits && maps[to].iter().all(|&(source, _)| source != from) {
+                maps[to].push((from, OnceLock::new()));
+                order.push((from, to));
                 entries += columns * (rows + 2);
             }
         });
-        let values = entries.saturating_mul(clusters.first().map_or(0, |curves| curves[0].values.len()) / 8);
-        let space = |index: usize| Space::new(if is_used[index] { &clusters[index][1..] } else { &[] });
-        let spaces = parallel::map(clusters.len(), values, space);
-        let map = |from: usize, to: usize| {
-            let offset = Direction::between(&clusters[to][0], &clusters[from][0]);
-            Transfer(
-                [&offset].into_iter().chain(&spaces[from].directions).map(|target| spaces[to].fit(target)).collect(),
-            )
+        Self { clusters, spaces, maps, order, entries }
+    }
+
+    /// Runs `work` while another thread makes the maps that it will ask for.
+    pub fn ahead_of<T>(&self, work: impl FnOnce() -> T) -> T {
+        let rows = self.clusters.first().map_or(0, |curves| curves[0].values.len());
+        let make_all = || {
+            for &(from, to) in &self.order {
+                self.get(from, to);
+            }
         };
-        Self(parallel::map(clusters.len(), values, |to| {
-            sources[to].iter().map(|&from| (from, map(from, to))).collect()
-        }))
+        parallel::join(self.entries.saturating_mul(rows / 8), work, make_all).0
     }
 
     pub fn get(&self, from: usize, to: usize) -> Option<&Transfer> {
-        self.0[to].iter().find(|(source, _)| *source == from).map(|(_, map)| map)
+        let (_, map) = self.maps[to].iter().find(|&&(source, _)| source == from)?;
+        Some(map.get_or_init(|| {
+            let [source, target] = [from, to].map(|cluster| self.space(cluster));
+            let offset = Direction::between(&self.clusters[to][0], &self.clusters[from][0]);
+            Transfer([&offset].into_iter().chain(&source.directions).map(|column| target.fit(column)).collect())
+        }))
+    }
+
+    fn space(&self, cluster: usize) -> &Space {
+        self.spaces[cluster].get_or_init(|| Space::new(&self.clusters[cluster][1..]))
     }
 }
 
