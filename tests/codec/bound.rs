@@ -4,7 +4,7 @@ use meshreel::animation::Mesh;
 use meshreel::reel::Cursor;
 use meshreel::{ErrorKind, Method, Settings, Tolerance, encode};
 
-use crate::made::*;
+use super::made::*;
 
 fn oriented(mesh: &Mesh) -> Vec<[u32; 3]> {
     let least_rotation = |&[a, b, c]: &[u32; 3]| [[a, b, c], [b, c, a], [c, a, b]].into_iter().min().unwrap();

@@ -3,7 +3,7 @@
 use meshreel::animation::{Animation, Clip, Hidden, Material, Surface};
 use meshreel::{ErrorKind, Reel};
 
-use crate::made::*;
+use super::made::*;
 
 fn several_clips() -> Animation {
     let mut mesh = grid(10);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use meshreel::formats::{self, ReadOptions};
 use meshreel::{Animation, Settings, encode};
 
-use crate::made::max_error;
+use super::made::max_error;
 
 fn sequence(name: &str) -> Option<Animation> {
     let Some(folder) = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from) else {

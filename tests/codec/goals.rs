@@ -4,7 +4,7 @@ use meshreel::animation::{Animation, compare};
 use meshreel::encode::{Progress, encode_into, reordered};
 use meshreel::{ErrorKind, Goal, Method, Settings, encode};
 
-use crate::made::*;
+use super::made::*;
 
 #[test]
 fn a_kg_error_is_met_and_nearly_used_up() {

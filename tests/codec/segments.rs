@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use meshreel::{ErrorKind, Reel, Settings, encode};
 
-use crate::made::*;
+use super::made::*;
 
 struct Counting(Cursor<Vec<u8>>, Arc<AtomicUsize>);
 

@@ -3,7 +3,7 @@
 use meshreel::encode::{BasisCoding, StepRule};
 use meshreel::{Reel, encode};
 
-use crate::made::*;
+use super::made::*;
 
 fn section(reel: &Reel, name: &str) -> f64 {
     reel.section_bytes().iter().find(|section| section.0 == name).unwrap().1 as f64

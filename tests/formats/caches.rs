@@ -2,7 +2,7 @@
 
 use meshreel::formats;
 
-use crate::support::*;
+use super::support::*;
 
 /// The wedge, rising by 1 a frame.
 fn rising(count: u8) -> Vec<Points> {

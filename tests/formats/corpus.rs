@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use meshreel::animation::Bounds;
 use meshreel::formats;
 
-use crate::support::*;
+use super::support::*;
 
 fn corpus() -> Option<PathBuf> {
     let folder = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from);

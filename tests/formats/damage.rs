@@ -4,8 +4,8 @@ use meshreel::formats::{self, WriteOptions};
 use meshreel::{Animation, ErrorKind, Result};
 use serde_json::json;
 
-use crate::gltf::Gltf;
-use crate::support::*;
+use super::gltf::Gltf;
+use super::support::*;
 
 /// Xorshift, so that every run tries the same files.
 struct Random(u64);

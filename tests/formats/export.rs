@@ -4,7 +4,7 @@ use meshreel::animation::{Clip, Mesh, Smoothing};
 use meshreel::formats::{self, WriteOptions};
 use meshreel::{Animation, Error, ErrorKind};
 
-use crate::support::*;
+use super::support::*;
 
 fn write_glb(animation: &Animation, max_error: f32) -> (Animation, serde_json::Value) {
     let (scratch, mut options) = (Scratch::new(), WriteOptions::default());

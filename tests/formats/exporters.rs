@@ -7,7 +7,7 @@ use meshreel::Animation;
 use meshreel::animation::{Hidden, Smoothing};
 use meshreel::formats;
 
-use crate::support::*;
+use super::support::*;
 
 const SCENES: [&str; 5] = ["stage.abc", "stage.fbx", "stage.usdz", "stage.glb", "stage-draco.glb"];
 

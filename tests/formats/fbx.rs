@@ -2,7 +2,7 @@
 
 use meshreel::animation::Hidden;
 
-use crate::support::*;
+use super::support::*;
 
 /// FBX's ticks in one frame at 25 fps.
 const FRAME: u64 = 46_186_158_000 / 25;

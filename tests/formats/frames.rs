@@ -2,7 +2,7 @@
 
 use meshreel::formats::{self, ReadOptions};
 
-use crate::support::*;
+use super::support::*;
 
 fn triangle(height: i32) -> String {
     format!("v 0 0 0\nv 1 0 0\nv 0 {height} 0\nf 1 2 3\n")

@@ -4,7 +4,7 @@ use meshreel::animation::Hidden;
 use meshreel::{Animation, Result, formats};
 use serde_json::{Value, json};
 
-use crate::support::*;
+use super::support::*;
 
 const TRIANGLE: [[f32; 3]; 3] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
 

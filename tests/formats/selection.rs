@@ -3,7 +3,7 @@
 use meshreel::animation::Hidden;
 use meshreel::formats::{self, ReadOptions, UpAxis};
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn chosen_parts_bring_only_their_own_vertices_and_materials() {

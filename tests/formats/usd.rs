@@ -2,7 +2,7 @@
 
 use meshreel::animation::Hidden;
 
-use crate::support::*;
+use super::support::*;
 
 const TRIANGLE: &str = "int[] faceVertexCounts = [3]
     int[] faceVertexIndices = [0, 1, 2]

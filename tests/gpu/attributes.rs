@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use glam::{Mat3, Mat4, Vec3};
 use meshreel::gpu::{Instance, Path, Playhead};
 
-use crate::fixtures::{CLOTH, DRESSED, FINE, NOISE, SIDE, cube, ripple};
-use crate::rig::{degrees, gap, mean, normal_errors, rigs};
+use super::fixtures::{CLOTH, DRESSED, FINE, NOISE, SIDE, cube, ripple};
+use super::rig::{degrees, gap, mean, normal_errors, rigs};
 
 fn at(seconds: f64) -> Instance {
     Instance::default().playing(Playhead::once(0, seconds))

@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 
 use serde_json::Value;
 
-use crate::fixtures::CLOTH;
+use super::fixtures::CLOTH;
 
 fn command(folder: &Path, args: &[&str]) -> Command {
     CLOTH.save(folder.join("cloth.reel")).unwrap();

@@ -6,7 +6,7 @@ use meshreel::Settings;
 use meshreel::formats::{self, ReadOptions};
 use meshreel::gpu::{Instance, Path, Playhead};
 
-use crate::rig::{mean, normal_errors, rigs};
+use super::rig::{mean, normal_errors, rigs};
 
 #[test]
 fn normals_are_within_three_degrees_of_the_sources() {

@@ -17,8 +17,8 @@ use meshreel::animation::Clip;
 use meshreel::demo::Demo;
 use meshreel::gpu::Playhead;
 
-use crate::fixtures::encode;
-use crate::rig::rigs;
+use super::fixtures::encode;
+use super::rig::rigs;
 
 type Picture = Vec<[u8; 4]>;
 

@@ -7,8 +7,8 @@ use meshreel::Reel;
 use meshreel::animation::Smoothing;
 use meshreel::gpu::{Canvas, Instance, Lit, POSED_LAYOUT, Path, Playhead};
 
-use crate::fixtures::{CLOTH, DRESSED, FINE, NOISE, dressed};
-use crate::rig::{Rig, rigs};
+use super::fixtures::{CLOTH, DRESSED, FINE, NOISE, dressed};
+use super::rig::{Rig, rigs};
 
 const SIDE: usize = 128;
 const SUN: Vec3 = Vec3::new(0.48, 0.6, 0.64);

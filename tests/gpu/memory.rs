@@ -3,8 +3,8 @@
 use meshreel::ErrorKind;
 use meshreel::gpu::{self, Instance, PackedReel, Path, PlayerOptions, Playhead, Repeat};
 
-use crate::fixtures::{CLOTH, DRESSED, FINE, NOISE};
-use crate::rig::{Rig, backends, device, rigs};
+use super::fixtures::{CLOTH, DRESSED, FINE, NOISE};
+use super::rig::{Rig, backends, device, rigs};
 
 #[test]
 fn gpu_bytes_is_what_the_resources_take() {

@@ -5,8 +5,8 @@ use meshreel::animation::Bounds;
 use meshreel::gpu::{Instance, Playhead, Repeat};
 use meshreel::{ErrorKind, Reel};
 
-use crate::fixtures::{CLOTH, FINE, cube};
-use crate::rig::{gap, rigs};
+use super::fixtures::{CLOTH, FINE, cube};
+use super::rig::{gap, rigs};
 
 fn pose(reel: &Reel, playhead: Playhead) -> Vec<[f32; 3]> {
     Instance::default().playing(playhead).positions(reel).unwrap()

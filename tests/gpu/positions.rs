@@ -5,8 +5,8 @@ use meshreel::animation::{Mesh, compare};
 use meshreel::gpu::{self, Instance, Playhead};
 use meshreel::{Reel, Settings};
 
-use crate::fixtures::{self, CLOTH, DRESSED, FINE, NOISE, SIDE, animate, encode, grid, one_clip, ripple};
-use crate::rig::{gap, rigs, tolerance};
+use super::fixtures::{self, CLOTH, DRESSED, FINE, NOISE, SIDE, animate, encode, grid, one_clip, ripple};
+use super::rig::{gap, rigs, tolerance};
 
 fn at(seconds: f64) -> Instance {
     Instance::default().playing(Playhead::once(0, seconds))
@@ -111,8 +111,8 @@ fn any_scale_and_distance_from_the_origin_plays_with_normals() {
         for rig in rigs().iter() {
             let mut uploaded = rig.player.upload(&reel).unwrap();
             let got = rig.read(&mut uploaded, at(0.3));
-            let errors = crate::rig::normal_errors(&uploaded, &got, &at(0.3).positions(&reel).unwrap());
-            assert!(crate::rig::mean(&errors) < 2.0, "{} at scale {scale}", rig.name);
+            let errors = super::rig::normal_errors(&uploaded, &got, &at(0.3).positions(&reel).unwrap());
+            assert!(super::rig::mean(&errors) < 2.0, "{} at scale {scale}", rig.name);
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use meshreel::{Goal, Method, Settings, Tolerance};
 
-use crate::scenes::{debris, sheet};
-use crate::{bytes, encoded, settings, within};
+use super::scenes::{debris, sheet};
+use super::{bytes, encoded, settings, within};
 
 fn auto(goal: Goal, effort: u8) -> Settings {
     let mut settings = Settings::new(goal);

@@ -7,7 +7,7 @@ use meshreel::formats::{self, WriteOptions};
 use meshreel::{Method, Reel};
 use serde_json::Value;
 
-use crate::scenes::sheet;
+use super::scenes::sheet;
 
 /// A folder that holds the frames of a sheet in `frames`.
 fn folder() -> tempfile::TempDir {

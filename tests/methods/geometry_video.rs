@@ -3,8 +3,8 @@
 use meshreel::encode::ImageCodec;
 use meshreel::{Goal, Method};
 
-use crate::scenes::{animate, debris, grid, sheet, wave};
-use crate::{encoded, settings, within};
+use super::scenes::{animate, debris, grid, sheet, wave};
+use super::{encoded, settings, within};
 
 #[test]
 fn loose_bodies_become_pieces_and_leave_blank_images() {

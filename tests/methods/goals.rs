@@ -4,8 +4,8 @@ use meshreel::animation::Mesh;
 use meshreel::encode::{BasisCoding, ImageCodec, Norm};
 use meshreel::{ErrorKind, Goal, Method, Settings, Tolerance};
 
-use crate::scenes::{animate, grid, noise, sheet, wave};
-use crate::{bytes, encoded, settings, within};
+use super::scenes::{animate, grid, noise, sheet, wave};
+use super::{bytes, encoded, settings, within};
 
 fn variants(goal: Goal) -> [Settings; 6] {
     let mut all = [0, 0, 0, 0, 1, 1].map(|index| settings([Method::Rigid, Method::GeometryVideo][index], goal));

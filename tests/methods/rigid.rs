@@ -3,8 +3,8 @@
 use meshreel::encode::{BasisCoding, Norm};
 use meshreel::{Animation, Method, Reel};
 
-use crate::scenes::{animate, debris, grid, sheet, wave};
-use crate::{encoded, within};
+use super::scenes::{animate, debris, grid, sheet, wave};
+use super::{encoded, within};
 
 #[test]
 fn each_body_is_one_piece_and_stays_rigid() {
@@ -92,7 +92,7 @@ fn a_fractured_wall_is_smaller_than_with_clustered_pca() {
     };
     let wall = meshreel::formats::read(std::path::Path::new(&corpus).join("alembic/Destruction.abc")).unwrap();
     let [rigid, cpca] = [Method::Rigid, Method::ClusteredPca]
-        .map(|method| meshreel::encode(&wall, &crate::settings(method, meshreel::Settings::default().goal)).unwrap());
+        .map(|method| meshreel::encode(&wall, &super::settings(method, meshreel::Settings::default().goal)).unwrap());
     assert!(rigid.file_bytes() < cpca.file_bytes());
     assert!(rigid.partition().cluster_count() < 40 && !rigid.segments()[0].has_residual);
 }

@@ -8,7 +8,7 @@ use meshreel::gpu::Playhead;
 use meshreel::stage::{Shading, Shot, Subject};
 use meshreel::{Reel, formats};
 
-use crate::{Pixels, SIZE, difference, draw, leaning, squares, subject_of};
+use super::{Pixels, SIZE, difference, draw, leaning, squares, subject_of};
 
 /// A folder with `lean.obj`, `lean.pc2` and `lean.reel`.
 fn scratch() -> (tempfile::TempDir, Subject) {

@@ -4,7 +4,7 @@ use meshreel::animation::{AlphaMode, Image, Material, Surface};
 use meshreel::stage::Subject;
 use meshreel::{Limits, Reel, Settings};
 
-use crate::{at, draw, head_on, is_backdrop, leaning, squares};
+use super::{at, draw, head_on, is_backdrop, leaning, squares};
 
 /// Red and green on top, and blue and clear below.
 fn quarters() -> Vec<u8> {

@@ -5,7 +5,7 @@ use meshreel::gpu::Playhead;
 use meshreel::stage::{Offscreen, Shading, Shot, Subject};
 use meshreel::{ErrorKind, Settings, encode};
 
-use crate::{SIZE, at, difference, draw, head_on, is_backdrop, leaning, squares, subject_of};
+use super::{SIZE, at, difference, draw, head_on, is_backdrop, leaning, squares, subject_of};
 
 #[test]
 fn the_source_matches_the_reel_between_frames_across_a_loop_and_in_a_blend() {

@@ -10,8 +10,8 @@ use meshreel::viewer::Content;
 use meshreel::viewer::eframe::egui::{DroppedFile, Key, Modifiers};
 use meshreel::{Method, Reel};
 
-use crate::person::Person;
-use crate::{Files, difference};
+use super::person::Person;
+use super::{Files, difference};
 
 #[derive(Debug)]
 struct Dropped(PathBuf);

@@ -5,7 +5,7 @@ use meshreel::gpu::Path;
 use meshreel::stage::Shading;
 use meshreel::viewer::eframe::egui::{Event, Key, vec2};
 
-use crate::{Files, difference, sheet};
+use super::{Files, difference, sheet};
 
 #[test]
 fn every_shading_has_a_button_and_a_picture_of_its_own() {

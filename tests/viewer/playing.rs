@@ -3,8 +3,8 @@
 use meshreel::gpu::Repeat;
 use meshreel::viewer::eframe::egui::{Event, Key, Modifiers};
 
-use crate::person::TICK;
-use crate::{Files, difference};
+use super::person::TICK;
+use super::{Files, difference};
 
 fn assert_near(found: f64, wanted: f64) {
     assert!((found - wanted).abs() < 1e-4, "{found} is not {wanted}");

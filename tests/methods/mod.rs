@@ -1,5 +1,4 @@
 //! The rigid and geometry-video methods, and the choice between methods.
-#![cfg(all(feature = "encode", feature = "video"))]
 
 mod auto;
 #[cfg(feature = "cli")]

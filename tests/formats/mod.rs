@@ -1,7 +1,5 @@
 //! Reading and writing other programs' files. `tools/fixtures/make.py` exports those in `tests/fixtures`.
 
-#![cfg(feature = "scenes")]
-
 mod caches;
 mod corpus;
 mod damage;

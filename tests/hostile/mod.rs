@@ -84,7 +84,7 @@ fn every_regression_input_is_survived() {
 }
 
 /// The tool, at its default limits, with its memory and its processor time capped by the kernel.
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", feature = "cli"))]
 #[test]
 fn a_small_file_that_claims_too_much_is_refused_within_a_second_and_100_mb() {
     let scratch = tempfile::tempdir().unwrap();

@@ -1,0 +1,6 @@
+//! The tests that draw. They need a graphics adapter, and fail without one.
+
+mod gpu;
+mod stage;
+#[cfg(feature = "viewer")]
+mod viewer;
