@@ -38,6 +38,7 @@ fn plan<'a>(
     Ok(match method {
         Method::ClusteredPca => Box::new(cpca::plan(job, job.settings.clusters, example, target, progress)?),
         Method::Coddyac => Box::new(cpca::plan(job, Some(1), example, target, progress)?),
+        Method::Unknown => unreachable!("the settings refuse this method"),
         Method::Rigid => Box::new(rigid::plan(job, example, target, progress)?),
         #[cfg(feature = "video")]
         Method::GeometryVideo => Box::new(super::geometry_video::plan(job, example, progress)?),
@@ -106,7 +107,7 @@ pub(super) struct Outcome {
 }
 
 pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<Outcome> {
-    let mut file = ContainerWriter::new(writer)?;
+    let mut file = ContainerWriter::new(writer, &[])?;
     file.add(Kind::TOPOLOGY, &job.mesh.topology)?;
     job.mesh.order.iter().try_for_each(|order| file.add(Kind::ORDER, order))?;
     file.add(Kind::LOOKS, &job.mesh.looks)?;

@@ -40,6 +40,7 @@ fn could_win(job: &Job<'_>, method: Method, cpca: Option<&Outcome>) -> bool {
     let is_thorough = settings.effort == 9 || cpca.is_none();
     match method {
         Method::ClusteredPca => true,
+        Method::Unknown => false,
         // With a number of clusters it is refused, or the same as clustered PCA.
         Method::Coddyac => {
             settings.clusters.is_none()

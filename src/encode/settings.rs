@@ -200,7 +200,9 @@ impl Settings {
     /// What is wrong with them for their method.
     fn method_fault(&self) -> Option<&'static str> {
         let [is_rigid, is_video] = [Method::Rigid, Method::GeometryVideo].map(|method| self.method == Some(method));
-        Some(if (is_rigid || is_video) && self.needs_pca() {
+        Some(if self.method == Some(Method::Unknown) {
+            "the method is one of a later release. Choose cpca, coddyac, rigid or geometry-video."
+        } else if (is_rigid || is_video) && self.needs_pca() {
             "a number of components, a second PCA, step rules and the predictions of weights are only for the methods cpca and coddyac"
         } else if is_rigid && self.clusters.is_some() {
             "the rigid method finds its own pieces. For fewer, allow a larger error."

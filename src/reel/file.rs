@@ -52,6 +52,9 @@ impl Reel {
         })?;
         let layout = Layout::new(Arc::new(graph.renumbered(&traversal)), labels);
         let index = coding::index::decode(&container.required(Kind::INDEX, 0)?, &mesh, &layout.partition, limits)?;
+        container.check_at_most(Kind::BASIS, index.segments.len())?;
+        container.check_at_most(Kind::WEIGHTS, index.segments.len())?;
+        container.check_at_most(Kind::RESIDUAL, index.segments.iter().filter(|info| info.has_residual).count())?;
         let union = |a: [i32; 6], b: [i32; 6]| {
             std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) })
         };

@@ -15,10 +15,12 @@ pub enum Method {
     Rigid,
     /// Multi-chart geometry video: affine pieces, and a residual that is stored as images.
     GeometryVideo,
+    /// A method of a later release. Its reels play like any other, but nothing can be encoded with it.
+    Unknown,
 }
 
 impl Method {
-    /// Every method, in the order of their numbers in the file.
+    /// Every method that can encode, in the order of their numbers in the file.
     pub const ALL: &[Self] = &[Self::ClusteredPca, Self::Coddyac, Self::Rigid, Self::GeometryVideo];
 
     /// The name on the command line.
@@ -28,6 +30,7 @@ impl Method {
             Self::Coddyac => "coddyac",
             Self::Rigid => "rigid",
             Self::GeometryVideo => "geometry-video",
+            Self::Unknown => "unknown",
         }
     }
 }

@@ -71,10 +71,9 @@ impl<C: Coder> Fields<'_, C> {
     }
 
     fn index(&mut self, index: &mut Index, clusters: usize) -> Result<()> {
-        let method = self.number(Method::ALL.iter().position(|&method| method == index.method).unwrap_or(0));
-        index.method = *Method::ALL.get(method as usize).ok_or_else(|| {
-            Error::unsupported(format!("the reel was made by method number {method}. Update meshreel."))
-        })?;
+        // Decoding goes by each section's kind, so the method is only a label.
+        let number = Method::ALL.iter().position(|&method| method == index.method).unwrap_or(Method::ALL.len());
+        index.method = Method::ALL.get(self.number(number) as usize).copied().unwrap_or(Method::Unknown);
         let [x, y, z] = &mut index.grid.origin;
         for value in [&mut index.size, &mut index.max_error, &mut index.kg_error, &mut index.grid.cell, x, y, z] {
             *value = f32::from_bits(self.coder.raw(32, value.to_bits()));
@@ -238,4 +237,17 @@ pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, partition: &Partition, limits: &
         within(info.decoding_bytes(partition), limits.decoded_bytes, "bytes of decoded segment")?;
     }
     Ok(index)
+}
+
+#[cfg(all(test, feature = "encode"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_method_of_a_later_release_is_read_as_unknown() {
+        let bytes = encode(Index { method: Method::Unknown, size: 2.0, ..Index::default() }, 0).unwrap();
+        let mut index = Index::default();
+        code(&mut Reader::new(&bytes), &mut index, 0, &Limits::default()).unwrap();
+        assert_eq!((index.method, index.size), (Method::Unknown, 2.0));
+    }
 }

@@ -2,6 +2,9 @@
 //!
 //! The directory comes last so that a long reel can be written as it is encoded. Each payload has a
 //! checksum, and one more covers the header and the directory, so no byte goes unchecked.
+//!
+//! A reader takes every version up to its own. A writer stamps the lowest that the file's sections need,
+//! so that a reel which uses nothing new still opens in old releases.
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -11,25 +14,36 @@ use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 
 const MAGIC: [u8; 8] = *b"\x89REEL\r\n\x1a";
+const FIRST_VERSION: u32 = 1;
+/// The newest format version that this release reads.
 const VERSION: u32 = 1;
 const HEADER_BYTES: u64 = 12;
 const ENTRY_BYTES: u64 = 12;
 const TRAILER_BYTES: u64 = 8;
 
-/// A kind of section: its tag, and its name in reports. A reader may skip a tag that starts in lower case.
+/// A kind of section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Kind([u8; 4], &'static str);
+pub(crate) struct Kind {
+    /// A reader that does not know a tag skips it if it starts in lower case, and refuses the file otherwise.
+    tag: [u8; 4],
+    /// Its name in reports. These are JSON keys, and so never change.
+    name: &'static str,
+    /// Whether a file may hold more than one.
+    repeats: bool,
+    /// The lowest version of a file that holds one. A section that may be skipped never raises it.
+    version: u32,
+}
 
 impl Kind {
-    pub const TOPOLOGY: Self = Self(*b"TOPO", "connectivity");
-    pub const ORDER: Self = Self(*b"ORDR", "order");
-    pub const LOOKS: Self = Self(*b"LOOK", "looks");
-    pub const IMAGES: Self = Self(*b"IMGS", "images");
-    pub const CLUSTERS: Self = Self(*b"CLUS", "clusters");
-    pub const BASIS: Self = Self(*b"BASE", "basis");
-    pub const WEIGHTS: Self = Self(*b"WGHT", "weights");
-    pub const RESIDUAL: Self = Self(*b"RESD", "residual");
-    pub const INDEX: Self = Self(*b"INDX", "index");
+    pub const TOPOLOGY: Self = Self::once(b"TOPO", "connectivity");
+    pub const ORDER: Self = Self::once(b"ORDR", "order");
+    pub const LOOKS: Self = Self::once(b"LOOK", "looks");
+    pub const IMAGES: Self = Self::once(b"IMGS", "images");
+    pub const CLUSTERS: Self = Self::once(b"CLUS", "clusters");
+    pub const BASIS: Self = Self::repeated(b"BASE", "basis");
+    pub const WEIGHTS: Self = Self::repeated(b"WGHT", "weights");
+    pub const RESIDUAL: Self = Self::repeated(b"RESD", "residual");
+    pub const INDEX: Self = Self::once(b"INDX", "index");
 
     const ALL: [Self; 9] = [
         Self::TOPOLOGY,
@@ -42,6 +56,14 @@ impl Kind {
         Self::RESIDUAL,
         Self::INDEX,
     ];
+
+    const fn once(tag: &[u8; 4], name: &'static str) -> Self {
+        Self { tag: *tag, name, repeats: false, version: FIRST_VERSION }
+    }
+
+    const fn repeated(tag: &[u8; 4], name: &'static str) -> Self {
+        Self { repeats: true, ..Self::once(tag, name) }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -69,6 +91,7 @@ impl<T: Read + Seek + Send> Source for T {}
 /// An open file whose directory has been checked.
 pub(crate) struct Container {
     source: Mutex<Box<dyn Source>>,
+    version: u32,
     entries: Vec<Entry>,
     by_tag: BTreeMap<[u8; 4], Vec<Entry>>,
     /// The directory and the trailer, as they are in the file.
@@ -77,8 +100,8 @@ pub(crate) struct Container {
     section_limit: usize,
 }
 
-fn header() -> Vec<u8> {
-    [&MAGIC[..], &VERSION.to_le_bytes()].concat()
+fn header(version: u32) -> Vec<u8> {
+    [&MAGIC[..], &version.to_le_bytes()].concat()
 }
 
 fn word(bytes: &[u8], index: usize) -> [u8; 4] {
@@ -93,7 +116,11 @@ fn read_at(source: &mut dyn Source, offset: u64, length: usize) -> Result<Vec<u8
 }
 
 impl Container {
-    pub fn open(mut source: Box<dyn Source>, limits: &Limits) -> Result<Self> {
+    pub fn open(source: Box<dyn Source>, limits: &Limits) -> Result<Self> {
+        Self::open_up_to(VERSION, source, limits)
+    }
+
+    fn open_up_to(newest: u32, mut source: Box<dyn Source>, limits: &Limits) -> Result<Self> {
         let damaged = || Error::invalid("the reel is cut off or damaged: its directory does not match the file");
         let len = source.seek(SeekFrom::End(0))?;
         let head = read_at(&mut source, 0, len.min(HEADER_BYTES) as usize)?;
@@ -102,9 +129,9 @@ impl Container {
         }
         let room = len.checked_sub(HEADER_BYTES + TRAILER_BYTES).ok_or_else(damaged)?;
         let version = u32::from_le_bytes(word(&head, 2));
-        if version > VERSION {
+        if version > newest {
             return Err(Error::unsupported(format!(
-                "the reel has format version {version}, and this meshreel reads up to version {VERSION}. Update meshreel."
+                "the reel has format version {version}, and this meshreel reads up to version {newest}. Update meshreel."
             )));
         }
         let count = u32::from_le_bytes(word(&read_at(&mut source, len - TRAILER_BYTES, 4)?, 0));
@@ -114,7 +141,7 @@ impl Container {
         within(count.into(), limits.frames.saturating_mul(3).saturating_add(1024), "sections")?;
         let tail = read_at(&mut source, payload_end, (len - payload_end) as usize)?;
         let (covered, checksum) = tail.split_at(tail.len() - 4);
-        if head != header() || crc32fast::hash(&[&head, covered].concat()).to_le_bytes() != checksum {
+        if version < FIRST_VERSION || crc32fast::hash(&[&head, covered].concat()).to_le_bytes() != checksum {
             return Err(damaged());
         }
 
@@ -122,8 +149,15 @@ impl Container {
         for bytes in covered.chunks_exact(ENTRY_BYTES as usize) {
             let [length, checksum] = [1, 2].map(|index| u32::from_le_bytes(word(bytes, index)));
             let entry = Entry { tag: word(bytes, 0), offset, length, checksum };
-            if Kind::ALL.iter().any(|kind| kind.0 == entry.tag) {
-                by_tag.entry(entry.tag).or_default().push(entry);
+            if let Some(kind) = Kind::ALL.iter().find(|kind| kind.tag == entry.tag) {
+                let of_kind = by_tag.entry(entry.tag).or_default();
+                if !kind.repeats && !of_kind.is_empty() {
+                    let tag = entry.tag.escape_ascii();
+                    return Err(Error::invalid(format!(
+                        "the reel is damaged: it has a second section {tag}, at byte {offset}"
+                    )));
+                }
+                of_kind.push(entry);
             } else if !entry.tag[0].is_ascii_lowercase() {
                 let tag = entry.tag.escape_ascii();
                 return Err(Error::unsupported(format!("the reel needs a section of kind {tag}. Update meshreel.")));
@@ -134,7 +168,15 @@ impl Container {
         if offset != payload_end {
             return Err(damaged());
         }
-        Ok(Self { source: Mutex::new(source), entries, by_tag, tail, len, section_limit: limits.decoded_bytes })
+        Ok(Self {
+            source: Mutex::new(source),
+            version,
+            entries,
+            by_tag,
+            tail,
+            len,
+            section_limit: limits.decoded_bytes,
+        })
     }
 
     pub fn len(&self) -> u64 {
@@ -142,7 +184,18 @@ impl Container {
     }
 
     pub fn count(&self, kind: Kind) -> usize {
-        self.by_tag.get(&kind.0).map_or(0, Vec::len)
+        self.by_tag.get(&kind.tag).map_or(0, Vec::len)
+    }
+
+    /// Fails if there are more than `most` sections of a kind.
+    pub fn check_at_most(&self, kind: Kind, most: usize) -> Result<()> {
+        let (count, tag) = (self.count(kind), kind.tag.escape_ascii());
+        if count > most {
+            return Err(Error::invalid(format!(
+                "the reel is damaged: it has {count} sections {tag}, and its index lists {most}"
+            )));
+        }
+        Ok(())
     }
 
     fn bytes(&self, offset: u64, length: usize) -> Result<Vec<u8>> {
@@ -151,20 +204,21 @@ impl Container {
 
     /// The checked payload of the `index`th section of a kind, if there is one.
     pub fn read(&self, kind: Kind, index: usize) -> Result<Option<Vec<u8>>> {
-        let Some(entry) = self.by_tag.get(&kind.0).and_then(|entries| entries.get(index)) else { return Ok(None) };
+        let Some(entry) = self.by_tag.get(&kind.tag).and_then(|entries| entries.get(index)) else { return Ok(None) };
         let bytes = self.bytes(entry.offset, within(entry.length.into(), self.section_limit, "bytes in a section")?)?;
         entry.check(crc32fast::hash(&bytes))?;
         Ok(Some(bytes))
     }
 
     pub fn required(&self, kind: Kind, index: usize) -> Result<Vec<u8>> {
-        self.read(kind, index)?.ok_or_else(|| Error::invalid(format!("the reel is damaged: it lacks its {}", kind.1)))
+        self.read(kind, index)?
+            .ok_or_else(|| Error::invalid(format!("the reel is damaged: it lacks its {}", kind.name)))
     }
 
     /// Copies the whole file, and fails at the first section whose checksum is wrong.
     pub fn copy_to(&self, writer: &mut dyn Write) -> Result<()> {
         const BLOCK: u32 = 1 << 20;
-        writer.write_all(&header())?;
+        writer.write_all(&header(self.version))?;
         for entry in &self.entries {
             let mut hasher = crc32fast::Hasher::new();
             for start in (0..entry.length).step_by(BLOCK as usize) {
@@ -178,8 +232,9 @@ impl Container {
     }
 
     pub fn bytes_by_kind(&self) -> Vec<(&'static str, u64)> {
-        let of =
-            |kind: &Kind| Some((kind.1, self.by_tag.get(&kind.0)?.iter().map(|entry| u64::from(entry.length)).sum()));
+        let of = |kind: &Kind| {
+            Some((kind.name, self.by_tag.get(&kind.tag)?.iter().map(|entry| u64::from(entry.length)).sum()))
+        };
         let mut sizes: Vec<(_, u64)> = Kind::ALL.iter().filter_map(of).collect();
         sizes.push(("container", self.len - sizes.iter().map(|(_, bytes)| bytes).sum::<u64>()));
         sizes
@@ -190,20 +245,24 @@ impl Container {
 #[cfg(any(test, feature = "encode"))]
 pub(crate) struct ContainerWriter<W> {
     writer: W,
+    version: u32,
     directory: Vec<u8>,
     payload_bytes: u64,
 }
 
 #[cfg(any(test, feature = "encode"))]
 impl<W: Write> ContainerWriter<W> {
-    pub fn new(mut writer: W) -> Result<Self> {
-        writer.write_all(&header())?;
-        Ok(Self { writer, directory: Vec::new(), payload_bytes: 0 })
+    /// The header comes first, so any kinds of section that are newer than the first version are named ahead.
+    pub fn new(mut writer: W, newer_kinds: &[Kind]) -> Result<Self> {
+        let version = newer_kinds.iter().map(|kind| kind.version).fold(FIRST_VERSION, u32::max);
+        writer.write_all(&header(version))?;
+        Ok(Self { writer, version, directory: Vec::new(), payload_bytes: 0 })
     }
 
     pub fn add(&mut self, kind: Kind, payload: &[u8]) -> Result<()> {
+        assert!(kind.version <= self.version, "the {} section was not named before the header was written", kind.name);
         let length = within(payload.len() as u64, Limits::default().decoded_bytes, "bytes in a section")? as u32;
-        self.directory.extend([kind.0, length.to_le_bytes(), crc32fast::hash(payload).to_le_bytes()].as_flattened());
+        self.directory.extend([kind.tag, length.to_le_bytes(), crc32fast::hash(payload).to_le_bytes()].as_flattened());
         self.payload_bytes += u64::from(length);
         Ok(self.writer.write_all(payload)?)
     }
@@ -216,58 +275,11 @@ impl<W: Write> ContainerWriter<W> {
     pub fn finish(mut self) -> Result<()> {
         let count = (self.directory.len() as u64 / ENTRY_BYTES) as u32;
         self.directory.extend(count.to_le_bytes());
-        let checksum = crc32fast::hash(&[header(), self.directory.clone()].concat());
+        let checksum = crc32fast::hash(&[header(self.version), self.directory.clone()].concat());
         self.directory.extend(checksum.to_le_bytes());
         Ok(self.writer.write_all(&self.directory)?)
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::ErrorKind;
-
-    fn file(extra: [u8; 4]) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        let mut writer = ContainerWriter::new(&mut bytes).unwrap();
-        writer.add(Kind::BASIS, b"first").unwrap();
-        writer.add(Kind(extra, ""), b"from a later version").unwrap();
-        writer.add(Kind::BASIS, b"second").unwrap();
-        let len = writer.len();
-        writer.finish().unwrap();
-        assert_eq!(bytes.len() as u64, len);
-        bytes
-    }
-
-    fn open(bytes: &[u8]) -> Result<Container> {
-        let container = Container::open(Box::new(std::io::Cursor::new(bytes.to_vec())), &Limits::default())?;
-        let mut copy = Vec::new();
-        container.copy_to(&mut copy)?;
-        assert_eq!(copy, bytes);
-        Ok(container)
-    }
-
-    #[test]
-    fn an_unknown_section_is_skipped_only_if_it_is_optional() {
-        assert_eq!(open(&file(*b"note")).unwrap().required(Kind::BASIS, 1).unwrap(), b"second");
-        let refused = open(&file(*b"Note")).err().unwrap();
-        assert!(refused.kind() == ErrorKind::Unsupported && refused.to_string().contains("Note"));
-    }
-
-    #[test]
-    fn a_version_that_is_too_new_is_named() {
-        let mut bytes = file(*b"note");
-        bytes[8] = 7;
-        assert!(open(&bytes).err().unwrap().to_string().contains("version 7"));
-    }
-
-    #[test]
-    fn every_truncation_and_every_flipped_bit_fails() {
-        let bytes = file(*b"note");
-        for bit in 0..8 * bytes.len() {
-            let mut flipped = bytes.clone();
-            flipped[bit / 8] ^= 1 << (bit % 8);
-            assert!(open(&flipped).is_err() && open(&bytes[..bit / 8]).is_err(), "bit {bit}");
-        }
-    }
-}
+mod tests;
