@@ -45,6 +45,7 @@ pub mod viewer;
 
 mod error;
 mod limits;
+mod lists;
 mod parallel;
 #[cfg(any(test, feature = "encode"))]
 mod random;

@@ -1,6 +1,7 @@
-//! Caps on what a file may claim.
+//! Caps on what a file may claim, and on the threads that load it.
 
 use crate::error::{Count, Error, Result};
+use crate::parallel::DEFAULT_THREADS;
 
 /// Caps on what a reel or a source file may claim. Each is checked before the memory is allocated.
 ///
@@ -31,6 +32,9 @@ pub struct Limits {
     /// Bytes that are decoded in one piece: a reel's mesh, one of its segments, or the data of a
     /// source file that cannot be read frame by frame. Default: 2 GiB, less one byte.
     pub decoded_bytes: usize,
+    /// The most threads that open a reel or decode one of its segments, the caller's included. With 1 or 0, none is
+    /// started. Default: 4, or fewer where there are fewer cores or little to do.
+    pub threads: usize,
 }
 
 impl Default for Limits {
@@ -44,6 +48,7 @@ impl Default for Limits {
             nesting: 256,
             image_side: 16_384,
             decoded_bytes: (1 << 31) - 1,
+            threads: DEFAULT_THREADS,
         }
     }
 }

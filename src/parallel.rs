@@ -1,4 +1,6 @@
 //! Spreads the loading of a reel over a few threads. A game's build has no thread pool to borrow.
+//!
+//! Each function is given the most `threads` to use, the caller's included: [`Limits::threads`](crate::Limits::threads).
 
 use std::panic::resume_unwind;
 use std::sync::LazyLock;
@@ -6,21 +8,27 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
 /// More would gain little, and take cores from a game that streams.
-const MAX_THREADS: usize = 4;
+pub(crate) const DEFAULT_THREADS: usize = 4;
 /// The values that a further thread must get to work on, to be worth starting.
 const VALUES_PER_THREAD: usize = 20_000;
 
 /// How many threads, the caller's included, are worth it for work that goes through about `values` numbers.
-fn threads_for(values: usize) -> usize {
+fn threads_for(threads: usize, values: usize) -> usize {
     static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
-    MAX_THREADS.min(*CORES).min(values / VALUES_PER_THREAD)
+    threads.min(*CORES).min(values / VALUES_PER_THREAD)
 }
 
 /// The results of `here` and `beside`, which together go through about `values` numbers.
 /// Where no thread can be started, the caller runs both.
-pub(crate) fn join<A, B: Send>(values: usize, here: impl FnOnce() -> A, beside: impl Fn() -> B + Sync) -> (A, B) {
+pub(crate) fn join<A, B: Send>(
+    threads: usize,
+    values: usize,
+    here: impl FnOnce() -> A,
+    beside: impl Fn() -> B + Sync,
+) -> (A, B) {
     thread::scope(|scope| {
-        let helper = (threads_for(values) > 1).then(|| thread::Builder::new().spawn_scoped(scope, &beside).ok());
+        let helper =
+            (threads_for(threads, values) > 1).then(|| thread::Builder::new().spawn_scoped(scope, &beside).ok());
         let first = here();
         let finish =
             |helper: thread::ScopedJoinHandle<'_, B>| helper.join().unwrap_or_else(|panic| resume_unwind(panic));
@@ -29,12 +37,13 @@ pub(crate) fn join<A, B: Send>(values: usize, here: impl FnOnce() -> A, beside: 
 }
 
 /// `work` of each index under `count`, in order. `values` is about how many numbers all of it goes through.
-pub(crate) fn map<T: Send>(count: usize, values: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    map_with(count, values, || (), |(), index| work(index))
+pub(crate) fn map<T: Send>(threads: usize, count: usize, values: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    map_with(threads, count, values, || (), |(), index| work(index))
 }
 
 /// Like [`map`], with scratch space for each thread. Where no thread can be started, the caller does it all.
 pub(crate) fn map_with<S, T: Send>(
+    threads: usize,
     count: usize,
     values: usize,
     scratch: impl Fn() -> S + Sync,
@@ -45,7 +54,7 @@ pub(crate) fn map_with<S, T: Send>(
         let (mut scratch, indices) = (scratch(), std::iter::repeat_with(|| next.fetch_add(1, Relaxed)));
         Vec::from_iter(indices.take_while(|&index| index < count).map(|index| (index, work(&mut scratch, index))))
     };
-    let threads = threads_for(values).min(count);
+    let threads = threads_for(threads, values).min(count);
     let mut results = thread::scope(|scope| {
         let helpers: Vec<_> =
             (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, run).ok()).collect();
@@ -68,15 +77,28 @@ mod tests {
                 std::thread::yield_now();
                 index
             };
-            assert!(super::map(count, values, slowly).into_iter().eq(0..count));
+            assert!(super::map(4, count, values, slowly).into_iter().eq(0..count));
+        }
+    }
+
+    #[test]
+    fn with_one_thread_none_is_started() {
+        let (id, caller) = (|| std::thread::current().id(), std::thread::current().id());
+        for threads in [0, 1] {
+            assert_eq!(super::join(threads, usize::MAX, id, id), (caller, caller));
+            let slowly = |_| {
+                std::thread::sleep(std::time::Duration::from_millis(1));
+                id()
+            };
+            assert_eq!(super::map(threads, 20, usize::MAX, slowly), [caller; 20]);
         }
     }
 
     #[test]
     fn small_work_is_joined_on_the_callers_thread() {
         let (id, caller) = (|| std::thread::current().id(), std::thread::current().id());
-        assert_eq!(super::join(0, id, id), (caller, caller));
-        let (here, beside) = super::join(usize::MAX, id, id);
-        assert_eq!((here, beside == caller), (caller, super::threads_for(usize::MAX) == 1));
+        assert_eq!(super::join(4, 0, id, id), (caller, caller));
+        let (here, beside) = super::join(4, usize::MAX, id, id);
+        assert_eq!((here, beside == caller), (caller, super::threads_for(4, usize::MAX) == 1));
     }
 }

@@ -1,4 +1,4 @@
-//! The little vector arithmetic that the decoder needs, on plain arrays.
+//! The little vector arithmetic that needs no library: on points as plain arrays, and on slices.
 
 use std::array::from_fn;
 
@@ -29,4 +29,23 @@ pub(crate) fn lerp(a: Vec3, b: Vec3, fraction: f32) -> Vec3 {
 #[inline]
 pub(crate) fn distance(a: Vec3, b: Vec3) -> f64 {
     (0..3).map(|axis| (f64::from(a[axis]) - f64::from(b[axis])).powi(2)).sum::<f64>().sqrt()
+}
+
+/// A dot product in eight lanes, which vectorises. `b` is at least as long as `a`.
+#[inline]
+#[allow(dead_code, reason = "not every set of features works on slices")]
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let mut lanes = [0.0; 8];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+    }
+    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
+/// `sum += factor * values`.
+#[inline]
+#[allow(dead_code, reason = "not every set of features works on slices")]
+pub(crate) fn add_scaled(sum: &mut [f32], factor: f32, values: &[f32]) {
+    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }

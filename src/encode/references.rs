@@ -7,9 +7,10 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use super::BasisCoding;
-use super::linear::{add_scaled, dot, inverse, product};
+use super::linear::{inverse, product};
 use crate::reel::coding::basis::{Curve, Predictor, Reference};
 use crate::reel::coding::fixed::{UNIT, log2};
+use crate::vector::{add_scaled, dot};
 
 /// How far back references are looked for.
 const WINDOW: usize = 1024;

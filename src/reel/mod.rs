@@ -11,6 +11,7 @@ mod geometry_image;
 pub(crate) mod index;
 mod method;
 mod partition;
+pub(crate) mod playback_cost;
 pub(crate) mod segment;
 
 use std::fmt;
@@ -113,6 +114,12 @@ impl Reel {
             }
         }
         terms / positions
+    }
+
+    /// The most threads that may work on this reel at a time, the caller's included. At least 1.
+    #[allow(dead_code, reason = "only playback asks")]
+    pub(crate) fn threads(&self) -> usize {
+        self.0.limits.threads.max(1)
     }
 
     /// Which vertex belongs to which cluster.

@@ -8,8 +8,8 @@ use super::bundle::{Bundle, step_for};
 use super::fit::Fit;
 use super::quantiser::Quantiser;
 use crate::encode::Progress;
-use crate::encode::linear::add_scaled;
 use crate::reel::coding::basis::Domain;
+use crate::vector::add_scaled;
 
 /// The first try has this ratio of the bound to the root of the mean squared error. A lower one would
 /// save little more, and make the surface as a whole noisier.

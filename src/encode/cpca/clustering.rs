@@ -147,7 +147,7 @@ impl Features {
             let mut borders = vec![0u32; clusters];
             nodes
                 .iter()
-                .flat_map(|&node| graph.neighbours.of(node as usize))
+                .flat_map(|&node| graph.neighbours.of(node))
                 .for_each(|&other| borders[labels[other as usize] as usize] += 1);
             borders[cluster] = u32::MAX;
             let gaps: Vec<f32> =
@@ -165,7 +165,7 @@ impl Features {
             (rivals, &errors[slots[node] * rivals.len()..][..rivals.len()])
         };
         let best = |totals: &mut Vec<f32>, node: usize| {
-            let ((rivals, own), ring) = (errors_of(node), graph.neighbours.of(node));
+            let ((rivals, own), ring) = (errors_of(node), graph.neighbours.of(node as u32));
             totals.clear();
             totals.extend(own);
             let share = phase.smoothing / ring.len().max(1) as f32;

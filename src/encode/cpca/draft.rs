@@ -13,6 +13,7 @@ use crate::encode::chunk::Span;
 use crate::encode::job::{Coded, Job};
 use crate::encode::{BasisCoding, Goal, Progress, references};
 use crate::error::Result;
+use crate::parallel::DEFAULT_THREADS;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Domain};
 use crate::reel::coding::entropy::Writer;
@@ -130,7 +131,7 @@ impl<'a> Draft<'a> {
         let info = SegmentInfo { rows: self.span.rows.len(), ranks, has_residual: false };
         let clusters = fits.iter().map(|fit| fit.curves.clone()).collect();
         let mut basis = Basis { origin: self.origin, domain: quantiser.domain.clone(), clusters };
-        let sampled = basis.sampled(info.rows);
+        let sampled = basis.sampled(info.rows, DEFAULT_THREADS);
 
         let code_basis = || {
             let order = basis.coding_order();
@@ -150,9 +151,10 @@ impl<'a> Draft<'a> {
                 (true, true) => Prediction::Projected,
             };
             let (mut writer, mut polisher) = (Writer::default(), Polisher::new(&self.bundles, fits, freedom));
-            let coded = weights::code(&mut writer, self.layout, &sampled.clusters, prediction, |upcoming| {
-                polisher.choose(upcoming)
-            });
+            let coded =
+                weights::code(&mut writer, self.layout, &sampled.clusters, prediction, DEFAULT_THREADS, |upcoming| {
+                    polisher.choose(upcoming)
+                });
             coded.map(|_| (writer.finish(), polisher.moves))
         };
         let (weights, basis) = rayon::join(code_weights, code_basis);
@@ -175,9 +177,7 @@ impl<'a> Draft<'a> {
             fit.errors(bundle, |member, error| {
                 counted.clear();
                 counted.extend(error.iter().zip(&counts).map(|(error, count)| error * count));
-                sum += f64::from(
-                    crate::encode::linear::dot(&counted, error) * self.job.copies[bundle.nodes[member] as usize],
-                );
+                sum += f64::from(crate::vector::dot(&counted, error) * self.job.copies[bundle.nodes[member] as usize]);
             });
             sum
         };

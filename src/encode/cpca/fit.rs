@@ -5,9 +5,10 @@ use faer::{Accum, Mat, Par};
 
 use super::bundle::Bundle;
 use super::quantiser::Quantiser;
-use crate::encode::linear::{dot, gram, inverse, narrowed, product, widened};
+use crate::encode::linear::{gram, inverse, narrowed, product, widened};
 use crate::reel::coding::basis::Curve;
 use crate::reel::segment::MAX_INTEGER;
+use crate::vector::dot;
 
 /// `basis * weights` is exactly what the decoder will make of a bundle's offsets, up to rounding in `f32`.
 #[derive(Clone)]

@@ -3,9 +3,9 @@
 use super::bound::peak;
 use super::bundle::Bundle;
 use super::fit::Fit;
-use crate::encode::linear::{add_scaled, dot};
 use crate::reel::coding::fixed::{UNIT, exp2};
 use crate::reel::coding::weights::Upcoming;
+use crate::vector::{add_scaled, dot};
 
 /// How freely weights may move.
 #[derive(Clone, Copy, Debug)]

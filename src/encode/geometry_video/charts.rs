@@ -45,7 +45,7 @@ impl Cutter<'_> {
         let (mut reached, mut next) = (vec![start], 0);
         self.hops[start as usize] = 0;
         while let Some(&node) = reached.get(next) {
-            for &other in self.graph.neighbours.of(node as usize) {
+            for &other in self.graph.neighbours.of(node) {
                 if self.set_of[other as usize] == self.sets && self.hops[other as usize] == UNREACHED {
                     self.hops[other as usize] = self.hops[node as usize] + 1;
                     reached.push(other);

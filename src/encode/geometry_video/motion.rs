@@ -6,11 +6,11 @@ use glam::{DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
 use crate::encode::Progress;
-use crate::encode::linear::{add_scaled, dot};
 use crate::encode::piecewise::{best_rotation, outer};
 use crate::error::Result;
 use crate::random::Random;
 use crate::reel::coding::graph::{Graph, Rings};
+use crate::vector::{add_scaled, dot};
 
 /// The frames whose transforms make up a node's features. They are spread evenly over the rows.
 const FRAMES: usize = 10;

@@ -8,6 +8,7 @@ use crate::encode::chunk::Span;
 use crate::encode::job::{Coded, Job};
 use crate::encode::piecewise::{Rest, choose_predictions, domains, outer, quantise};
 use crate::error::Result;
+use crate::parallel::DEFAULT_THREADS;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::Basis;
 use crate::reel::coding::entropy::Writer;
@@ -50,7 +51,10 @@ pub(super) fn predict(job: &Job<'_>, span: &Span<'_>, layout: &Layout, base: &[V
     let info = SegmentInfo { rows: span.rows.len(), ranks: vec![3; layout.cluster_count()], has_residual: false };
     choose_predictions(&mut basis, job.settings, true);
     basis.code(&mut writer, &info, &Limits::default())?;
-    let sections =
-        SegmentSections { basis: writer.finish(), weights: rest.code(&basis.sampled(info.rows))?, residual: None };
+    let sections = SegmentSections {
+        basis: writer.finish(),
+        weights: rest.code(&basis.sampled(info.rows, DEFAULT_THREADS))?,
+        residual: None,
+    };
     Ok(Coded { frames: span.frames.clone(), info, sections })
 }

@@ -5,6 +5,7 @@ use glam::{DVec3, IVec3, Vec3};
 use crate::animation::Bounds;
 use crate::encode::job::Job;
 use crate::error::Result;
+use crate::parallel::DEFAULT_THREADS;
 use crate::reel::coding::Layout;
 use crate::reel::coding::basis::Sampled;
 use crate::reel::coding::entropy::Writer;
@@ -53,7 +54,7 @@ impl<'a> Rest<'a> {
     /// The weights section.
     pub fn code(&self, basis: &Sampled) -> Result<Vec<u8>> {
         let mut writer = Writer::default();
-        weights::code(&mut writer, self.layout, &basis.clusters, Prediction::Shared, |upcoming| {
+        weights::code(&mut writer, self.layout, &basis.clusters, Prediction::Shared, DEFAULT_THREADS, |upcoming| {
             self.points[upcoming.node][upcoming.component]
         })?;
         Ok(writer.finish())

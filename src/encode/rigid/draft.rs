@@ -11,6 +11,7 @@ use crate::encode::chunk::Span;
 use crate::encode::job::{Coded, Job};
 use crate::encode::piecewise::{Rest, choose_predictions};
 use crate::error::Result;
+use crate::parallel::DEFAULT_THREADS;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Domain};
 use crate::reel::coding::entropy::Writer;
@@ -131,7 +132,7 @@ impl<'a> Draft<'a> {
     pub fn code(&self, fitted: &Fitted<'_>, rounded: Rounded, across: bool) -> Result<Coded> {
         let (mut transforms, mut writer) = (rounded.transforms, Writer::default());
         let info = SegmentInfo { rows: self.span.rows.len(), ranks: vec![3; fitted.tracks.len()], has_residual: false };
-        let weights = fitted.rest.code(&transforms.sampled(info.rows))?;
+        let weights = fitted.rest.code(&transforms.sampled(info.rows, DEFAULT_THREADS))?;
         choose_predictions(&mut transforms.curves, self.job.settings, across);
         transforms.code(&mut writer, &info, &Limits::default())?;
         let sections = SegmentSections { basis: writer.finish(), weights, residual: None };

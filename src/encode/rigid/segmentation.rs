@@ -64,7 +64,7 @@ impl Pool<'_> {
         let (mut next, mut others) = (0, self.nodes.iter());
         while members.len() < most {
             let offers = match members.get(next) {
-                Some(member) => graph.neighbours.of(member.node as usize),
+                Some(member) => graph.neighbours.of(member.node),
                 None => match others.next().filter(|_| loose > 0) {
                     Some(node) => std::slice::from_ref(node),
                     None => break,
@@ -154,7 +154,7 @@ impl Segmenter<'_> {
         let member =
             |node: u32| Member { node, vertex: self.graph.vertices[node as usize], rest: rest[node as usize].into() };
         let (seed, mut tried) = (member(pool.nodes[0]), 0);
-        let is_alone = self.graph.neighbours.of(seed.node as usize).len() < 2;
+        let is_alone = self.graph.neighbours.of(seed.node).len() < 2;
         let start = |size: usize| {
             let mut patch = vec![seed];
             pool.flood(self.graph, &mut patch, [size, usize::from(is_alone)], |node| Some(member(node)));

@@ -187,7 +187,9 @@ pub(super) fn pack(source: &Source, segment: &Segment, max_texels: u64) -> Resul
         return Err(Error::limit(message));
     }
     let (rows, values) = (segment.rows(), 8 * vertex_count + 8 * cluster_count * segment.rows());
-    let splits = parallel::map(cluster_count, values, |index| terms::split(&segment.clusters()[index].components));
+    let splits = parallel::map(reel.threads(), cluster_count, values, |index| {
+        terms::split(&segment.clusters()[index].components)
+    });
     let mut starts = vec![vertex_count as u64];
     for (index, (_, terms)) in splits.iter().enumerate() {
         starts.push(starts[index] + body_texels(terms, rows, &geometry.cluster(index)));
@@ -201,7 +203,7 @@ pub(super) fn pack(source: &Source, segment: &Segment, max_texels: u64) -> Resul
             Vertices { source, range: geometry.cluster(index), frames: &tangents.of_cluster(index, scratch) };
         PackedCluster::new(index, &segment.clusters()[index], &splits[index], &vertices, starts[index] as u32)
     };
-    let clusters = parallel::map_with(cluster_count, values, || Rows::new(reel), pack);
+    let clusters = parallel::map_with(reel.threads(), cluster_count, values, || Rows::new(reel), pack);
     let mut out = Vec::with_capacity(length as usize);
     out.extend(clusters.iter().rev().map(|cluster| cluster.descriptor));
     clusters.iter().for_each(|cluster| out.extend(&cluster.heads));

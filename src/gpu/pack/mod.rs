@@ -73,7 +73,8 @@ impl PackedReel {
             Tables::of(reel, &geometry, MAX_TEXELS).map(|tables| Source { reel: reel.clone(), geometry, tables })
         };
         // The reel keeps the first segment until it is packed.
-        let (first, source) = parallel::join(16 * reel.mesh().triangles.len(), || reel.segment(0), source);
+        let (first, source) =
+            parallel::join(reel.threads(), 16 * reel.mesh().triangles.len(), || reel.segment(0), source);
         let source = Arc::new(first.and(source)?);
         let (mut segments, mut taken) = (Vec::new(), 0);
         for index in 0..reel.segments().len() {

@@ -3,48 +3,7 @@
 //! Nothing here depends on the order of the triangles or the numbering of the vertices, so the
 //! encoder's graph of the source equals the decoder's graph of the reel.
 
-/// A list of items for each node.
-#[derive(Clone, Debug)]
-pub(crate) struct Lists<T> {
-    starts: Vec<usize>,
-    items: Vec<T>,
-}
-
-impl<T: Copy + Default + Ord> Lists<T> {
-    /// Groups `pairs` by their node, which is under `count`. Each list is sorted, and has no repeats.
-    pub fn grouped(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
-        let mut ends = vec![0; count + 1];
-        pairs.clone().for_each(|(node, _)| ends[node as usize + 1] += 1);
-        (0..count).for_each(|node| ends[node + 1] += ends[node]);
-        let mut items = vec![T::default(); ends[count]];
-        pairs.for_each(|(node, item)| {
-            items[ends[node as usize]] = item;
-            ends[node as usize] += 1;
-        });
-        let (mut starts, mut from, mut kept) = (vec![0], 0, 0);
-        for &end in &ends[..count] {
-            items[from..end].sort_unstable();
-            for index in from..end {
-                if index == from || items[index] != items[kept - 1] {
-                    items[kept] = items[index];
-                    kept += 1;
-                }
-            }
-            from = end;
-            starts.push(kept);
-        }
-        items.truncate(kept);
-        items.shrink_to_fit();
-        Self { starts, items }
-    }
-}
-
-impl<T> Lists<T> {
-    #[inline]
-    pub fn of(&self, node: usize) -> &[T] {
-        &self.items[self.starts[node]..self.starts[node + 1]]
-    }
-}
+use crate::lists::Lists;
 
 /// The triangles in terms of `number`, without those that repeat a corner, once from each corner.
 fn corners<'a>(triangles: &'a [[u32; 3]], number: &'a [u32]) -> impl Iterator<Item = (u32, [u32; 2])> + Clone + 'a {
@@ -89,16 +48,15 @@ impl Graph {
         let wings = Lists::grouped(vertices.len(), corners(triangles, &node_of));
         // The least third corner of the triangles that have the edge from `from` to `to`.
         let third = |from: u32, to: u32| {
-            let wings = wings.of(from as usize);
+            let wings = wings.of(from);
             wings.get(wings.partition_point(|wing| wing[0] < to)).filter(|wing| wing[0] == to).map(|wing| wing[1])
         };
-        let mut parallelograms = Lists { starts: vec![0], items: Vec::new() };
+        let mut parallelograms = Lists::default();
         for node in 0..vertices.len() as u32 {
-            let known = wings.of(node as usize).iter().filter(|&&[a, b]| a < node && b < node);
+            let known = wings.of(node).iter().filter(|&&[a, b]| a < node && b < node);
             let across = known.clone().filter_map(|&[a, b]| Some([a, b, third(b, a).filter(|&c| c < node)?]));
             let beside = known.filter_map(|&[a, b]| Some([a, third(node, b).filter(|&c| c < node)?, b]));
-            parallelograms.items.extend(across.chain(beside).take(Self::MAX_PARALLELOGRAMS));
-            parallelograms.starts.push(parallelograms.items.len());
+            parallelograms.push(across.chain(beside).take(Self::MAX_PARALLELOGRAMS));
         }
         Self { neighbours: neighbours(triangles, &node_of, vertices.len()), vertices, node_of, parallelograms }
     }
@@ -117,7 +75,7 @@ impl Graph {
     /// The last few of the neighbours that come before `node`.
     #[inline]
     pub fn earlier(&self, node: usize) -> &[u32] {
-        let all = self.neighbours.of(node);
+        let all = self.neighbours.of(node as u32);
         let count = all.partition_point(|&other| (other as usize) < node);
         &all[count.saturating_sub(Self::MAX_NEIGHBOURS)..count]
     }
@@ -146,7 +104,7 @@ impl<'a> Rings<'a> {
         let mut ring = 0..1;
         for _ in 0..rings {
             for index in ring.clone() {
-                for &other in self.graph.neighbours.of(self.found[index] as usize) {
+                for &other in self.graph.neighbours.of(self.found[index]) {
                     if self.found.len() == Self::MAX_NODES {
                         return &self.found;
                     } else if !std::mem::replace(&mut self.is_found[other as usize], true) {

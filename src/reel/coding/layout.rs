@@ -68,11 +68,11 @@ fn code_twins(coder: &mut impl Coder, triangles: &[[u32; 3]], traversal: &[u32],
         coder.check()?;
         // Along a seam, the original is a neighbour of a neighbour's original.
         candidates.clear();
-        let earlier = around.of(place).iter().take(REACH).filter(|&&other| (other as usize) < place);
+        let earlier = around.of(place as u32).iter().take(REACH).filter(|&&other| (other as usize) < place);
         let mut twins = 0;
         for &other in earlier.filter(|&&other| originals[other as usize] != other) {
             twins += 1;
-            let near = around.of(originals[other as usize] as usize).iter().take(REACH);
+            let near = around.of(originals[other as usize]).iter().take(REACH);
             for &near in near.filter(|&&near| (near as usize) < place) {
                 if !candidates.contains(&originals[near as usize]) {
                     candidates.push(originals[near as usize]);

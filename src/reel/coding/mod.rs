@@ -43,13 +43,20 @@ impl SegmentSections {
         let sampled = if Transforms::are_in(&self.basis) {
             let mut transforms = Transforms::default();
             transforms.code(&mut Reader::new(&self.basis), info, limits)?;
-            transforms.sampled(info.rows)
+            transforms.sampled(info.rows, limits.threads)
         } else {
             let mut basis = Basis::default();
             basis.code(&mut Reader::new(&self.basis), info, limits)?;
-            basis.sampled(info.rows)
+            basis.sampled(info.rows, limits.threads)
         };
-        let table = weights::code(&mut Reader::new(&self.weights), layout, &sampled.clusters, Prediction::None, |_| 0)?;
+        let table = weights::code(
+            &mut Reader::new(&self.weights),
+            layout,
+            &sampled.clusters,
+            Prediction::None,
+            limits.threads,
+            |_| 0,
+        )?;
 
         let cluster = |(index, mut curves): (usize, Vec<Samples>)| {
             let Samples { scale, values } = curves.remove(0);

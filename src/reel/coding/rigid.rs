@@ -80,8 +80,8 @@ impl Transforms {
         self.curves.code(coder, &SegmentInfo { ranks: vec![1; info.ranks.len()], ..info.clone() }, limits)
     }
 
-    pub fn sampled(&self, rows: usize) -> Sampled {
-        let mut sampled = self.curves.sampled(rows);
+    pub fn sampled(&self, rows: usize, threads: usize) -> Sampled {
+        let mut sampled = self.curves.sampled(rows, threads);
         let scale = self.rest_step.finer(self.precision as i32);
         for curves in &mut sampled.clusters {
             let angles = curves.remove(1);

@@ -9,6 +9,7 @@ use faer::{Mat, MatRef, Side};
 use super::groups::Group;
 use crate::animation::{Animation, Smoothing};
 use crate::error::{Error, Result};
+use crate::vector::add_scaled;
 use crate::vector::sub;
 
 /// Frames that are projected together, for the speed of a matrix product.
@@ -148,7 +149,7 @@ impl Morphs {
             let (mut needed, mut worst) = (weights.nrows(), longest(error));
             // The frame is within `worst` at every rank from `needed` up, so a later frame may raise the rank.
             while needed > self.rank {
-                add_scaled(error, self.positions.col_as_slice(needed - 1), weights[(needed - 1, column)]);
+                add_scaled(error, weights[(needed - 1, column)], self.positions.col_as_slice(needed - 1));
                 match longest(error) {
                     length if length <= goal => (needed, worst) = (needed - 1, worst.max(length)),
                     _ => break,
@@ -195,13 +196,9 @@ fn grow(basis: &mut Vec<f32>, offsets: &Mat<f32>, goal: f32) {
         basis.extend(direction.iter());
         for later in column + 1..offsets.ncols() {
             let share = direction.transpose() * rest.col(later);
-            add_scaled(rest.col_as_slice_mut(later), &basis[basis.len() - rows..], -share);
+            add_scaled(rest.col_as_slice_mut(later), -share, &basis[basis.len() - rows..]);
         }
     }
-}
-
-fn add_scaled(sum: &mut [f32], term: &[f32], factor: f32) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
 }
 
 /// The length of the longest of some vectors that lie side by side.

@@ -166,10 +166,10 @@ impl Basis {
         order
     }
 
-    pub fn sampled(&self, rows: usize) -> Sampled {
+    pub fn sampled(&self, rows: usize, threads: usize) -> Sampled {
         let sample = |index: usize| self.clusters[index].iter().map(|curve| self.domain.samples(curve, rows)).collect();
         let values = 3 * rows * self.clusters.iter().map(Vec::len).sum::<usize>();
-        Sampled { origin: self.origin, clusters: parallel::map(self.clusters.len(), values, sample) }
+        Sampled { origin: self.origin, clusters: parallel::map(threads, self.clusters.len(), values, sample) }
     }
 
     /// A reader starts from the default.

@@ -60,6 +60,7 @@ pub(crate) fn decode_beside<T: Send>(
     let mut budget = Budget { spent: 0, limit: limits.decoded_bytes };
     let topology = topology::read(&sections.topology, limits, &mut budget)?;
     let (dressed, other) = parallel::join(
+        limits.threads,
         8 * topology.triangles.len(),
         || dress(&topology, sections, budget),
         || beside(topology.vertex_count, &topology.triangles),

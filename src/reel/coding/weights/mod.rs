@@ -70,12 +70,13 @@ pub(crate) fn code(
     layout: &Layout,
     clusters: &[Vec<Samples>],
     prediction: Prediction,
+    threads: usize,
     choose: impl FnMut(Upcoming) -> i32,
 ) -> Result<Table> {
     let kinds = [Prediction::None, Prediction::Within, Prediction::Projected, Prediction::Shared];
     let prediction = kinds[coder.raw(2, prediction as u32) as usize];
     let transfers = Stencil::transfers(layout, clusters, prediction);
-    transfers.ahead_of(|| code_nodes(coder, layout, clusters, prediction, &transfers, choose))
+    transfers.ahead_of(threads, || code_nodes(coder, layout, clusters, prediction, &transfers, choose))
 }
 
 fn code_nodes(

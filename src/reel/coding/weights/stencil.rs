@@ -37,7 +37,7 @@ impl<'a> Stencil<'a> {
         let (graph, cluster_of) = (&*layout.graph, |node: usize| layout.labels[node] as usize);
         let projects = |&node: &usize| prediction == Prediction::Projected && clusters[cluster_of(node)].len() > 1;
         let pairs = (0..graph.node_count()).filter(projects).flat_map(|node| {
-            let others = graph.earlier(node).iter().chain(graph.parallelograms.of(node).as_flattened());
+            let others = graph.earlier(node).iter().chain(graph.parallelograms.of(node as u32).as_flattened());
             others.map(move |&other| (cluster_of(other as usize), cluster_of(node)))
         });
         Transfers::new(clusters, pairs.filter(|(from, to)| from != to))
@@ -91,7 +91,7 @@ impl<'a> Stencil<'a> {
             self.evidence.iter_mut().zip(weights).for_each(|(evidence, weight)| evidence.neighbours += weight);
         }
         let mut count = 0;
-        for corners in graph.parallelograms.of(node) {
+        for corners in graph.parallelograms.of(node as u32) {
             let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.fetch(table, corner, cluster)) else {
                 continue;
             };

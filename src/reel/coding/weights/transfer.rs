@@ -153,15 +153,15 @@ impl<'a> Transfers<'a> {
         Self { clusters, spaces, maps, order, entries }
     }
 
-    /// Runs `work` while another thread makes the maps that it will ask for.
-    pub fn ahead_of<T>(&self, work: impl FnOnce() -> T) -> T {
+    /// Runs `work` while another thread, if `threads` allows one, makes the maps that it will ask for.
+    pub fn ahead_of<T>(&self, threads: usize, work: impl FnOnce() -> T) -> T {
         let rows = self.clusters.first().map_or(0, |curves| curves[0].values.len());
         let make_all = || {
             for &(from, to) in &self.order {
                 self.get(from, to);
             }
         };
-        parallel::join(self.entries.saturating_mul(rows / 8), work, make_all).0
+        parallel::join(threads, self.entries.saturating_mul(rows / 8), work, make_all).0
     }
 
     pub fn get(&self, from: usize, to: usize) -> Option<&Transfer> {
