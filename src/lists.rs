@@ -43,7 +43,7 @@ impl<T> Lists<T> {
 
 impl<T: Copy + Default> Lists<T> {
     /// A counting sort of `pairs` by their key, which is under `count`. Each list keeps the order of the pairs.
-    fn by_key(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+    pub fn by_key(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         // Counts go two slots up. Summed, slot `key + 1` is where that list starts; once filled, where it ends.
         let mut starts = vec![0; count + 2];
         pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);

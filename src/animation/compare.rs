@@ -1,6 +1,7 @@
 //! Error measures between two animations.
 
-use super::{Animation, Bounds};
+use super::bounds::Bounds;
+use super::frames::Animation;
 use crate::error::{Count, Error, Result};
 use crate::vector::distance;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::{Count, Error, Result};
 
-/// Topology and looks. Positions belong to the frames.
+/// Topology and attributes. Positions belong to the frames.
 ///
 /// A vertex is a point with a trajectory. UVs and colours belong to the corners of triangles, so a
 /// seam splits no vertex. Any triangle soup is allowed, and so are unused vertices.
@@ -45,7 +45,7 @@ pub struct Surface {
     pub material: Option<u32>,
 }
 
-/// The looks of a surface.
+/// How a surface is shaded.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {

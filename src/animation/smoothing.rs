@@ -1,6 +1,6 @@
 //! Which corners share a normal, and the normals of a pose.
 
-use super::Mesh;
+use super::mesh::Mesh;
 
 /// A mesh's corners grouped into fans: the corners at one vertex that no hard edge separates.
 ///

@@ -8,12 +8,10 @@ mod model;
 mod shatter;
 #[cfg(test)]
 mod tests;
+mod timing;
 
 use crate::animation::Animation;
 use crate::error::Result;
-
-/// Frames a second.
-const FPS: f32 = 30.0;
 
 /// A built-in animation. In a clip that loops, the last frame equals the first.
 ///
@@ -68,10 +66,4 @@ impl Demo {
             Self::Shatter => shatter::animation(),
         }
     }
-}
-
-/// Rises from 0 at `from` to 1 at `to`, with level ends. `to` may be the lesser.
-fn ease(from: f32, to: f32, value: f32) -> f32 {
-    let share = ((value - from) / (to - from)).clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
 }

@@ -5,19 +5,20 @@ use std::io::Write;
 use super::budget::Budget;
 use super::check::{Errors, rounded_up};
 use super::chunk::Chunk;
-use super::job::{Coded, Encoder, Job, Target};
-use super::{Goal, Progress, cpca, plain, rigid};
-use crate::Limits;
+use super::job::{CodedSegment, Encoder, Job, Target};
+use super::progress::Progress;
+use super::settings::Goal;
+use super::{cpca, plain, rigid};
 use crate::animation::kg_error;
 use crate::error::{Error, Result};
-use crate::limits::within;
+use crate::limits::{Limits, within};
 use crate::reel::Method;
 use crate::reel::coding::{index, layout};
 use crate::reel::container::{ContainerWriter, Kind};
-use crate::reel::index::{Index, Place, Track};
+use crate::reel::index::{ClipFrames, FrameLocation, Index};
 
 /// How many times the memory of a chunk's rows a method needs at its peak, with the rows.
-fn copies(job: &Job<'_>, method: Method) -> u64 {
+fn memory_factor(job: &Job<'_>, method: Method) -> u64 {
     match method {
         // At worst every vertex is a piece, with curves of its own.
         Method::Rigid => 26,
@@ -52,12 +53,13 @@ fn plan<'a>(
 /// The index before any segment is known.
 fn blank_index(job: &Job<'_>, method: Method) -> Index {
     let (grid, clips) = (job.survey.grid(), job.animation.clips().to_vec());
-    let mut tracks: Vec<_> = job.survey.closed.iter().map(|&closed| Track { closed, ..Track::default() }).collect();
+    let mut clip_frames: Vec<_> =
+        job.survey.closed.iter().map(|&closed| ClipFrames { closed, ..ClipFrames::default() }).collect();
     for (&(clip, frame), bounds) in job.timeline.frames.iter().zip(&job.survey.boxes) {
-        tracks[clip].boxes.push(grid.cells(bounds));
-        tracks[clip].places.push(Place { segment: 0, rows: [frame as u32, frame as u32 + 1] });
+        clip_frames[clip].boxes.push(grid.cells(bounds));
+        clip_frames[clip].locations.push(FrameLocation { segment: 0, rows: [frame as u32, frame as u32 + 1] });
     }
-    Index { method, size: job.survey.size, grid, clips, tracks, ..Index::default() }
+    Index { method, size: job.survey.size, grid, clips, clip_frames, ..Index::default() }
 }
 
 /// Encodes a chunk until its decoded form meets `allowance`. Only rounding can make a first try fail.
@@ -67,7 +69,7 @@ fn encode_chunk(
     chunk: &Chunk<'_>,
     [allowance, target]: [Target; 2],
     progress: &Progress,
-) -> Result<(Vec<Coded>, Errors)> {
+) -> Result<(Vec<CodedSegment>, Errors)> {
     for attempt in 0..4 {
         let tighter = match target {
             Target::Distance(bound) => Target::Distance(bound * [1.0, 0.95, 0.7, 0.5][attempt]),
@@ -101,16 +103,16 @@ fn encode_chunk(
 
 /// What the choice between methods needs to know of a reel.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome {
+pub(super) struct Summary {
     pub clusters: usize,
     pub kg_error: f32,
 }
 
-pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<Outcome> {
+pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<Summary> {
     let mut file = ContainerWriter::new(writer, &[])?;
     file.add(Kind::TOPOLOGY, &job.mesh.topology)?;
     job.mesh.order.iter().try_for_each(|order| file.add(Kind::ORDER, order))?;
-    file.add(Kind::LOOKS, &job.mesh.looks)?;
+    file.add(Kind::ATTRIBUTES, &job.mesh.attributes)?;
     if !job.mesh.images.is_empty() {
         file.add(Kind::IMAGES, &job.mesh.images)?;
     }
@@ -119,7 +121,9 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     let overhead = file.len() + index::encode(index.clone(), 0)?.len() as u64 + 24 + 96;
     let mut budget = Budget::new(job, overhead)?;
 
-    let (frames, max_rows, merge) = (job.timeline.len(), job.max_rows(copies(job, method))?, budget.merge_distance());
+    let frames = job.timeline.len();
+    let max_rows = job.max_rows(memory_factor(job, method))?;
+    let merge = budget.merge_distance();
     let load = |first: usize| {
         // Chunks of about equal length, unless their length was asked for.
         let left = frames - first - 1;
@@ -135,23 +139,24 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     file.add(Kind::CLUSTERS, &clusters)?;
     budget.spend(&Errors::default(), clusters.len() as f64);
 
-    let (mut next, mut errors, mut loaded) =
-        (0, Errors::default(), Some(example).filter(|chunk| chunk.frames.start == 0));
+    let (mut next, mut errors) = (0, Errors::default());
+    // The example is not read again if it is also the first chunk.
+    let mut loaded = Some(example).filter(|chunk| chunk.frames.start == 0);
     while next < frames {
         let chunk = loaded.take().map_or_else(|| load(next), Ok)?;
         let [from, to] = [next, chunk.frames.end].map(|frame| planned + (1.0 - planned) * frame as f32 / frames as f32);
         let allowance = budget.allowance(&chunk, next);
         let targets = [allowance, budget.target(&chunk, allowance)];
         let (segments, measured) = encode_chunk(job, &mut *encoder, &chunk, targets, &progress.part(from, to))?;
-        budget.spend(&measured, segments.iter().map(Coded::bytes).sum());
+        budget.spend(&measured, segments.iter().map(CodedSegment::bytes).sum());
         errors.join(&measured);
-        for Coded { frames, info, sections } in segments {
+        for CodedSegment { frames, info, sections } in segments {
             let row_of = chunk.span(frames.clone()).row_of;
             for (offset, frame) in frames.enumerate() {
                 let rows =
                     [offset, offset + usize::from(job.timeline.continues(frame))].map(|offset| row_of[offset] as u32);
                 let (clip, frame) = job.timeline.frames[frame];
-                index.tracks[clip].places[frame] = Place { segment: index.segments.len() as u32, rows };
+                index.clip_frames[clip].locations[frame] = FrameLocation { segment: index.segments.len() as u32, rows };
             }
             index.segments.push(info);
             file.add(Kind::BASIS, &sections.basis)?;
@@ -164,7 +169,7 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     index.max_error = rounded_up(errors.max);
     index.kg_error = kg_error(errors.squares, job.survey.spreads.iter().sum()) as f32;
     index.rank_errors = errors.by_rank;
-    let outcome = Outcome { clusters: encoder.layout().cluster_count(), kg_error: index.kg_error };
+    let summary = Summary { clusters: encoder.layout().cluster_count(), kg_error: index.kg_error };
     file.add(Kind::INDEX, &index::encode(index, encoder.layout().cluster_count())?)?;
     let reached = 8.0 * file.len() as f64 / (job.animation.mesh().vertex_count as f64 * frames as f64);
     if matches!(job.settings.goal, Goal::Bpvf(rate) if reached > rate) {
@@ -173,5 +178,5 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
         )));
     }
     file.finish()?;
-    progress.reach(1.0).map(|()| outcome)
+    progress.reach(1.0).map(|()| summary)
 }

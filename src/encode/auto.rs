@@ -2,30 +2,33 @@
 
 use std::io::{self, Write};
 
-use super::assemble::{self, Outcome};
+use super::assemble::{self, Summary};
 use super::job::Job;
-use super::{Goal, Progress};
+use super::progress::Progress;
+use super::settings::Goal;
 use crate::error::{ErrorKind, Result};
 use crate::reel::Method;
 
 /// Counts the bytes of a try, and keeps them while they are too few to matter to the memory cap.
 /// A larger winner is encoded again.
-struct Trial {
+struct CountingWriter {
     length: u64,
     kept: Option<Vec<u8>>,
     /// The length beyond which it has lost, and fails so that the encoder stops.
     longest: u64,
 }
 
-impl Trial {
+impl CountingWriter {
     const MAX_KEPT: u64 = 2 << 20;
 }
 
-impl Write for Trial {
+impl Write for CountingWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.length += bytes.len() as u64;
-        self.kept.take_if(|_| self.length > Self::MAX_KEPT);
-        self.kept.iter_mut().for_each(|kept| kept.extend(bytes));
+        match &mut self.kept {
+            Some(kept) if self.length <= Self::MAX_KEPT => kept.extend(bytes),
+            _ => self.kept = None,
+        }
         if self.length > self.longest { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes.len()) }
     }
 
@@ -34,8 +37,15 @@ impl Write for Trial {
     }
 }
 
+/// The best try so far.
+struct Winner {
+    method: Method,
+    output: CountingWriter,
+    summary: Summary,
+}
+
 /// Whether `method` is worth a try, given what clustered PCA made of the animation, if it could.
-fn could_win(job: &Job<'_>, method: Method, cpca: Option<&Outcome>) -> bool {
+fn could_win(job: &Job<'_>, method: Method, cpca: Option<&Summary>) -> bool {
     let settings = job.settings;
     let is_thorough = settings.effort == 9 || cpca.is_none();
     match method {
@@ -55,24 +65,26 @@ fn could_win(job: &Job<'_>, method: Method, cpca: Option<&Outcome>) -> bool {
 /// Writes the smallest reel or, when the goal is a rate, the one with the least KG error.
 pub(super) fn write(job: &Job<'_>, mut writer: impl Write, progress: &Progress) -> Result<()> {
     let by_error = matches!(job.settings.goal, Goal::Bpvf(_));
-    let (mut best, mut cpca, mut refusal) = (None::<(Method, Trial, f32)>, None, None);
+    let (mut best, mut cpca, mut refusal) = (None::<Winner>, None, None);
     let part = |index: usize| progress.part(index as f32 / 4.5, (index + 1) as f32 / 4.5);
     for (index, &method) in Method::ALL.iter().enumerate() {
         if !could_win(job, method, cpca.as_ref()) {
             continue;
         }
-        let longest = best.as_ref().filter(|_| !by_error).map_or(u64::MAX, |best| best.1.length - 1);
-        let mut trial = Trial { length: 0, kept: Some(Vec::new()), longest };
-        match assemble::write(job, method, &mut trial, &part(index)) {
-            Ok(outcome) => {
-                best = best.filter(|best| by_error && best.2 <= outcome.kg_error).or(Some((
-                    method,
-                    trial,
-                    outcome.kg_error,
-                )));
-                cpca = if method == Method::ClusteredPca { Some(outcome) } else { cpca };
+        let longest = best.as_ref().filter(|_| !by_error).map_or(u64::MAX, |best| best.output.length - 1);
+        let mut output = CountingWriter { length: 0, kept: Some(Vec::new()), longest };
+        match assemble::write(job, method, &mut output, &part(index)) {
+            Ok(summary) => {
+                // By size, a try that got to its end is the smallest so far.
+                let has_lost = by_error && best.as_ref().is_some_and(|best| best.summary.kg_error <= summary.kg_error);
+                if !has_lost {
+                    best = Some(Winner { method, output, summary });
+                }
+                if method == Method::ClusteredPca {
+                    cpca = Some(summary);
+                }
             }
-            Err(_) if trial.length > longest => {}
+            Err(_) if output.length > longest => {}
             // This method cannot meet the goal or the cap, but another may.
             Err(error)
                 if matches!(
@@ -85,8 +97,8 @@ pub(super) fn write(job: &Job<'_>, mut writer: impl Write, progress: &Progress) 
             Err(error) => return Err(error),
         }
     }
-    let Some((method, trial, _)) = best else { return Err(refusal.expect("clustered PCA is always tried")) };
-    match trial.kept {
+    let Some(Winner { method, output, .. }) = best else { return Err(refusal.expect("clustered PCA is always tried")) };
+    match output.kept {
         Some(bytes) => writer.write_all(&bytes).and_then(|()| writer.flush())?,
         None => assemble::write(job, method, writer, &part(Method::ALL.len())).map(drop)?,
     }

@@ -1,9 +1,9 @@
 //! Shares the goal among the chunks. What one leaves unused goes to those after it.
 
-use super::Goal;
 use super::check::Errors;
 use super::chunk::Chunk;
 use super::job::{Job, Target};
+use super::settings::Goal;
 use crate::error::{Error, Result};
 
 pub(super) struct Budget<'a> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Progress;
+use super::progress::Progress;
 use super::survey::{BATCH, Timeline};
 use crate::animation::Bounds;
 use crate::error::Result;

@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::chunk::Chunk;
+use super::progress::Progress;
+use super::settings::{Goal, Settings};
 use super::survey::{Survey, Timeline};
-use super::{Goal, Progress, Settings};
 use crate::animation::Animation;
 use crate::error::{Count, Error, Result};
 use crate::limits::{Limits, within};
@@ -40,14 +41,14 @@ impl Target {
 
 /// An encoded segment.
 #[derive(Clone, Debug)]
-pub(crate) struct Coded {
+pub(crate) struct CodedSegment {
     /// The frames that it owns. Its rows are those of the [`Chunk::span`] of these.
     pub frames: Range<usize>,
     pub info: SegmentInfo,
     pub sections: SegmentSections,
 }
 
-impl Coded {
+impl CodedSegment {
     /// Its size, with its entries in the directory and about what it adds to the index.
     pub fn bytes(&self) -> f64 {
         let SegmentSections { basis, weights, residual } = &self.sections;
@@ -64,7 +65,7 @@ pub(crate) trait Encoder {
     fn layout(&self) -> &Layout;
 
     /// Segments that cover the chunk's frames in order. They are decoded and checked afterwards.
-    fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<Coded>>;
+    fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<CodedSegment>>;
 }
 
 /// An animation that has been surveyed, and whose mesh has been coded.
@@ -75,7 +76,7 @@ pub(crate) struct Job<'a> {
     pub survey: Survey,
     pub graph: Arc<Graph>,
     /// For each node, how many vertices it stands for.
-    pub copies: Vec<f32>,
+    pub multiplicities: Vec<f32>,
     pub(super) mesh: MeshSections,
     pub(super) traversal: Vec<u32>,
     pub(super) originals: Vec<u32>,
@@ -95,7 +96,9 @@ impl<'a> Job<'a> {
         let timeline = Timeline::new(animation);
         let (survey, (mut mesh, traversal)) = rayon::join(|| Survey::of(&timeline, progress), || mesh::encode(source));
         let survey = survey?;
-        mesh.order.take_if(|_| settings.reorder);
+        if settings.reorder {
+            mesh.order = None;
+        }
         let originals = survey.originals(&traversal);
         let graph = Arc::new(Graph::new(&source.triangles, &traversal, &originals));
         if let Some(clusters) = settings.clusters.filter(|&clusters| clusters > graph.node_count()) {
@@ -104,9 +107,9 @@ impl<'a> Job<'a> {
                 "{clusters} clusters are more than the {nodes} distinct trajectories"
             )));
         }
-        let mut copies = vec![0.0; graph.node_count()];
-        graph.node_of.iter().for_each(|&node| copies[node as usize] += 1.0);
-        Ok(Self { animation, settings, timeline, survey, graph, copies, mesh, traversal, originals })
+        let mut multiplicities = vec![0.0; graph.node_count()];
+        graph.node_of.iter().for_each(|&node| multiplicities[node as usize] += 1.0);
+        Ok(Self { animation, settings, timeline, survey, graph, multiplicities, mesh, traversal, originals })
     }
 
     /// The memory of the program, the mesh in several forms, the features that clustering holds, and the index.
@@ -117,10 +120,10 @@ impl<'a> Job<'a> {
             as u64
     }
 
-    /// The most rows in a chunk, for a method whose work takes `copies` times the memory of the rows.
-    pub fn max_rows(&self, copies: u64) -> Result<usize> {
+    /// The most rows in a chunk, for a method whose work takes `memory_factor` times the memory of the rows.
+    pub fn max_rows(&self, memory_factor: u64) -> Result<usize> {
         let (mesh, fixed) = (self.animation.mesh(), self.fixed_memory());
-        let per_row = 12 * mesh.vertex_count as u64 * copies + (96 << 10);
+        let per_row = 12 * mesh.vertex_count as u64 * memory_factor + (96 << 10);
         let affordable = (self.settings.memory.saturating_sub(fixed) / per_row) as usize;
         if affordable < 2 {
             return Err(Error::limit(format!(

@@ -13,12 +13,14 @@ mod cpca;
 #[cfg(feature = "video")]
 mod geometry_video;
 mod job;
+mod kmeans;
 mod linear;
 mod piecewise;
 mod plain;
 mod progress;
 mod references;
 mod rigid;
+mod search;
 mod settings;
 mod survey;
 

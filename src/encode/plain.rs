@@ -5,10 +5,10 @@
 use std::array::from_fn;
 
 use super::chunk::Span;
-use super::job::{Coded, Target};
-use crate::Limits;
+use super::job::{CodedSegment, Target};
 use crate::animation::Bounds;
 use crate::error::{Error, Result};
+use crate::limits::Limits;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Curve, Domain};
 use crate::reel::coding::entropy::Writer;
@@ -30,7 +30,7 @@ pub(super) fn packed_bytes(span: &Span<'_>, nodes: usize, step: f64) -> f64 {
     bits * (nodes * span.rows.len()) as f64 / 8.0
 }
 
-pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<Coded> {
+pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<CodedSegment> {
     let (bounds, rows, clusters) = (span.bounds(), span.rows.len(), layout.cluster_count());
     let (origin, scale) = (bounds.center(), (step as f32).max(bounds.diagonal() / (1 << 24) as f32).max(1e-30));
     let quantise = |position: [f32; 3]| {
@@ -42,14 +42,11 @@ pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<Code
     );
 
     let info = SegmentInfo { rows, ranks: vec![0; clusters], has_residual: true };
+    let mut basis = Basis { origin, domain: Domain::Time, clusters: vec![vec![Curve::default()]; clusters] };
     let mut writer = Writer::default();
-    Basis { origin, domain: Domain::Time, clusters: vec![vec![Curve::default()]; clusters] }.code(
-        &mut writer,
-        &info,
-        &Limits::default(),
-    )?;
+    basis.code(&mut writer, &info, &Limits::default())?;
     let residual = Some(residual::encode(scale, &mut offsets, &layout.graph)?);
-    Ok(Coded {
+    Ok(CodedSegment {
         frames: span.frames.clone(),
         info,
         sections: SegmentSections { basis: writer.finish(), weights: Vec::new(), residual },
@@ -59,7 +56,12 @@ pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<Code
 /// A method's segment, unless it has none or plain quantisation is smaller.
 ///
 /// A residual is dearer to play than components are, so it must save a fifth, or beat plain packing.
-pub(super) fn or_plain(coded: Option<Coded>, span: &Span<'_>, layout: &Layout, target: Target) -> Result<Coded> {
+pub(super) fn or_plain(
+    coded: Option<CodedSegment>,
+    span: &Span<'_>,
+    layout: &Layout,
+    target: Target,
+) -> Result<CodedSegment> {
     let Some(step) = step(span, target) else {
         return coded.ok_or_else(|| Error::argument("this method cannot meet that goal"));
     };
@@ -69,5 +71,6 @@ pub(super) fn or_plain(coded: Option<Coded>, span: &Span<'_>, layout: &Layout, t
         return Ok(coded);
     }
     let plain = encode(span, layout, step)?;
-    Ok(if plain.bytes() < if coded.bytes() > packed { 1.0 } else { 0.8 } * coded.bytes() { plain } else { coded })
+    let bytes_to_beat = if coded.bytes() > packed { coded.bytes() } else { 0.8 * coded.bytes() };
+    Ok(if plain.bytes() < bytes_to_beat { plain } else { coded })
 }

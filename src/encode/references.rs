@@ -6,8 +6,8 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use super::BasisCoding;
 use super::linear::{inverse, product};
+use super::settings::BasisCoding;
 use crate::reel::coding::basis::{Curve, Predictor, Reference};
 use crate::reel::coding::fixed::{UNIT, log2};
 use crate::vector::{add_scaled, dot};
@@ -83,6 +83,17 @@ fn best_predictor(values: &[f32], coding: BasisCoding) -> Predictor {
     if coding == BasisCoding::Lpc || fitted.1 + TAPS_BITS < cobra.1 { fitted.0 } else { cobra.0 }
 }
 
+/// A curve that was chosen as a reference, as one column of a QR decomposition.
+struct Chosen {
+    index: usize,
+    /// Its column of Q.
+    unit: Vec<f32>,
+    /// Its column of R.
+    factors: Vec<f32>,
+    /// How much of the predicted curve lies along `unit`.
+    share: f32,
+}
+
 /// Curves as columns, after one predictor, and their squares.
 struct Candidates([Mat<f32>; 2]);
 
@@ -112,8 +123,7 @@ impl Candidates {
         let mut norms = full_norms.clone();
         let floor = FLOOR * precisions.iter().sum::<f32>();
         let variance = |left: &[f32]| (dot(weighted(left).col_as_slice(0), left) + floor) / length as f32;
-        // A QR decomposition of the chosen curves: each one's unit vector, column of R, and share of the target.
-        let mut chosen: Vec<(usize, Vec<f32>, Vec<f32>, f32)> = Vec::new();
+        let mut chosen: Vec<Chosen> = Vec::new();
         while chosen.len() < Reference::MAX_COUNT {
             let gain = |other: usize| {
                 if norms[other] > 1e-5 * full_norms[other] { overlaps[other].powi(2) / norms[other] } else { 0.0 }
@@ -121,7 +131,7 @@ impl Candidates {
             let best = (0..norms.len()).map(|other| (other, gain(other))).max_by(|a, b| a.1.total_cmp(&b.1));
             let Some((best, _)) = best.filter(|best| 0.72 * best.1 > REFERENCE_BITS * variance(&left)) else { break };
             let (mut unit, mut factors) = (column(first + best), Vec::<f32>::new());
-            for (_, earlier, ..) in &chosen {
+            for Chosen { unit: earlier, .. } in &chosen {
                 factors.push((0..length).map(|at| unit[at] * earlier[at] * precisions[at]).sum());
                 add_scaled(&mut unit, -factors[factors.len() - 1], earlier);
             }
@@ -138,17 +148,17 @@ impl Candidates {
             for ((overlap, norm), cosine) in overlaps.iter_mut().zip(&mut norms).zip(against(values, &probe)) {
                 (*overlap, *norm) = (*overlap - share * cosine, *norm - cosine * cosine);
             }
-            chosen.push((first + best, unit, factors, share));
+            chosen.push(Chosen { index: first + best, unit, factors, share });
         }
 
         // Back-substitution, rounding as it goes, so that the earlier gains make up for the later ones.
         let (noise, mut references) = (variance(&left).sqrt(), Vec::new());
-        while let Some((other, _, factors, share)) = chosen.pop() {
+        while let Some(Chosen { index: other, factors, share, .. }) = chosen.pop() {
             let norm = factors[chosen.len()];
             let shift = (norm / (3.0 * noise)).log2().round().clamp(0.0, Reference::MAX_SHIFT as f32);
             let limit = Reference::MAX_GAIN as f32;
             let gain = (share / norm * shift.exp2()).round().clamp(-limit, limit);
-            chosen.iter_mut().zip(factors).for_each(|(earlier, factor)| earlier.3 -= factor * gain / shift.exp2());
+            chosen.iter_mut().zip(factors).for_each(|(earlier, factor)| earlier.share -= factor * gain / shift.exp2());
             if gain != 0.0 {
                 references.push(Reference { gap: (index - 1 - other) as u32, gain: gain as i32, shift: shift as u32 });
             }
@@ -166,7 +176,8 @@ pub(crate) fn choose(curves: &mut [&mut Curve], in_time: Option<BasisCoding>, pa
     curves.par_iter_mut().enumerate().for_each(|(index, curve)| {
         let own = &all[index][..3 * curve.used()];
         let mut left = own.to_vec();
-        for _ in 0..if index > 0 && !own.is_empty() { passes } else { 0 } {
+        let passes = if index > 0 && !own.is_empty() { passes } else { 0 };
+        for _ in 0..passes {
             let predictor = in_time.map_or(Predictor::Order(0), |_| best_predictor(&left, BasisCoding::Cobra));
             let Predictor::Order(order) = predictor else { break };
             let candidates = candidates[order].get_or_init(|| Candidates::new(&all, predictor));

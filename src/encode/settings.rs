@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::reel::Method;
-use crate::reel::coding::smoothing::Smoothing;
+use crate::reel::coding::smoothing::MotionSmoothing;
 
 /// How far a decoded vertex may be from its source.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -210,7 +210,9 @@ impl Settings {
             "a norm and smoothing are only for the method rigid"
         } else if !is_video && self.codec != ImageCodec::default() {
             "an image codec is only for the method geometry-video"
-        } else if self.rigid.smooth_rings > Smoothing::MAX_RINGS || self.rigid.smooth_frames > Smoothing::MAX_FRAMES {
+        } else if self.rigid.smooth_rings > MotionSmoothing::MAX_RINGS
+            || self.rigid.smooth_frames > MotionSmoothing::MAX_FRAMES
+        {
             "smoothing reaches over at most 3 rings, and 15 frames to each side"
         } else {
             return None;

@@ -1,10 +1,11 @@
-//! The first pass over an animation, with a few frames in memory: its size, boxes, twins and loops.
+//! The first pass over an animation, with a few frames in memory: its size, boxes, duplicates and loops.
 
 use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::{Progress, Tolerance};
+use super::progress::Progress;
+use super::settings::Tolerance;
 use crate::animation::{Animation, Bounds, squared_spread};
 use crate::error::{Error, Result};
 use crate::reel::index::Grid;
@@ -112,14 +113,14 @@ impl Survey {
         Ok(Self { size, reach: boxes.iter().map(reach_of).fold(0.0, f32::max), boxes, spreads, closed, hashes })
     }
 
-    /// For each place of `traversal`, the first place with the same trajectory. Should two hashes
+    /// For each id of `traversal`, the first id with the same trajectory. Should two hashes
     /// collide, the check of the decoded reel finds it.
     pub fn originals(&self, traversal: &[u32]) -> Vec<u32> {
         let mut first = HashMap::with_capacity(traversal.len());
         traversal
             .iter()
             .zip(0..)
-            .map(|(&vertex, place)| *first.entry(self.hashes[vertex as usize]).or_insert(place))
+            .map(|(&vertex, id)| *first.entry(self.hashes[vertex as usize]).or_insert(id))
             .collect()
     }
 

@@ -5,12 +5,12 @@ use std::io::{Read, Seek, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use super::asset::{Reel, Shared};
 use super::coding::mesh::{self, MeshSections};
-use super::coding::{self, Layout, SegmentSections};
+use super::coding::{self, Layout};
 use super::container::{Container, Kind};
-use super::{Reel, Segment, SegmentInfo, Shared};
-use crate::Limits;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::limits::Limits;
 
 impl Reel {
     /// Opens a file and keeps it open, to read segments as they are needed.
@@ -43,12 +43,12 @@ impl Reel {
         let sections = MeshSections {
             topology: container.required(Kind::TOPOLOGY, 0)?,
             order: container.read(Kind::ORDER, 0)?,
-            looks: container.required(Kind::LOOKS, 0)?,
+            attributes: container.required(Kind::ATTRIBUTES, 0)?,
             images: container.read(Kind::IMAGES, 0)?.unwrap_or_default(),
         };
         let clusters = container.required(Kind::CLUSTERS, 0)?;
-        let (mesh, traversal, (graph, labels)) = mesh::decode_beside(&sections, limits, |places, triangles| {
-            coding::layout::decode(&clusters, places, triangles, limits)
+        let (mesh, traversal, (graph, labels)) = mesh::decode_beside(&sections, limits, |vertex_count, triangles| {
+            coding::layout::decode(&clusters, vertex_count, triangles, limits)
         })?;
         let layout = Layout::new(Arc::new(graph.renumbered(&traversal)), labels);
         let index = coding::index::decode(&container.required(Kind::INDEX, 0)?, &mesh, &layout.partition, limits)?;
@@ -58,8 +58,11 @@ impl Reel {
         let union = |a: [i32; 6], b: [i32; 6]| {
             std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) })
         };
-        let clip_boxes =
-            index.tracks.iter().map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default()).collect();
+        let clip_boxes = index
+            .clip_frames
+            .iter()
+            .map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default())
+            .collect();
         Ok(Self(Arc::new(Shared {
             container,
             limits: *limits,
@@ -69,26 +72,6 @@ impl Reel {
             clip_boxes,
             recent: Mutex::default(),
         })))
-    }
-
-    pub(super) fn load_segment(&self, index: usize) -> Result<Segment> {
-        let (info, sections) = self.sections(index)?;
-        sections.decode(info, &self.0.layout, &self.0.limits)
-    }
-
-    pub(super) fn sections(&self, index: usize) -> Result<(&SegmentInfo, SegmentSections)> {
-        let container = &self.0.container;
-        let info = self.segments().get(index).ok_or_else(|| {
-            Error::argument(format!("there is no segment {index}: there are {}, counted from 0", self.segments().len()))
-        })?;
-        // Residuals are numbered among the segments that have one.
-        let residual = self.segments()[..index].iter().filter(|info| info.has_residual).count();
-        let sections = SegmentSections {
-            basis: container.required(Kind::BASIS, index)?,
-            weights: container.required(Kind::WEIGHTS, index)?,
-            residual: info.has_residual.then(|| container.required(Kind::RESIDUAL, residual)).transpose()?,
-        };
-        Ok((info, sections))
     }
 
     /// Checks the checksum of every byte, without decoding. Otherwise a segment is checked when it is loaded.

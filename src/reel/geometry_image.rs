@@ -1,7 +1,7 @@
 //! A look at the images that the geometry-video method stores.
 
-use super::Reel;
-use super::coding::derived::{H264, JPEG, take};
+use super::asset::Reel;
+use super::coding::framing::{H264, JPEG, take};
 use super::coding::video;
 use crate::error::Result;
 

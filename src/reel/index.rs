@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use super::{Method, Partition};
+use super::method::Method;
+use super::partition::Partition;
 use crate::animation::{Bounds, Clip};
 
 /// The shape of a segment, known without loading it.
@@ -31,16 +32,16 @@ impl SegmentInfo {
 
 /// Where the interval that starts at a frame is stored. For a clip's last frame both rows are its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct FrameLocation {
     pub segment: u32,
     pub rows: [u32; 2],
 }
 
 /// How one clip maps to the model.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Track {
+pub(crate) struct ClipFrames {
     /// One for each frame.
-    pub places: Vec<Place>,
+    pub locations: Vec<FrameLocation>,
     /// For each frame, the source's box on the [`Grid`]: least x, y, z, then greatest.
     pub boxes: Vec<[i32; 6]>,
     /// Whether the last frame repeats the first.
@@ -86,5 +87,5 @@ pub(crate) struct Index {
     pub segments: Vec<SegmentInfo>,
     pub clips: Vec<Clip>,
     /// One for each clip.
-    pub tracks: Vec<Track>,
+    pub clip_frames: Vec<ClipFrames>,
 }

@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::Partition;
+use super::partition::Partition;
 use crate::vector::{add, lerp, scale};
 
 /// A run of frames with its own weights and basis. Each distinct frame is one *row*.

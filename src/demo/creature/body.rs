@@ -6,8 +6,8 @@ use glam::{Vec3, vec3};
 
 use super::rig::{ARMS, BONES, CHEST, EYES, HEAD, HIPS, JAW, LEGS, NECK, SIDES, TAIL, joint};
 use super::skin::{self, Limb};
-use crate::demo::ease;
 use crate::demo::model::{Model, rgb, solid};
+use crate::demo::timing::ease;
 
 const HIDE: Vec3 = rgb(0x3dbf94);
 const STRIPE: Vec3 = rgb(0x1c8577);

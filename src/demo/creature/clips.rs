@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec3, vec3};
 
 use super::rig::{ARMS, CHEST, Foot, HEAD, HIPS, JAW, NECK, Pose, SIDES, TAIL};
-use crate::demo::ease;
+use crate::demo::timing::ease;
 
 pub(super) struct Motion {
     pub name: &'static str,

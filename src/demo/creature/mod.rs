@@ -7,7 +7,7 @@ mod skin;
 
 use glam::Vec3;
 
-use super::FPS;
+use super::timing::FPS;
 use crate::animation::{Animation, Clip};
 use crate::error::Result;
 use clips::CLIPS;

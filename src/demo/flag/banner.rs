@@ -5,8 +5,8 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3};
 
 use crate::animation::{Image, ImageFormat};
-use crate::demo::ease;
 use crate::demo::model::{opaque, rgb};
+use crate::demo::timing::ease;
 use crate::error::{Error, Result};
 
 const WIDTH: u32 = 768;

@@ -6,7 +6,7 @@ mod cloth;
 use glam::Vec3;
 
 use super::model::{Model, solid};
-use super::{FPS, ease};
+use super::timing::{FPS, ease};
 use crate::animation::{Animation, Clip, Material, Wrap};
 use crate::error::Result;
 use cloth::Cloth;

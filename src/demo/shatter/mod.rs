@@ -8,7 +8,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Affine3A, Quat, Vec3, vec3};
 
 use super::model::{Model, rgb, solid};
-use super::{FPS, ease};
+use super::timing::{FPS, ease};
 use crate::animation::{Animation, Clip};
 use crate::error::Result;
 use crate::random::Random;

@@ -4,10 +4,10 @@
 //! everywhere. So the goal of the fit is pushed against them, which spreads the error, and what
 //! still sticks out is mended by moving single weights. The step shrinks only when both fail.
 
-use super::bundle::{Bundle, step_for};
+use super::cluster_pca::{ClusterPca, step_for};
 use super::fit::Fit;
 use super::quantiser::Quantiser;
-use crate::encode::Progress;
+use crate::encode::progress::Progress;
 use crate::reel::coding::basis::Domain;
 use crate::vector::add_scaled;
 
@@ -64,16 +64,16 @@ fn mend(fit: &mut Fit, member: usize, error: &mut [f32], bound: f32) -> bool {
         };
         let mut slopes: Vec<(usize, f32)> = (1..=fit.rank()).map(slope).collect();
         slopes.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        // Summed as integers, which vectorises.
+        // From 64 to 128, a float's bits rise evenly with its value. A sum of those integers vectorises.
+        let fixed_point = |value: f32| u64::from((value.min(64.0) + 64.0).to_bits() - 64f32.to_bits());
         let penalty = |factor: f32, index: usize| {
             let lengths = squared_lengths(error, factor, fit.basis.col_as_slice(index));
-            lengths
-                .map(|squared| u64::from(((excess(squared).powi(2).min(64.0) + 64.0).to_bits()) - 64f32.to_bits()))
-                .sum::<u64>()
+            lengths.map(|squared| fixed_point(excess(squared).powi(2))).sum::<u64>()
         };
         let moves =
             slopes.iter().take(TRIED).map(|&(index, slope)| (penalty(-slope.signum(), index), index, slope.signum()));
-        let Some((_, index, change)) = moves.min_by_key(|entry| entry.0).filter(|best| best.0 < penalty(0.0, 0)) else {
+        let best = moves.min_by_key(|&(after, ..)| after);
+        let Some((_, index, change)) = best.filter(|&(after, ..)| after < penalty(0.0, 0)) else {
             return false;
         };
         fit.weights[(index, member)] += change;
@@ -83,10 +83,10 @@ fn mend(fit: &mut Fit, member: usize, error: &mut [f32], bound: f32) -> bool {
 }
 
 /// The fit with its `worst` members mended, if all of them can be.
-fn mended(fit: &Fit, bundle: &Bundle, worst: &[(f32, usize)], bound: f32) -> Option<Fit> {
+fn mended(fit: &Fit, pca: &ClusterPca, worst: &[(f32, usize)], bound: f32) -> Option<Fit> {
     let mut fit = fit.clone();
     for &(_, member) in worst {
-        let mut error = bundle.offsets.col_as_slice(member).to_vec();
+        let mut error = pca.offsets.col_as_slice(member).to_vec();
         (0..=fit.rank())
             .for_each(|index| add_scaled(&mut error, -fit.weights[(index, member)], fit.basis.col_as_slice(index)));
         if !mend(&mut fit, member, &mut error, bound) {
@@ -97,55 +97,66 @@ fn mended(fit: &Fit, bundle: &Bundle, worst: &[(f32, usize)], bound: f32) -> Opt
     Some(fit)
 }
 
+/// Moves a member's `goal` against the rows of its `error` that are near the bound, or over it.
+fn push(goal: &mut [f32], error: &[f32], bound: f32) {
+    let (rows, from) = (error.len() / 3, PUSH_FROM * bound);
+    for (row, squared) in squared_lengths(error, 0.0, error).enumerate() {
+        if squared > from * from {
+            let length = squared.sqrt();
+            let share = PUSH_GAIN * (length - from).min(bound) / length;
+            (0..3).for_each(|axis| goal[axis * rows + row] += share * error[axis * rows + row]);
+        }
+    }
+}
+
+/// Lets a `goal` that was pushed fall back towards its `source`.
+fn relax(goal: &mut [f32], source: &[f32]) {
+    for (goal, source) in goal.iter_mut().zip(source) {
+        *goal = source + PUSH_DECAY * (*goal - source);
+    }
+}
+
 /// `None` if no step meets the bound, as when a dictionary lacks something, or if the work is cancelled.
 /// `rounds` is the patience at each step.
 pub(super) fn fit_within(
-    bundle: &Bundle,
+    pca: &ClusterPca,
     quantiser: &Quantiser,
     bound: f32,
     rounds: usize,
     progress: &Progress,
 ) -> Option<Fit> {
-    let (rows, members) = (bundle.rows(), bundle.nodes.len());
+    let (rows, members) = (pca.rows(), pca.nodes.len());
     let mean_square = (f64::from(bound) / FIRST_PEAK_TO_MEAN).powi(2);
-    let mut step = step_for(std::slice::from_ref(bundle), mean_square * (rows * members) as f64);
-    let push_from = PUSH_FROM * bound;
-    let mut goal = bundle.offsets.clone();
+    let mut step = step_for(std::slice::from_ref(pca), mean_square * (rows * members) as f64);
+    let mut goal = pca.offsets.clone();
     let mut pushed = vec![false; members];
     // A finer step cannot make up for what a dictionary lacks.
     let attempts = if matches!(quantiser.domain, Domain::Dictionary(_)) { 10 } else { 48 };
     for attempt in 0..attempts {
         progress.check().ok()?;
-        let mut fit = Fit::start(bundle, &goal, step, bundle.rank(step));
+        let mut fit = Fit::start(pca, &goal, step, pca.rank(step));
         let mut least_peak = f32::INFINITY;
         for _ in 0..rounds {
-            fit.refine(bundle, &goal, quantiser);
+            fit.refine(pca, &goal, quantiser);
             let mut worst = Vec::new();
-            fit.errors(bundle, |member, error| {
+            fit.errors(pca, |member, error| {
                 let (largest, goal) = (peak(error, 0.0, error).sqrt(), goal.col_as_slice_mut(member));
                 if largest > bound || largest.is_nan() {
                     worst.push((largest, member));
                 }
                 if pushed[member] {
-                    goal.iter_mut()
-                        .zip(bundle.offsets.col_as_slice(member))
-                        .for_each(|(goal, source)| *goal = source + PUSH_DECAY * (*goal - source));
+                    relax(goal, pca.offsets.col_as_slice(member));
                 }
-                if largest > push_from {
+                if largest > PUSH_FROM * bound {
                     pushed[member] = true;
-                    for (row, squared) in
-                        squared_lengths(error, 0.0, error).enumerate().filter(|entry| entry.1 > push_from * push_from)
-                    {
-                        let share = PUSH_GAIN * (squared.sqrt() - push_from).min(bound) / squared.sqrt();
-                        (0..3).for_each(|axis| goal[axis * rows + row] += share * error[axis * rows + row]);
-                    }
+                    push(goal, error, bound);
                 }
             });
             worst.sort_by(|a, b| b.0.total_cmp(&a.0));
             let largest = worst.first().map_or(bound, |worst| worst.0) / bound;
             if largest < MENDABLE
                 && 2 * worst.len() <= members + 1
-                && let Some(fit) = mended(&fit, bundle, &worst, bound)
+                && let Some(fit) = mended(&fit, pca, &worst, bound)
             {
                 return Some(fit);
             }

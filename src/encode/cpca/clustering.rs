@@ -6,8 +6,9 @@
 use faer::Mat;
 use rayon::prelude::*;
 
-use crate::encode::Progress;
+use crate::encode::kmeans::{self, Seeding, squared_distance};
 use crate::encode::linear::{Spectrum, product};
+use crate::encode::progress::Progress;
 use crate::error::Result;
 use crate::random::Random;
 use crate::reel::coding::graph::Graph;
@@ -26,7 +27,7 @@ pub(super) struct Phase {
     /// How much of the one-ring's mean error is added to a node's. It makes borders short.
     pub smoothing: f32,
     /// How many other clusters a node may move to.
-    pub rivals: usize,
+    pub candidates: usize,
 }
 
 /// A cluster's mean and leading components.
@@ -35,19 +36,10 @@ struct Model {
     directions: Mat<f32>,
 }
 
-/// How well each of a cluster's rivals rebuilds each of its members. The first rival is itself.
-struct Contest {
-    rivals: Vec<u32>,
+/// How well each of a cluster's candidates rebuilds each of its members. The first candidate is itself.
+struct CandidateErrors {
+    candidates: Vec<u32>,
     errors: Vec<f32>,
-}
-
-fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut lanes = [0.0; 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        (0..8).for_each(|lane| lanes[lane] += (a[lane] - b[lane]).powi(2));
-    }
-    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
 }
 
 impl Features {
@@ -75,27 +67,13 @@ impl Features {
         self.0.col_as_slice(node as usize)
     }
 
-    /// k-means++: each seed is drawn in proportion to its squared distance from the seeds before.
-    fn seeded(&self, clusters: usize, random: &mut Random) -> Vec<u32> {
-        let count = self.0.ncols();
-        let (mut labels, mut distances) = (vec![0; count], vec![f32::INFINITY; count]);
-        let mut seed = random.below(count);
-        for cluster in 0..clusters as u32 {
-            for node in 0..count {
-                let distance = squared_distance(self.of(node as u32), self.of(seed as u32));
-                if distance < distances[node] {
-                    (labels[node], distances[node]) = (cluster, distance);
-                }
-            }
-            let mut left = random.unit() * distances.iter().map(|&distance| f64::from(distance)).sum::<f64>();
-            let drawn = distances.iter().position(|&distance| {
-                left -= f64::from(distance);
-                left < 0.0
-            });
-            seed = drawn.unwrap_or(seed);
-        }
+    /// Each node's nearest k-means++ seed.
+    fn seeded(&self, clusters: usize, random: &mut Random, progress: &Progress) -> Result<Vec<u32>> {
+        let points: Vec<&[f32]> = (0..self.0.ncols() as u32).map(|node| self.of(node)).collect();
+        let first = random.below(points.len());
+        let Seeding { mut labels, distances, .. } = kmeans::seed(&points, clusters, first, random, progress)?;
         fill_empty(&mut labels, &distances, clusters);
-        labels
+        Ok(labels)
     }
 
     fn centred(&self, nodes: &[u32], centre: &[f32]) -> Mat<f32> {
@@ -121,28 +99,28 @@ impl Features {
         Model { mean, directions }
     }
 
-    fn contest(&self, nodes: &[u32], rivals: Vec<u32>, models: &[Model]) -> Contest {
-        let mut errors = vec![0.0; nodes.len() * rivals.len()];
-        for (nodes, errors) in nodes.chunks(512).zip(errors.chunks_mut(512 * rivals.len())) {
-            for (slot, &rival) in rivals.iter().enumerate() {
-                let Model { mean, directions } = &models[rival as usize];
+    fn candidate_errors(&self, nodes: &[u32], candidates: Vec<u32>, models: &[Model]) -> CandidateErrors {
+        let mut errors = vec![0.0; nodes.len() * candidates.len()];
+        for (nodes, errors) in nodes.chunks(512).zip(errors.chunks_mut(512 * candidates.len())) {
+            for (slot, &candidate) in candidates.iter().enumerate() {
+                let Model { mean, directions } = &models[candidate as usize];
                 // The error is taken directly: as a difference of squares it would drown in rounding.
                 let offsets = self.centred(nodes, mean);
                 let rebuilt = product(directions.as_ref(), product(directions.transpose(), offsets.as_ref()).as_ref());
                 for member in 0..nodes.len() {
-                    errors[member * rivals.len() + slot] =
+                    errors[member * candidates.len() + slot] =
                         squared_distance(offsets.col_as_slice(member), rebuilt.col_as_slice(member));
                 }
             }
         }
-        Contest { rivals, errors }
+        CandidateErrors { candidates, errors }
     }
 
     /// Each node's best cluster, and its error there.
     fn assign(&self, graph: &Graph, labels: &[u32], clusters: usize, phase: Phase) -> (Vec<u32>, Vec<f32>) {
         let members = members(labels, clusters);
         let models: Vec<Model> = members.par_iter().map(|nodes| self.model(nodes, phase.rank)).collect();
-        let contest = |(cluster, nodes): (usize, &Vec<u32>)| {
+        let candidate_errors = |(cluster, nodes): (usize, &Vec<u32>)| {
             // Clusters that touch it come first, by the length of the border, and then those that are near.
             let mut borders = vec![0u32; clusters];
             nodes
@@ -152,34 +130,37 @@ impl Features {
             borders[cluster] = u32::MAX;
             let gaps: Vec<f32> =
                 models.iter().map(|model| squared_distance(&model.mean, &models[cluster].mean)).collect();
-            let mut rivals: Vec<u32> = (0..clusters as u32).collect();
-            rivals.sort_by_key(|&rival| (!borders[rival as usize], gaps[rival as usize].to_bits()));
-            rivals.truncate(phase.rivals.saturating_add(1));
-            self.contest(nodes, rivals, &models)
+            let mut candidates: Vec<u32> = (0..clusters as u32).collect();
+            candidates.sort_by_key(|&candidate| (!borders[candidate as usize], gaps[candidate as usize].to_bits()));
+            candidates.truncate(phase.candidates.saturating_add(1));
+            self.candidate_errors(nodes, candidates, &models)
         };
-        let contests: Vec<Contest> = members.par_iter().enumerate().map(contest).collect();
+        let all_errors: Vec<CandidateErrors> = members.par_iter().enumerate().map(candidate_errors).collect();
         let mut slots = vec![0; labels.len()];
         members.iter().for_each(|nodes| nodes.iter().enumerate().for_each(|(slot, &node)| slots[node as usize] = slot));
         let errors_of = |node: usize| {
-            let Contest { rivals, errors } = &contests[labels[node] as usize];
-            (rivals, &errors[slots[node] * rivals.len()..][..rivals.len()])
+            let CandidateErrors { candidates, errors } = &all_errors[labels[node] as usize];
+            (candidates, &errors[slots[node] * candidates.len()..][..candidates.len()])
         };
         let best = |totals: &mut Vec<f32>, node: usize| {
-            let ((rivals, own), ring) = (errors_of(node), graph.neighbours.of(node as u32));
+            let ((candidates, own), ring) = (errors_of(node), graph.neighbours.of(node as u32));
             totals.clear();
             totals.extend(own);
             let share = phase.smoothing / ring.len().max(1) as f32;
             for &other in ring.iter().filter(|_| share > 0.0) {
-                let (their_rivals, theirs) = errors_of(other as usize);
+                let (their_candidates, theirs) = errors_of(other as usize);
                 let same = labels[other as usize] == labels[node];
                 for (slot, total) in totals.iter_mut().enumerate() {
-                    let their_slot =
-                        if same { Some(slot) } else { their_rivals.iter().position(|&rival| rival == rivals[slot]) };
+                    let their_slot = if same {
+                        Some(slot)
+                    } else {
+                        their_candidates.iter().position(|&candidate| candidate == candidates[slot])
+                    };
                     *total += share * their_slot.map_or(own[slot], |slot| theirs[slot]);
                 }
             }
-            let slot = (0..rivals.len()).min_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(0);
-            (rivals[slot], own[slot])
+            let slot = (0..candidates.len()).min_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(0);
+            (candidates[slot], own[slot])
         };
         (0..labels.len()).into_par_iter().with_min_len(256).map_init(Vec::new, best).unzip()
     }
@@ -193,7 +174,7 @@ impl Features {
         seed: u64,
         progress: &Progress,
     ) -> Result<(Vec<u32>, f64)> {
-        let (mut labels, mut total) = (self.seeded(clusters, &mut Random(seed)), 0.0f64);
+        let (mut labels, mut total) = (self.seeded(clusters, &mut Random(seed), progress)?, 0.0f64);
         for &phase in phases.iter().filter(|_| clusters > 1) {
             for _ in 0..phase.rounds {
                 progress.check()?;

@@ -4,15 +4,17 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::bound::fit_within;
-use super::bundle::{Bundle, step_for};
+use super::cluster_pca::{ClusterPca, step_for};
 use super::fit::Fit;
-use super::polish::{Freedom, Polisher};
 use super::quantiser::Quantiser;
-use crate::Limits;
+use super::rdo::{RdoLimits, WeightRdo};
 use crate::encode::chunk::Span;
-use crate::encode::job::{Coded, Job};
-use crate::encode::{BasisCoding, Goal, Progress, references};
+use crate::encode::job::{CodedSegment, Job};
+use crate::encode::progress::Progress;
+use crate::encode::references;
+use crate::encode::settings::{BasisCoding, Goal};
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::parallel::DEFAULT_THREADS;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Domain};
@@ -21,52 +23,51 @@ use crate::reel::coding::layout::members;
 use crate::reel::coding::weights::{self, Prediction};
 use crate::reel::coding::{Layout, SegmentSections};
 
-pub(super) struct Draft<'a> {
+pub(super) struct SegmentDraft<'a> {
     pub job: &'a Job<'a>,
     pub span: Span<'a>,
     pub layout: &'a Layout,
     origin: [f32; 3],
-    pub bundles: Vec<Bundle>,
+    pub pcas: Vec<ClusterPca>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> SegmentDraft<'a> {
     pub fn new(job: &'a Job<'a>, span: Span<'a>, layout: &'a Layout, progress: &Progress) -> Result<Self> {
         let origin = job.survey.boxes[span.frames.start + span.frames.len() / 2].center();
-        let bundle = |nodes| progress.check().map(|()| Bundle::new(&span, origin, nodes, &job.graph.vertices));
-        let bundles = members(&layout.labels, layout.cluster_count())
+        let pca = |nodes| progress.check().map(|()| ClusterPca::new(&span, origin, nodes, &job.graph.vertices));
+        let pcas = members(&layout.labels, layout.cluster_count())
             .into_par_iter()
             .with_max_len(1)
-            .map(bundle)
+            .map(pca)
             .collect::<Result<_>>()?;
-        Ok(Self { job, span, layout, origin, bundles })
+        Ok(Self { job, span, layout, origin, pcas })
     }
 
-    /// The positions in its bundles.
+    /// The positions in its clusters.
     pub fn positions(&self) -> f64 {
         (self.layout.labels.len() * self.span.rows.len()) as f64
     }
 
     /// Each cluster's step for a mean squared distance: in every cluster if `even`, or else over all of them.
     pub fn steps(&self, mean_square: f64, even: bool) -> Vec<f64> {
-        let own = |bundle: &Bundle| {
-            step_for(std::slice::from_ref(bundle), mean_square * (bundle.nodes.len() * bundle.rows()) as f64)
-        };
+        let own =
+            |pca: &ClusterPca| step_for(std::slice::from_ref(pca), mean_square * (pca.nodes.len() * pca.rows()) as f64);
         match even {
-            true => self.bundles.iter().map(own).collect(),
-            false => vec![step_for(&self.bundles, mean_square * self.positions()); self.bundles.len()],
+            true => self.pcas.iter().map(own).collect(),
+            false => vec![step_for(&self.pcas, mean_square * self.positions()); self.pcas.len()],
         }
     }
 
     /// Whether coding at about `steps` fits the memory cap. The length of a chunk allows for low ranks. Near
     /// full rank, the many forms that a basis passes through take far more than the frames do.
     pub fn is_affordable(&self, steps: &[f64]) -> bool {
-        let bytes = |(bundle, &step): (&Bundle, &f64)| {
-            let (members, length, curves) = (bundle.nodes.len(), bundle.centre.len(), bundle.rank(step) + 1);
+        let bytes = |(pca, &step): (&ClusterPca, &f64)| {
+            let (members, length, curves) = (pca.nodes.len(), pca.centre.len(), pca.rank(step) + 1);
             // The maps that project neighbours' weights: up to 24, of 8 bytes an entry.
             let maps = 24 * 8 * curves.min(49).pow(2);
-            4 * length * (members + bundle.spectrum.directions.ncols()) + curves * (128 * length + 24 * members) + maps
+            4 * length * (members + pca.spectrum.directions.ncols()) + curves * (128 * length + 24 * members) + maps
         };
-        let needed = self.span.chunk_bytes() + self.bundles.iter().zip(steps).map(bytes).sum::<usize>();
+        let needed = self.span.chunk_bytes() + self.pcas.iter().zip(steps).map(bytes).sum::<usize>();
         // Only an error can be met in another way.
         let has_choice = matches!(self.job.settings.goal, Goal::MaxError(_) | Goal::KgError(_));
         !has_choice || self.job.fixed_memory() + needed as u64 <= self.job.settings.memory
@@ -81,14 +82,12 @@ impl<'a> Draft<'a> {
             _ => return Quantiser::new(Domain::Time, rows, tools.steps),
         };
         let mut curves: Vec<Vec<f32>> = Vec::new();
-        for (bundle, &step) in self.bundles.iter().zip(steps) {
-            curves.push(
-                bundle.centre.iter().map(|value| (value * (bundle.nodes.len() as f64).sqrt() / step) as f32).collect(),
-            );
-            for (index, energy) in bundle.spectrum.energies.iter().enumerate().take(bundle.rank(step)) {
+        for (pca, &step) in self.pcas.iter().zip(steps) {
+            curves
+                .push(pca.centre.iter().map(|value| (value * (pca.nodes.len() as f64).sqrt() / step) as f32).collect());
+            for (index, energy) in pca.spectrum.energies.iter().enumerate().take(pca.rank(step)) {
                 let length = (energy.sqrt() / step) as f32;
-                curves
-                    .push(bundle.spectrum.directions.col_as_slice(index).iter().map(|value| value * length).collect());
+                curves.push(pca.spectrum.directions.col_as_slice(index).iter().map(|value| value * length).collect());
             }
         }
         let curves = Mat::from_fn(3 * rows, curves.len(), |at, curve| curves[curve][at]);
@@ -97,8 +96,8 @@ impl<'a> Draft<'a> {
 
     /// Fits every cluster by least squares at its step.
     pub fn fits(&self, quantiser: &Quantiser, steps: &[f64], rounds: usize) -> Vec<Fit> {
-        let clusters = self.bundles.par_iter().zip(steps).with_max_len(1);
-        clusters.map(|(bundle, &step)| Fit::of(bundle, quantiser, step, bundle.rank(step), rounds)).collect()
+        let clusters = self.pcas.par_iter().zip(steps).with_max_len(1);
+        clusters.map(|(pca, &step)| Fit::of(pca, quantiser, step, pca.rank(step), rounds)).collect()
     }
 
     /// Fits every cluster within `bound`, if `coding` can. `steps` are a guess at what they will get.
@@ -114,8 +113,8 @@ impl<'a> Draft<'a> {
         let factors: &[f64] = if coding == BasisCoding::SecondPca(None) { &[0.8, 0.3] } else { &[1.0] };
         for factor in factors {
             let quantiser = self.quantiser(coding, &steps.iter().map(|step| factor * step).collect::<Vec<_>>());
-            let fit = |bundle| fit_within(bundle, &quantiser, bound, rounds, progress);
-            let fits: Option<Vec<Fit>> = self.bundles.par_iter().with_max_len(1).map(fit).collect();
+            let fit = |pca| fit_within(pca, &quantiser, bound, rounds, progress);
+            let fits: Option<Vec<Fit>> = self.pcas.par_iter().with_max_len(1).map(fit).collect();
             progress.check()?;
             if let Some(fits) = fits {
                 return Ok(Some((quantiser, fits)));
@@ -125,7 +124,13 @@ impl<'a> Draft<'a> {
     }
 
     /// Codes `fits`, and leaves in them the weights that were coded. `passes` is the effort spent on references.
-    pub fn code(&self, fits: &mut [Fit], quantiser: &Quantiser, freedom: Freedom, passes: usize) -> Result<Coded> {
+    pub fn code(
+        &self,
+        fits: &mut [Fit],
+        quantiser: &Quantiser,
+        rdo_limits: RdoLimits,
+        passes: usize,
+    ) -> Result<CodedSegment> {
         let tools = self.job.settings.tools;
         let ranks = fits.iter().map(|fit| fit.rank() as u32).collect();
         let info = SegmentInfo { rows: self.span.rows.len(), ranks, has_residual: false };
@@ -150,19 +155,19 @@ impl<'a> Draft<'a> {
                 (true, false) => Prediction::Within,
                 (true, true) => Prediction::Projected,
             };
-            let (mut writer, mut polisher) = (Writer::default(), Polisher::new(&self.bundles, fits, freedom));
+            let (mut writer, mut rdo) = (Writer::default(), WeightRdo::new(&self.pcas, fits, rdo_limits));
             let coded =
                 weights::code(&mut writer, self.layout, &sampled.clusters, prediction, DEFAULT_THREADS, |upcoming| {
-                    polisher.choose(upcoming)
+                    rdo.choose(upcoming)
                 });
-            coded.map(|_| (writer.finish(), polisher.moves))
+            coded.map(|_| (writer.finish(), rdo.moves))
         };
         let (weights, basis) = rayon::join(code_weights, code_basis);
         let (weights, moves) = weights?;
         for (cluster, member, curve, change) in moves {
             fits[cluster as usize].weights[(curve as usize, member as usize)] += change;
         }
-        Ok(Coded {
+        Ok(CodedSegment {
             frames: self.span.frames.clone(),
             info,
             sections: SegmentSections { basis: basis?, weights, residual: None },
@@ -172,15 +177,17 @@ impl<'a> Draft<'a> {
     /// The squared error of `fits` over every vertex of the frames that the span owns.
     pub fn squares(&self, fits: &[Fit]) -> f64 {
         let counts = self.span.counts.repeat(3);
-        let of_cluster = |(fit, bundle): (&Fit, &Bundle)| {
+        let of_cluster = |(fit, pca): (&Fit, &ClusterPca)| {
             let (mut sum, mut counted) = (0.0, Vec::new());
-            fit.errors(bundle, |member, error| {
+            fit.errors(pca, |member, error| {
                 counted.clear();
                 counted.extend(error.iter().zip(&counts).map(|(error, count)| error * count));
-                sum += f64::from(crate::vector::dot(&counted, error) * self.job.copies[bundle.nodes[member] as usize]);
+                sum += f64::from(
+                    crate::vector::dot(&counted, error) * self.job.multiplicities[pca.nodes[member] as usize],
+                );
             });
             sum
         };
-        fits.par_iter().zip(&self.bundles).map(of_cluster).collect::<Vec<f64>>().iter().sum()
+        fits.par_iter().zip(&self.pcas).map(of_cluster).collect::<Vec<f64>>().iter().sum()
     }
 }

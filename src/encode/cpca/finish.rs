@@ -2,13 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::bundle::Bundle;
-use super::draft::Draft;
+use super::cluster_pca::ClusterPca;
+use super::draft::SegmentDraft;
 use super::fit::Fit;
-use super::polish::Freedom;
 use super::quantiser::Quantiser;
-use crate::encode::job::{Coded, Target};
-use crate::encode::{BasisCoding, Progress};
+use super::rdo::RdoLimits;
+use crate::encode::job::{CodedSegment, Target};
+use crate::encode::progress::Progress;
+use crate::encode::settings::BasisCoding;
 use crate::error::Result;
 
 /// Why a draft could not meet its target.
@@ -20,7 +21,7 @@ pub(super) enum Shortfall {
     Coding,
 }
 
-impl Draft<'_> {
+impl SegmentDraft<'_> {
     fn passes(&self) -> usize {
         [1, 1, 2, 2, 3][usize::from(self.job.settings.effort / 2)]
     }
@@ -32,7 +33,7 @@ impl Draft<'_> {
         target: Target,
         mean_square: f64,
         progress: &Progress,
-    ) -> Result<Result<Coded, Shortfall>> {
+    ) -> Result<Result<CodedSegment, Shortfall>> {
         let steps = self.steps(mean_square, matches!(target, Target::Distance(_)));
         if !self.is_affordable(&steps) {
             return Ok(Err(Shortfall::Memory));
@@ -54,32 +55,37 @@ impl Draft<'_> {
         }
     }
 
-    fn within(&self, coding: BasisCoding, steps: &[f64], bound: f32, progress: &Progress) -> Result<Option<Coded>> {
+    fn within(
+        &self,
+        coding: BasisCoding,
+        steps: &[f64],
+        bound: f32,
+        progress: &Progress,
+    ) -> Result<Option<CodedSegment>> {
         // The decoder adds the same terms in another order.
         let bound = 0.9995 * bound;
         let rounds = [1, 2, 3, 5, 8, 10, 14, 20, 32][usize::from(self.job.settings.effort - 1)];
         let fits = self.fits_within(coding, steps, bound, rounds, progress)?;
         progress.reach(0.7)?;
-        fits.map(|(quantiser, mut fits)| self.code(&mut fits, &quantiser, Freedom::within(bound), self.passes()))
+        fits.map(|(quantiser, mut fits)| self.code(&mut fits, &quantiser, RdoLimits::within(bound), self.passes()))
             .transpose()
     }
 
     /// The paper's setting. Rounding adds under 1% to the squared error of the dropped components.
-    fn with_rank(&self, coding: BasisCoding, rank: usize) -> Result<Coded> {
-        let rank_of = |bundle: &Bundle| rank.min(bundle.spectrum.directions.ncols());
-        let dropped: f64 = self.bundles.iter().map(|bundle| bundle.dropped(rank)).sum();
-        let values: f64 =
-            self.bundles.iter().map(|bundle| (rank_of(bundle) + 1) as f64 * bundle.values_per_component()).sum();
+    fn with_rank(&self, coding: BasisCoding, rank: usize) -> Result<CodedSegment> {
+        let rank_of = |pca: &ClusterPca| rank.min(pca.spectrum.directions.ncols());
+        let dropped: f64 = self.pcas.iter().map(|pca| pca.dropped(rank)).sum();
+        let values: f64 = self.pcas.iter().map(|pca| (rank_of(pca) + 1) as f64 * pca.values_per_component()).sum();
         let step = (0.08 * dropped / values).sqrt().max(self.job.survey.least_bound().into());
         // A small cluster's last component must not round away.
-        let own_step = |bundle: &Bundle| {
-            let last = bundle.spectrum.energies[rank_of(bundle).saturating_sub(1)];
-            step.min((last / bundle.values_per_component()).sqrt()).max(self.job.survey.least_bound().into())
+        let own_step = |pca: &ClusterPca| {
+            let last = pca.spectrum.energies[rank_of(pca).saturating_sub(1)];
+            step.min((last / pca.values_per_component()).sqrt()).max(self.job.survey.least_bound().into())
         };
-        let quantiser = self.quantiser(coding, &self.bundles.iter().map(own_step).collect::<Vec<_>>());
-        let fit = |bundle: &Bundle| Fit::of(bundle, &quantiser, own_step(bundle), rank_of(bundle), 1);
-        let mut fits: Vec<Fit> = self.bundles.par_iter().map(fit).collect();
-        self.code(&mut fits, &quantiser, Freedom::NONE, self.passes())
+        let quantiser = self.quantiser(coding, &self.pcas.iter().map(own_step).collect::<Vec<_>>());
+        let fit = |pca: &ClusterPca| Fit::of(pca, &quantiser, own_step(pca), rank_of(pca), 1);
+        let mut fits: Vec<Fit> = self.pcas.par_iter().map(fit).collect();
+        self.code(&mut fits, &quantiser, RdoLimits::NONE, self.passes())
     }
 
     /// Looks for the step, one for all clusters, at which `load` is just under 1. The load goes about as
@@ -90,8 +96,8 @@ impl Draft<'_> {
         first: f64,
         slope: f64,
         progress: &Progress,
-        load: impl Fn(&Coded, &[Fit]) -> f64,
-    ) -> Result<(Coded, bool)> {
+        load: impl Fn(&CodedSegment, &[Fit]) -> f64,
+    ) -> Result<(CodedSegment, bool)> {
         const TRIES: usize = 12;
         let close = 0.04 / f64::from(self.job.settings.effort);
         // Logarithms of the step and the load: the nearest tries under 1 and over it.
@@ -99,8 +105,8 @@ impl Draft<'_> {
         let (mut step, mut best) = (first.ln(), None);
         for attempt in 1.. {
             progress.reach(attempt as f32 / 6.0)?;
-            let mut fits = self.fits(quantiser, &vec![step.exp(); self.bundles.len()], 2);
-            let coded = self.code(&mut fits, quantiser, Freedom::SQUARES, self.passes())?;
+            let mut fits = self.fits(quantiser, &vec![step.exp(); self.pcas.len()], 2);
+            let coded = self.code(&mut fits, quantiser, RdoLimits::SQUARES, self.passes())?;
             let reached = load(&coded, &fits).max(1e-30).ln();
             if reached <= 0.0 && under.is_none_or(|under| reached >= under[1]) {
                 (under, best) = (Some([step, reached]), Some(coded));

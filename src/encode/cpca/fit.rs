@@ -3,21 +3,21 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
-use super::bundle::Bundle;
+use super::cluster_pca::ClusterPca;
 use super::quantiser::Quantiser;
 use crate::encode::linear::{gram, inverse, narrowed, product, widened};
 use crate::reel::coding::basis::Curve;
 use crate::reel::segment::MAX_INTEGER;
 use crate::vector::dot;
 
-/// `basis * weights` is exactly what the decoder will make of a bundle's offsets, up to rounding in `f32`.
+/// `basis * weights` is exactly what the decoder will make of a cluster's offsets, up to rounding in `f32`.
 #[derive(Clone)]
 pub(super) struct Fit {
     /// How far a weight of 1 moves a trajectory.
     pub step: f64,
     /// The mean, and then the components.
     pub curves: Vec<Curve>,
-    /// A column for each decoded curve. The first is the mean less the bundle's centre.
+    /// A column for each decoded curve. The first is the mean less the cluster's centre.
     pub basis: Mat<f32>,
     /// A column of integers for each node. The first row is the mean's, and is all ones.
     pub weights: Mat<f32>,
@@ -33,9 +33,9 @@ fn rounded(value: f32) -> f32 {
 
 impl Fit {
     /// Rounds the weights of `goal` on the leading `rank` components. [`refine`](Self::refine) must follow.
-    pub fn start(bundle: &Bundle, goal: &Mat<f32>, step: f64, rank: usize) -> Self {
-        let step = step.max(bundle.spectrum.energies[0].sqrt() / f64::from(1 << 22));
-        let amounts = product(bundle.spectrum.directions.subcols(0, rank).transpose(), goal.as_ref());
+    pub fn start(pca: &ClusterPca, goal: &Mat<f32>, step: f64, rank: usize) -> Self {
+        let step = step.max(pca.spectrum.energies[0].sqrt() / f64::from(1 << 22));
+        let amounts = product(pca.spectrum.directions.subcols(0, rank).transpose(), goal.as_ref());
         let per_step = step.recip() as f32;
         let weights = Mat::from_fn(rank + 1, goal.ncols(), |row, node| {
             if row == 0 { 1.0 } else { rounded(amounts[(row - 1, node)] * per_step) }
@@ -43,21 +43,21 @@ impl Fit {
         Self { step, curves: Vec::new(), basis: Mat::new(), weights }
     }
 
-    /// The fit of the bundle itself, after `rounds` of refinement.
-    pub fn of(bundle: &Bundle, quantiser: &Quantiser, step: f64, rank: usize, rounds: usize) -> Self {
-        let mut fit = Self::start(bundle, &bundle.offsets, step, rank);
-        (0..rounds).for_each(|_| fit.refine(bundle, &bundle.offsets, quantiser));
+    /// The fit of the cluster itself, after `rounds` of refinement.
+    pub fn of(pca: &ClusterPca, quantiser: &Quantiser, step: f64, rank: usize, rounds: usize) -> Self {
+        let mut fit = Self::start(pca, &pca.offsets, step, rank);
+        (0..rounds).for_each(|_| fit.refine(pca, &pca.offsets, quantiser));
         fit.tidy();
         fit
     }
 
     /// Solves for the basis and quantises it, and then does the same for the weights.
     /// Each side makes up for what it can of the other's rounding.
-    pub fn refine(&mut self, bundle: &Bundle, goal: &Mat<f32>, quantiser: &Quantiser) {
+    pub fn refine(&mut self, pca: &ClusterPca, goal: &Mat<f32>, quantiser: &Quantiser) {
         let squares = gram(self.weights.as_ref());
         let sums = widened(product(goal.as_ref(), self.weights.transpose()).as_ref());
         let mut exact = product(sums.as_ref(), inverse(&squares).as_ref());
-        exact.col_as_slice_mut(0).iter_mut().zip(&bundle.centre).for_each(|(value, centre)| *value += centre);
+        exact.col_as_slice_mut(0).iter_mut().zip(&pca.centre).for_each(|(value, centre)| *value += centre);
         let norms: Vec<f64> = (0..squares.nrows()).map(|index| squares[(index, index)].max(1.0).sqrt()).collect();
         let steps = quantiser.steps(&self.weights, &norms, self.step * BASIS_STEP);
         self.curves = steps
@@ -69,7 +69,7 @@ impl Fit {
         for (index, curve) in self.curves.iter().enumerate() {
             let values = self.basis.col_as_slice_mut(index).iter_mut().zip(quantiser.decoded(curve));
             values
-                .zip(&bundle.centre)
+                .zip(&pca.centre)
                 .for_each(|((out, value), centre)| *out = (value - if index == 0 { *centre } else { 0.0 }) as f32);
         }
 
@@ -105,13 +105,13 @@ impl Fit {
     }
 
     /// Calls `visit` with each member's index, and its source trajectory less the decoded one.
-    pub fn errors(&self, bundle: &Bundle, mut visit: impl FnMut(usize, &[f32])) {
+    pub fn errors(&self, pca: &ClusterPca, mut visit: impl FnMut(usize, &[f32])) {
         const BLOCK: usize = 64;
         let mut block = Mat::zeros(self.basis.nrows(), BLOCK);
-        for first in (0..bundle.nodes.len()).step_by(BLOCK) {
-            let count = BLOCK.min(bundle.nodes.len() - first);
+        for first in (0..pca.nodes.len()).step_by(BLOCK) {
+            let count = BLOCK.min(pca.nodes.len() - first);
             (0..count).for_each(|column| {
-                block.col_as_slice_mut(column).copy_from_slice(bundle.offsets.col_as_slice(first + column))
+                block.col_as_slice_mut(column).copy_from_slice(pca.offsets.col_as_slice(first + column))
             });
             matmul(
                 block.subcols_mut(0, count),
@@ -126,9 +126,9 @@ impl Fit {
     }
 
     /// The sum of the squared errors, with each row counted once.
-    pub fn squares(&self, bundle: &Bundle) -> f64 {
+    pub fn squares(&self, pca: &ClusterPca) -> f64 {
         let mut sum = 0.0;
-        self.errors(bundle, |_, error| sum += f64::from(dot(error, error)));
+        self.errors(pca, |_, error| sum += f64::from(dot(error, error)));
         sum
     }
 }

@@ -1,12 +1,14 @@
 //! Chooses the clusters, and how the basis is coded, by trials on an example chunk.
 
-use super::Cpca;
 use super::clustering::{Features, Phase};
-use super::draft::Draft;
-use super::trial::{Aim, Bench, Cuts};
+use super::draft::SegmentDraft;
+use super::encoder::{Cpca, may_cut};
+use super::trial::{Distortion, SegmentPlan, Trials};
 use crate::encode::chunk::Chunk;
 use crate::encode::job::{Job, Target};
-use crate::encode::{BasisCoding, Progress, plain};
+use crate::encode::plain;
+use crate::encode::progress::Progress;
+use crate::encode::settings::BasisCoding;
 use crate::error::Result;
 use crate::reel::coding::{Layout, layout};
 
@@ -31,11 +33,11 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
     let (phases, starts) = match target {
         // The paper's iteration, run until no node moves.
         Target::Components(rank) => {
-            let phase = |rank, rounds, settled| Phase { rank, rounds, settled, smoothing: 0.0, rivals: 16 };
+            let phase = |rank, rounds, settled| Phase { rank, rounds, settled, smoothing: 0.0, candidates: 16 };
             (vec![phase(rank.min(3), 8, 0.01), phase(rank.min(8), 8, 0.01), phase(rank, 200, 0.0)], effort.div_ceil(2))
         }
         _ => {
-            let phase = |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: 1.0, rivals: 6 };
+            let phase = |rank, rounds| Phase { rank, rounds, settled: 0.005, smoothing: 1.0, candidates: 6 };
             (vec![phase(0, 3), phase(3, effort), phase(10, effort)], 1)
         }
     };
@@ -48,10 +50,10 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
 }
 
 /// The score of `cuts` with the example's share of the cost of its clusters.
-fn score(bench: &Bench<'_>, cuts: &Cuts) -> Result<f64> {
-    let job = bench.job;
-    let bytes = layout::label_bytes(bench.layout)?;
-    Ok(cuts.outcome.with_bytes((bytes * bench.chunk.frames.len()) as f64 / job.timeline.len() as f64).score())
+fn score(trials: &Trials<'_>, cuts: &SegmentPlan) -> Result<f64> {
+    let job = trials.job;
+    let bytes = layout::label_bytes(trials.layout)?;
+    Ok(cuts.cost.with_bytes((bytes * trials.chunk.frames.len()) as f64 / job.timeline.len() as f64).score())
 }
 
 /// `clusters` is their number, if that is given.
@@ -74,46 +76,46 @@ pub(crate) fn plan<'a>(
     let mut layout = layout_of(clusters.unwrap_or(guess.clamp(1, most)))?;
     progress.reach(0.15)?;
 
-    let draft = Draft::new(job, example.whole(), &layout, progress)?;
-    let aim = Aim::of(target, &draft, progress)?;
+    let draft = SegmentDraft::new(job, example.whole(), &layout, progress)?;
+    let distortion = Distortion::of(target, &draft, progress)?;
     let codings = match (settings.tools.basis, settings.effort) {
         (BasisCoding::Auto, 1) => vec![BasisCoding::Wavelet],
         (BasisCoding::Auto, 2..=3) => vec![BasisCoding::Wavelet, BasisCoding::Cobra],
         (BasisCoding::Auto, _) => vec![BasisCoding::Wavelet, BasisCoding::Cobra, BasisCoding::SecondPca(None)],
         (coding, _) => vec![coding],
     };
-    let mut best = (codings[0], draft.trial(codings[0], aim, progress)?);
+    let mut best = (codings[0], draft.trial(codings[0], distortion, progress)?);
     // For noise, no choice of clusters will beat plain quantisation.
     let packed = plain::step(&whole, target).map(|step| plain::packed_bytes(&whole, nodes, step));
     let is_noise = |bytes: f64| bytes.is_finite() && packed.is_some_and(|packed| bytes > 1.2 * packed);
     let for_noise = |layout: &Layout| {
         let layout =
             if clusters.is_some() || example.frames.len() < job.timeline.len() { layout.clone() } else { single() };
-        Cpca { job, layout, coding: codings[0], aim, example_cuts: Vec::from([example.frames.clone()]) }
+        Cpca { job, layout, coding: codings[0], distortion, example_cuts: Vec::from([example.frames.clone()]) }
     };
     if is_noise(best.1.bytes) {
         return Ok(for_noise(&layout));
     }
     for &coding in &codings[1..] {
         progress.check()?;
-        let outcome = draft.trial(coding, aim, progress)?;
-        best = if outcome.bytes < best.1.bytes { (coding, outcome) } else { best };
+        let cost = draft.trial(coding, distortion, progress)?;
+        best = if cost.bytes < best.1.bytes { (coding, cost) } else { best };
     }
     drop(draft);
     progress.reach(0.45)?;
 
-    let bench = Bench { job, chunk: example, layout: &layout, coding: best.0, aim, progress };
-    let mut cuts = Cuts { segments: Vec::from([example.frames.clone()]), outcome: best.1 };
-    if super::may_cut(job) {
-        cuts = bench.cut(cuts)?;
+    let trials = Trials { job, chunk: example, layout: &layout, coding: best.0, distortion, progress };
+    let mut cuts = SegmentPlan { segments: Vec::from([example.frames.clone()]), cost: best.1 };
+    if may_cut(job) {
+        cuts = trials.cut(cuts)?;
     }
-    if is_noise(cuts.outcome.bytes) {
+    if is_noise(cuts.cost.bytes) {
         return Ok(for_noise(&layout));
     }
     progress.reach(0.6)?;
 
     // From the guess, go on in whichever direction gets better.
-    let (mut least, mut tries) = (score(&bench, &cuts)?, if clusters.is_some() { 0 } else { settings.effort / 2 });
+    let (mut least, mut tries) = (score(&trials, &cuts)?, if clusters.is_some() { 0 } else { settings.effort / 2 });
     let mut tried = vec![layout.cluster_count()];
     for factor in [0.55, 1.8, 0.75, 1.33] {
         while tries > 0 {
@@ -124,8 +126,8 @@ pub(crate) fn plan<'a>(
             tried.push(count);
             tries -= 1;
             let other = layout_of(count)?;
-            let bench = Bench { job, chunk: example, layout: &other, coding: best.0, aim, progress };
-            let other_score = score(&bench, &bench.trial(cuts.segments.clone())?)?;
+            let trials = Trials { job, chunk: example, layout: &other, coding: best.0, distortion, progress };
+            let other_score = score(&trials, &trials.trial(cuts.segments.clone())?)?;
             progress.reach(1.0 - 0.2 * f32::from(tries))?;
             if other_score >= least {
                 break;
@@ -133,5 +135,5 @@ pub(crate) fn plan<'a>(
             (least, layout) = (other_score, other);
         }
     }
-    Ok(Cpca { job, layout, coding: best.0, aim, example_cuts: cuts.segments })
+    Ok(Cpca { job, layout, coding: best.0, distortion, example_cuts: cuts.segments })
 }

@@ -3,7 +3,8 @@
 use faer::Mat;
 
 use crate::encode::linear::{Spectrum, gram, inverse, product, widened};
-use crate::encode::{StepRule, references};
+use crate::encode::references;
+use crate::encode::settings::StepRule;
 use crate::reel::coding::basis::{Curve, Dictionary, Domain, wavelet};
 use crate::reel::coding::fixed::Scale;
 

@@ -4,19 +4,20 @@ use std::ops::{Add, Range};
 
 use rayon::prelude::*;
 
-use super::bundle::{Bundle, blocks};
-use super::draft::Draft;
+use super::cluster_pca::{ClusterPca, blocks};
+use super::draft::SegmentDraft;
 use super::fit::Fit;
-use super::polish::Freedom;
+use super::rdo::RdoLimits;
 use crate::encode::chunk::Chunk;
 use crate::encode::job::{Job, Target};
-use crate::encode::{BasisCoding, Progress};
+use crate::encode::progress::Progress;
+use crate::encode::settings::BasisCoding;
 use crate::error::Result;
 use crate::reel::coding::Layout;
 
 /// The error at which trials are compared.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Aim {
+pub(super) struct Distortion {
     /// The mean squared distance.
     pub mean_square: f64,
     /// The max error, if that is what counts.
@@ -25,8 +26,8 @@ pub(super) struct Aim {
 
 /// What a trial found, for one segment or for several.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outcome {
-    /// The size, corrected to what it would be exactly at the aim.
+pub(super) struct Cost {
+    /// The size, corrected to what it would be exactly at the distortion.
     pub bytes: f64,
     positions: f64,
     /// The sum of the ranks of all positions.
@@ -35,7 +36,7 @@ pub(super) struct Outcome {
     blocks: f64,
 }
 
-impl Add for Outcome {
+impl Add for Cost {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -48,7 +49,7 @@ impl Add for Outcome {
     }
 }
 
-impl Outcome {
+impl Cost {
     pub fn with_bytes(self, bytes: f64) -> Self {
         Self { bytes: self.bytes + bytes, ..self }
     }
@@ -61,26 +62,28 @@ impl Outcome {
     }
 }
 
-impl Aim {
+impl Distortion {
     /// The usual ratio of a bound to the root of the mean squared error under it.
     const PEAK_TO_MEAN: f64 = 3.0;
 
-    /// The aim that suits `target`. A rate or a rank takes `draft` to find out what error it stands for.
-    pub fn of(target: Target, draft: &Draft<'_>, progress: &Progress) -> Result<Self> {
+    /// The distortion that suits `target`. A rate or a rank takes `draft` to find out what error it stands for.
+    pub fn of(target: Target, draft: &SegmentDraft<'_>, progress: &Progress) -> Result<Self> {
         let mean_square = match target {
             Target::Distance(bound) => (f64::from(bound) / Self::PEAK_TO_MEAN).powi(2),
             Target::Squares(squares) => squares / (draft.span.rows[0].len() * draft.span.frames.len()) as f64,
             Target::Components(rank) => {
-                0.01 * draft.bundles.iter().map(|bundle| bundle.dropped(rank)).sum::<f64>() / draft.positions()
+                0.01 * draft.pcas.iter().map(|pca| pca.dropped(rank)).sum::<f64>() / draft.positions()
             }
             Target::Bytes(bytes) => {
-                let mut aim = Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), bound: None };
+                let mut distortion =
+                    Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), bound: None };
                 for _ in 0..3 {
-                    aim.mean_square *= (draft.trial(BasisCoding::Wavelet, aim, progress)?.bytes / bytes.max(1.0))
-                        .clamp(0.2, 5.0)
-                        .powf(2.5);
+                    distortion.mean_square *= (draft.trial(BasisCoding::Wavelet, distortion, progress)?.bytes
+                        / bytes.max(1.0))
+                    .clamp(0.2, 5.0)
+                    .powf(2.5);
                 }
-                aim.mean_square
+                distortion.mean_square
             }
         };
         let least = f64::from(draft.job.survey.least_bound() / 8.0).powi(2);
@@ -91,27 +94,21 @@ impl Aim {
     }
 }
 
-impl Draft<'_> {
-    /// The size is infinite if `coding` cannot reach the aim, or the memory is too little.
-    pub fn trial(&self, coding: BasisCoding, aim: Aim, progress: &Progress) -> Result<Outcome> {
+impl SegmentDraft<'_> {
+    /// The size is infinite if `coding` cannot reach the distortion, or the memory is too little.
+    pub fn trial(&self, coding: BasisCoding, distortion: Distortion, progress: &Progress) -> Result<Cost> {
         // At high rates, a bit is worth `step² ln 2 / 6` of squared error.
         const BYTES_PER_SQUARE: f64 = 6.0 / std::f64::consts::LN_2 / 8.0;
-        let steps = self.steps(aim.mean_square, aim.bound.is_some());
-        let impossible = Outcome { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0, blocks: 0.0 };
+        let steps = self.steps(distortion.mean_square, distortion.bound.is_some());
+        let impossible = Cost { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0, blocks: 0.0 };
         if !self.is_affordable(&steps) {
             return Ok(impossible);
         }
-        let wanted = aim.mean_square * self.positions();
+        let wanted = distortion.mean_square * self.positions();
         let squares = |fits: &[Fit]| {
-            self.bundles
-                .par_iter()
-                .zip(fits)
-                .map(|(bundle, fit)| fit.squares(bundle))
-                .collect::<Vec<_>>()
-                .iter()
-                .sum::<f64>()
+            self.pcas.par_iter().zip(fits).map(|(pca, fit)| fit.squares(pca)).collect::<Vec<_>>().iter().sum::<f64>()
         };
-        let (quantiser, mut fits, correction) = if let Some(bound) = aim.bound {
+        let (quantiser, mut fits, correction) = if let Some(bound) = distortion.bound {
             let Some((quantiser, fits)) = self.fits_within(coding, &steps, bound, 2, progress)? else {
                 return Ok(impossible);
             };
@@ -124,18 +121,14 @@ impl Draft<'_> {
             let reached = squares(&fits).max(1e-3 * wanted);
             (quantiser, fits, BYTES_PER_SQUARE * reached / (step * step) * (reached / wanted).ln())
         };
-        let coded = self.code(&mut fits, &quantiser, Freedom::NONE, 1)?;
-        let terms = fits
-            .iter()
-            .zip(&self.bundles)
-            .map(|(fit, bundle)| (fit.rank() * bundle.nodes.len() * bundle.rows()) as f64)
-            .sum();
+        let coded = self.code(&mut fits, &quantiser, RdoLimits::NONE, 1)?;
+        let terms =
+            fits.iter().zip(&self.pcas).map(|(fit, pca)| (fit.rank() * pca.nodes.len() * pca.rows()) as f64).sum();
         // A block for each node and each row, and one more for each row's mean.
-        let blocks_of = |(fit, bundle): (&Fit, &Bundle)| {
-            (blocks(fit.rank()) * (bundle.nodes.len() + bundle.rows()) + bundle.rows()) as f64
-        };
-        let blocks = fits.iter().zip(&self.bundles).map(blocks_of).sum();
-        Ok(Outcome {
+        let blocks_of =
+            |(fit, pca): (&Fit, &ClusterPca)| (blocks(fit.rank()) * (pca.nodes.len() + pca.rows()) + pca.rows()) as f64;
+        let blocks = fits.iter().zip(&self.pcas).map(blocks_of).sum();
+        Ok(Cost {
             bytes: coded.bytes() + f64::max(correction, -0.5 * coded.bytes()),
             positions: self.positions(),
             terms,
@@ -146,41 +139,37 @@ impl Draft<'_> {
 
 /// Everything that a trial of a run of frames needs.
 #[derive(Clone, Copy)]
-pub(super) struct Bench<'a> {
+pub(super) struct Trials<'a> {
     pub job: &'a Job<'a>,
     pub chunk: &'a Chunk<'a>,
     pub layout: &'a Layout,
     pub coding: BasisCoding,
-    pub aim: Aim,
+    pub distortion: Distortion,
     pub progress: &'a Progress,
 }
 
 /// Segments that cover some frames in order, and what they cost together.
 #[derive(Clone, Debug)]
-pub(super) struct Cuts {
+pub(super) struct SegmentPlan {
     pub segments: Vec<Range<usize>>,
-    pub outcome: Outcome,
+    pub cost: Cost,
 }
 
-impl Bench<'_> {
+impl Trials<'_> {
     /// Below this many rows, the weights of a further segment never pay.
     const MIN_ROWS: usize = 8;
 
-    pub fn trial(&self, segments: Vec<Range<usize>>) -> Result<Cuts> {
-        let mut outcome = Outcome::default();
+    pub fn trial(&self, segments: Vec<Range<usize>>) -> Result<SegmentPlan> {
+        let mut cost = Cost::default();
         for frames in &segments {
-            outcome = outcome
-                + Draft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?.trial(
-                    self.coding,
-                    self.aim,
-                    self.progress,
-                )?;
+            let draft = SegmentDraft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?;
+            cost = cost + draft.trial(self.coding, self.distortion, self.progress)?;
         }
-        Ok(Cuts { segments, outcome })
+        Ok(SegmentPlan { segments, cost })
     }
 
     /// Halves the one segment of `whole`, at the start of a clip if one is near, for as long as that pays.
-    pub fn cut(&self, whole: Cuts) -> Result<Cuts> {
+    pub fn cut(&self, whole: SegmentPlan) -> Result<SegmentPlan> {
         let frames = whole.segments[0].clone();
         if self.chunk.span(frames.clone()).rows.len() < 2 * Self::MIN_ROWS {
             return Ok(whole);
@@ -193,10 +182,10 @@ impl Bench<'_> {
             .unwrap_or(middle);
         let [first, second] = [frames.start..at, at..frames.end].map(|half| self.trial(Vec::from([half])));
         let (first, second) = (first?, second?);
-        if whole.outcome.bytes.is_finite() && (first.outcome + second.outcome).score() >= whole.outcome.score() {
+        if whole.cost.bytes.is_finite() && (first.cost + second.cost).score() >= whole.cost.score() {
             return Ok(whole);
         }
         let (first, second) = (self.cut(first)?, self.cut(second)?);
-        Ok(Cuts { segments: [first.segments, second.segments].concat(), outcome: first.outcome + second.outcome })
+        Ok(SegmentPlan { segments: [first.segments, second.segments].concat(), cost: first.cost + second.cost })
     }
 }

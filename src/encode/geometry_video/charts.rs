@@ -3,12 +3,12 @@
 //! As in the iso-charts that the paper uses, a chart's coordinates are the leading axes of a spectral
 //! analysis of its geodesic distances, and a chart that needs a third axis is split. Distances count
 //! edges, since every node gets one pixel however long its edges are. Only the edges matter, so holes,
-//! loose parts and non-manifold places need no care.
+//! loose parts and non-manifold edges need no care.
 
 use faer::Mat;
 
-use crate::encode::Progress;
 use crate::encode::linear::Spectrum;
+use crate::encode::progress::Progress;
 use crate::error::Result;
 use crate::reel::coding::graph::Graph;
 use crate::reel::coding::{Layout, layout};
@@ -107,17 +107,17 @@ pub(super) fn cut(layout: &Layout, progress: &Progress) -> Result<Vec<Chart>> {
     while let Some(set) = pending.pop() {
         for nodes in cutter.connected_parts(&set) {
             progress.check()?;
-            let (places, [long, wide, thick]) = cutter.flatten(&nodes);
+            let (flat, [long, wide, thick]) = cutter.flatten(&nodes);
             let is_curled = nodes.len() > SMALL && thick > CURL * wide;
             if is_curled || nodes.len() > LARGE {
                 // A tube or a bag is opened into its front and its back.
                 let axis = if is_curled { 2 } else { 0 };
                 let mut order: Vec<usize> = (0..nodes.len()).collect();
-                order.sort_by(|&a, &b| places[a][axis].total_cmp(&places[b][axis]));
+                order.sort_by(|&a, &b| flat[a][axis].total_cmp(&flat[b][axis]));
                 let halves = order.chunks(nodes.len().div_ceil(2));
                 pending.extend(halves.map(|half| half.iter().map(|&index| nodes[index]).collect()));
             } else {
-                let points = nodes.into_iter().zip(places).map(|(node, [x, y, _])| (node, [x, y])).collect();
+                let points = nodes.into_iter().zip(flat).map(|(node, [x, y, _])| (node, [x, y])).collect();
                 charts.push(Chart { points, aspect: if wide > 0.0 { long / wide } else { f32::INFINITY } });
             }
         }

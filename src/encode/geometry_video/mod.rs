@@ -16,14 +16,16 @@ use padding::Painter;
 use rayon::prelude::*;
 
 use super::chunk::{Chunk, Span};
-use super::job::{Coded, Encoder, Job, Target};
-use super::piecewise::{Decoded, Search, Tried, first_frame, or_packed};
-use super::{ImageCodec, Progress};
+use super::job::{CodedSegment, Encoder, Job, Target};
+use super::piecewise::{Decoded, first_frame, or_packed};
+use super::progress::Progress;
+use super::settings::ImageCodec;
+use crate::encode::search::{Search, Tried};
 use crate::error::Result;
 use crate::limits::{Limits, within};
 use crate::reel::coding::entropy::Writer;
 use crate::reel::coding::video::{h264, jpeg};
-use crate::reel::coding::{Layout, derived};
+use crate::reel::coding::{Layout, derived, framing};
 
 /// The paper's number of pieces.
 const PIECES: usize = 20;
@@ -65,27 +67,27 @@ impl GeometryVideo<'_> {
             errors.par_chunks(self.base.len()).map(|row| self.painter.paint(row, scale)).collect()
         };
         let (mut source, size) = (Vec::new(), self.painter.atlas.picture_size());
-        derived::put(&mut source, &self.coded_atlas);
+        framing::put(&mut source, &self.coded_atlas);
         let (kind, scale) = match self.job.settings.codec {
             ImageCodec::Jpeg => {
                 // Under 3, the samples' rounding is noise that costs more than correcting a few clipped ones.
                 let ratio = ratio.floor().max((step / coarsest).ceil()).clamp(3.0, 255.0);
                 source.extend(jpeg::encode(&paint(step / ratio), size, ratio as u8)?);
-                (derived::JPEG, step / ratio)
+                (framing::JPEG, step / ratio)
             }
             ImageCodec::H264 => {
                 // Its step is 1 at a QP of 4, and doubles every 6. The encoder goes no lower than 12.
                 let qp = (4.0 + 6.0 * ratio.log2()).floor().clamp(12.0, 51.0);
                 let scale = (step / ((qp - 4.0) / 6.0).exp2()).min(coarsest);
                 source.extend(h264::encode(&paint(scale), size, qp as u8)?);
-                (derived::H264, scale)
+                (framing::H264, scale)
             }
         };
-        Ok((derived::section(kind, scale, &source), scale))
+        Ok((framing::section(kind, scale, &source), scale))
     }
 
     /// Codes with the images at `step`, and corrects every vertex to within `bound`. Also returns the squared error.
-    fn code(&self, span: &Span<'_>, step: f64, bound: f64) -> Result<(Coded, f64)> {
+    fn code(&self, span: &Span<'_>, step: f64, bound: f64) -> Result<(CodedSegment, f64)> {
         let (job, layout, least) = (self.job, &self.layout, self.job.survey.least_bound() / 2.0);
         let (step, bound) = ((step as f32).max(least), (bound as f32).max(least));
         let mut coded = predictor::predict(job, span, layout, &self.base, step.into())?;
@@ -101,7 +103,7 @@ impl GeometryVideo<'_> {
     }
 
     /// Coarser images need more corrections. This walks from a likely step for as long as the sum falls.
-    fn within(&self, span: &Span<'_>, bound: f64, progress: &Progress) -> Result<Coded> {
+    fn within(&self, span: &Span<'_>, bound: f64, progress: &Progress) -> Result<CodedSegment> {
         let (mut step, mut stride) =
             (bound * if self.job.settings.codec == ImageCodec::Jpeg { 2.0 } else { 0.95 }, 1.25f64);
         let mut best = self.code(span, step, bound)?.0;
@@ -126,12 +128,12 @@ impl Encoder for GeometryVideo<'_> {
         &self.layout
     }
 
-    fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<Coded>> {
+    fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<CodedSegment>> {
         /// Without a bound, only errors of this many steps are corrected. They come from clipped samples.
         const OUTLIER: f64 = 2.5;
         let span = &chunk.whole();
         let positions = (span.frames.len() * span.rows[0].len()) as f64;
-        let search = |search: Search, load: &dyn Fn(&Coded, f64) -> f64| {
+        let search = |search: Search, load: &dyn Fn(&CodedSegment, f64) -> f64| {
             let attempt = |step: f64| {
                 let (result, squares) = self.code(span, step, OUTLIER * step)?;
                 Ok(Tried { load: load(&result, squares), result })

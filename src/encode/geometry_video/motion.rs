@@ -5,12 +5,13 @@ use std::array::from_fn;
 use glam::{DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::encode::Progress;
+use crate::encode::kmeans::{self, squared_distance};
 use crate::encode::piecewise::{best_rotation, outer};
+use crate::encode::progress::Progress;
 use crate::error::Result;
 use crate::random::Random;
 use crate::reel::coding::graph::{Graph, Rings};
-use crate::vector::{add_scaled, dot};
+use crate::vector::add_scaled;
 
 /// The frames whose transforms make up a node's features. They are spread evenly over the rows.
 const FRAMES: usize = 10;
@@ -50,11 +51,6 @@ fn features(
     from_fn(|at| transforms[at / 12][at / 3 % 4][at % 3].clamp(-1e9, 1e9) as f32)
 }
 
-fn squared_distance(a: &Features, b: &Features) -> f32 {
-    let difference: Features = from_fn(|at| a[at] - b[at]);
-    dot(&difference, &difference)
-}
-
 fn nearest(centres: &[Features], point: &Features) -> u32 {
     let distances = centres.iter().map(|centre| squared_distance(centre, point)).zip(0..);
     distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |nearest| nearest.1)
@@ -63,21 +59,9 @@ fn nearest(centres: &[Features], point: &Features) -> u32 {
 /// Lloyd's iteration from a k-means++ start.
 fn centres(points: &[&Features], count: usize, progress: &Progress) -> Result<Vec<Features>> {
     const ROUNDS: usize = 20;
-    let (mut random, mut distances) = (Random(0), vec![f32::INFINITY; points.len()]);
-    let mut centres = vec![*points[0]];
-    while centres.len() < count {
-        progress.check()?;
-        for (distance, point) in distances.iter_mut().zip(points) {
-            *distance = distance.min(squared_distance(point, &centres[centres.len() - 1]));
-        }
-        let mut left = random.unit() * distances.iter().map(|&distance| f64::from(distance)).sum::<f64>();
-        let drawn = distances.iter().position(|&distance| {
-            left -= f64::from(distance);
-            left < 0.0
-        });
-        let Some(drawn) = drawn else { break };
-        centres.push(*points[drawn]);
-    }
+    let slices: Vec<&[f32]> = points.iter().map(|point| point.as_slice()).collect();
+    let seeds = kmeans::seed(&slices, count, 0, &mut Random(0), progress)?.seeds;
+    let mut centres: Vec<Features> = seeds.into_iter().map(|seed| *points[seed]).collect();
     for round in 0..ROUNDS {
         progress.reach(round as f32 / ROUNDS as f32)?;
         let labels: Vec<u32> = points.par_iter().map(|point| nearest(&centres, point)).collect();

@@ -13,7 +13,7 @@ use crate::reel::coding::video::{Atlas, GREY};
 /// A block with both kinds of pixel.
 struct Block {
     nodes: Vec<usize>,
-    /// The free pixels' places in a plane.
+    /// The free pixels' indices in a plane.
     free: Vec<usize>,
     /// A column for each free pixel: the share of each node in it.
     shares: Mat<f32>,

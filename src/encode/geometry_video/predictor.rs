@@ -3,11 +3,11 @@
 use glam::{DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::Limits;
 use crate::encode::chunk::Span;
-use crate::encode::job::{Coded, Job};
+use crate::encode::job::{CodedSegment, Job};
 use crate::encode::piecewise::{Rest, choose_predictions, domains, outer, quantise};
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::parallel::DEFAULT_THREADS;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::Basis;
@@ -16,7 +16,13 @@ use crate::reel::coding::{Layout, SegmentSections, layout};
 
 /// A segment with no residual. `base` holds each node's position in the first frame, and `step` is that
 /// of the images which will follow.
-pub(super) fn predict(job: &Job<'_>, span: &Span<'_>, layout: &Layout, base: &[Vec3], step: f64) -> Result<Coded> {
+pub(super) fn predict(
+    job: &Job<'_>,
+    span: &Span<'_>,
+    layout: &Layout,
+    base: &[Vec3],
+    step: f64,
+) -> Result<CodedSegment> {
     // Rounding is noise that the images must carry, so it stays well under their step.
     let rest = Rest::new(base, layout, step / 5.0);
     let origin = job.survey.boxes[span.frames.start + span.frames.len() / 2].center();
@@ -56,5 +62,5 @@ pub(super) fn predict(job: &Job<'_>, span: &Span<'_>, layout: &Layout, base: &[V
         weights: rest.code(&basis.sampled(info.rows, DEFAULT_THREADS))?,
         residual: None,
     };
-    Ok(Coded { frames: span.frames.clone(), info, sections })
+    Ok(CodedSegment { frames: span.frames.clone(), info, sections })
 }

@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use crate::encode::{BasisCoding, Settings, references};
+use crate::encode::references;
+use crate::encode::settings::{BasisCoding, Settings};
 use crate::reel::coding::basis::{Basis, Curve, Domain, wavelet};
 use crate::reel::coding::fixed::Scale;
 

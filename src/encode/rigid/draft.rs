@@ -5,12 +5,12 @@ use rayon::prelude::*;
 
 use super::fit::{Pose, members};
 use super::track::{Quantised, Stage, Track};
-use crate::Limits;
-use crate::encode::Norm;
 use crate::encode::chunk::Span;
-use crate::encode::job::{Coded, Job};
+use crate::encode::job::{CodedSegment, Job};
 use crate::encode::piecewise::{Rest, choose_predictions};
+use crate::encode::settings::Norm;
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::parallel::DEFAULT_THREADS;
 use crate::reel::SegmentInfo;
 use crate::reel::coding::basis::{Basis, Domain};
@@ -18,7 +18,7 @@ use crate::reel::coding::entropy::Writer;
 use crate::reel::coding::rigid::Transforms;
 use crate::reel::coding::{Layout, SegmentSections, layout};
 
-pub(super) struct Draft<'a> {
+pub(super) struct RigidDraft<'a> {
     pub job: &'a Job<'a>,
     pub span: &'a Span<'a>,
     pub layout: &'a Layout,
@@ -39,7 +39,7 @@ pub(super) struct Rounded {
     pub squares: f64,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> RigidDraft<'a> {
     fn pieces(&self) -> Vec<Vec<u32>> {
         layout::members(&self.layout.labels, self.layout.cluster_count())
     }
@@ -60,7 +60,7 @@ impl<'a> Draft<'a> {
                 for member in &members {
                     let miss = member.miss(&transform, row);
                     worst = worst.max(miss);
-                    squares += f64::from(miss * count * self.job.copies[member.node as usize]);
+                    squares += f64::from(miss * count * self.job.multiplicities[member.node as usize]);
                 }
                 rotation = pose.rotation;
             }
@@ -96,7 +96,7 @@ impl<'a> Draft<'a> {
             let Quantised { curves, transforms } = how(track, stage);
             let of_row = |row: usize| {
                 let misses = track.members.iter().map(|member| {
-                    f64::from(member.miss(&transforms[row], span.rows[row]) * job.copies[member.node as usize])
+                    f64::from(member.miss(&transforms[row], span.rows[row]) * job.multiplicities[member.node as usize])
                 });
                 misses.sum::<f64>() * f64::from(span.counts[row])
             };
@@ -129,13 +129,13 @@ impl<'a> Draft<'a> {
     }
 
     /// With `across`, pieces are predicted from each other.
-    pub fn code(&self, fitted: &Fitted<'_>, rounded: Rounded, across: bool) -> Result<Coded> {
+    pub fn code(&self, fitted: &Fitted<'_>, rounded: Rounded, across: bool) -> Result<CodedSegment> {
         let (mut transforms, mut writer) = (rounded.transforms, Writer::default());
         let info = SegmentInfo { rows: self.span.rows.len(), ranks: vec![3; fitted.tracks.len()], has_residual: false };
         let weights = fitted.rest.code(&transforms.sampled(info.rows, DEFAULT_THREADS))?;
         choose_predictions(&mut transforms.curves, self.job.settings, across);
         transforms.code(&mut writer, &info, &Limits::default())?;
         let sections = SegmentSections { basis: writer.finish(), weights, residual: None };
-        Ok(Coded { frames: self.span.frames.clone(), info, sections })
+        Ok(CodedSegment { frames: self.span.frames.clone(), info, sections })
     }
 }

@@ -1,12 +1,14 @@
 //! Chooses the tolerance, and segments the whole animation to it.
 
-use super::draft::Draft;
+use super::draft::RigidDraft;
+use super::encoder::{Rigid, norm, own_target};
 use super::segmentation::{Segmentation, Segmenter};
-use super::{Rigid, norm, own_target};
 use crate::encode::chunk::Chunk;
 use crate::encode::job::{Job, Target};
-use crate::encode::piecewise::{Search, Tried, domains, first_frame};
-use crate::encode::{Norm, Progress};
+use crate::encode::piecewise::{domains, first_frame};
+use crate::encode::progress::Progress;
+use crate::encode::search::{Search, Tried};
+use crate::encode::settings::Norm;
 use crate::error::Result;
 use crate::limits::{Limits, within};
 use crate::reel::coding::Layout;
@@ -37,11 +39,11 @@ pub(crate) fn plan<'a>(
         let (mut pieces, tolerance) = (whole.clone(), (tolerance as f32).max(job.survey.least_bound() / 2.0));
         segmenter(job, &span.rows, tolerance, moves_rest).split(&mut pieces, progress).map(|()| (pieces, tolerance))
     };
-    let search = |search: Search, load: &dyn Fn(&Draft<'_>, f32) -> Result<f64>| {
+    let search = |search: Search, load: &dyn Fn(&RigidDraft<'_>, f32) -> Result<f64>| {
         let attempt = |tolerance| {
             let (pieces, tolerance) = segment(tolerance, &early.part(0.0, 0.0))?;
             let layout = Layout::new(job.graph.clone(), pieces.labels.clone());
-            let load = load(&Draft { job, span, layout: &layout, base: &pieces.rest }, tolerance)?;
+            let load = load(&RigidDraft { job, span, layout: &layout, base: &pieces.rest }, tolerance)?;
             Ok(Tried { result: (pieces, tolerance), load })
         };
         search.run(&early, attempt).map(|best| best.result)
@@ -52,14 +54,14 @@ pub(crate) fn plan<'a>(
         Target::Squares(squares) => {
             let first = (squares / positions).sqrt() * if norm(job) == Norm::L2 { 2.0 } else { 3.0 };
             // Bodies that are truly rigid leave no error, and gain nothing from a wider tolerance.
-            let load = |draft: &Draft<'_>, tolerance: f32| {
+            let load = |draft: &RigidDraft<'_>, tolerance: f32| {
                 Ok((draft.unrounded_errors().1 / (SHARE * squares)).max(f64::from(tolerance) / (3.0 * first)))
             };
             search(Search { first, slope: 2.0, close: 0.2 }, &load)?
         }
         Target::Bytes(bytes) => {
             let first = f64::from(job.survey.size) * 2e-3 * positions / 8.0 / bytes.max(1.0);
-            let load = |draft: &Draft<'_>, tolerance: f32| {
+            let load = |draft: &RigidDraft<'_>, tolerance: f32| {
                 Ok(draft.at_step(&domains(job.settings)[0], draft.step_at(tolerance), true)?.bytes() / bytes.max(1.0))
             };
             search(Search { first: first.max(2e-3 * f64::from(job.survey.size)), slope: -0.8, close: 0.15 }, &load)?

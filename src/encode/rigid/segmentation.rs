@@ -7,7 +7,8 @@
 use glam::{Affine3A, DQuat, Vec3, Vec3A};
 
 use super::fit::{LEAST_RIGID, Member, Pose, members};
-use crate::encode::{Norm, Progress};
+use crate::encode::progress::Progress;
+use crate::encode::settings::Norm;
 use crate::error::Result;
 use crate::reel::coding::graph::Graph;
 use crate::reel::coding::layout;

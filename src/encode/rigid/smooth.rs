@@ -2,14 +2,14 @@
 
 use glam::{IVec3, Vec3};
 
-use super::draft::Draft;
-use crate::Limits;
-use crate::encode::job::Coded;
+use super::draft::RigidDraft;
+use crate::encode::job::CodedSegment;
 use crate::encode::piecewise::Decoded;
 use crate::error::Result;
-use crate::reel::coding::derived;
+use crate::limits::Limits;
 use crate::reel::coding::entropy::Writer;
-use crate::reel::coding::smoothing::{Smoothing, limited};
+use crate::reel::coding::framing;
+use crate::reel::coding::smoothing::{MotionSmoothing, limited};
 
 /// The residual's steps in the tolerance. Every offset then fits 8 bits on the GPU.
 pub(super) const STEPS: f32 = 32.0;
@@ -18,19 +18,19 @@ const LIMITS: [u32; 9] = [0, 4, 7, 10, 14, 20, 32, 56, 120];
 /// The share of a bound, and of a sum of squares, that is left to the unsmoothed pieces.
 pub(super) const SHARE: f64 = 0.75;
 
-impl Draft<'_> {
-    fn with_smoothing(&self, coded: &mut Coded, limits: Vec<u32>, scale: f32) -> Result<()> {
+impl RigidDraft<'_> {
+    fn with_smoothing(&self, coded: &mut CodedSegment, limits: Vec<u32>, scale: f32) -> Result<()> {
         let (options, mut writer) = (self.job.settings.rigid, Writer::default());
-        Smoothing { rings: options.smooth_rings, frames: options.smooth_frames, limits }
+        MotionSmoothing { rings: options.smooth_rings, frames: options.smooth_frames, limits }
             .code(&mut writer, self.layout.cluster_count())?;
         coded.info.has_residual = true;
-        coded.sections.residual = Some(derived::section(derived::SMOOTHED, scale, &writer.finish()));
+        coded.sections.residual = Some(framing::section(framing::SMOOTHED, scale, &writer.finish()));
         Ok(())
     }
 
     /// Adds as much smoothing as keeps each node within `bound`, or without one, as takes no piece's
     /// squared error beyond its [`SHARE`]. Returns the residual's step.
-    pub fn smooth(&self, coded: &mut Coded, bound: Option<f32>) -> Result<f32> {
+    pub fn smooth(&self, coded: &mut CodedSegment, bound: Option<f32>) -> Result<f32> {
         let Self { job, span, layout, .. } = *self;
         let (Decoded { errors, squares }, nodes) = (Decoded::of(coded, job, span, layout)?, layout.labels.len());
         let typical = 2.0 * (squares / (span.frames.len() * span.rows[0].len()) as f64).sqrt() as f32;
@@ -48,7 +48,7 @@ impl Draft<'_> {
                         (error - IVec3::from(limited(offsets[vertex as usize], limit)).as_vec3() * scale).length();
                     *cost += match bound {
                         Some(bound) => f64::from(after > (0.999 * bound).max(error.length())),
-                        None => f64::from(after).powi(2) * f64::from(span.counts[row] * job.copies[node]),
+                        None => f64::from(after).powi(2) * f64::from(span.counts[row] * job.multiplicities[node]),
                     };
                 }
             }

@@ -5,8 +5,8 @@ use std::f64::consts::{PI, TAU};
 use glam::{Affine3A, DMat3, DQuat, DVec3, Mat3A, Vec3A};
 
 use super::fit::{LEAST_RIGID, Member, Pose};
-use crate::encode::Norm;
 use crate::encode::piecewise::{quantise, values};
+use crate::encode::settings::Norm;
 use crate::reel::coding::basis::{Curve, Domain};
 use crate::reel::coding::rigid::rotation;
 

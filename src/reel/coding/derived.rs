@@ -1,45 +1,16 @@
 //! The residuals whose offsets are derived from something else, images or smoothing, and then corrected
 //! where the bound needs it.
 
-use super::Layout;
 use super::entropy::Reader;
-use super::residual::{code_predicted, damaged};
-use super::smoothing::{Pieces, Smoothing};
+use super::framing::{SMOOTHED, damaged, take};
+use super::layout::Layout;
+use super::offsets::code_predicted;
+use super::smoothing::{MotionSmoothing, Pieces};
 #[cfg(feature = "video")]
 use super::video;
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::reel::segment::MAX_INTEGER;
-
-/// Geometry images as JPEG files.
-pub(crate) const JPEG: u8 = 2;
-/// Geometry images as H.264 video.
-pub(crate) const H264: u8 = 3;
-/// The pieces' motion, smoothed.
-pub(crate) const SMOOTHED: u8 = 4;
-
-/// Splits off the bytes that follow their own length.
-pub(crate) fn take<'a>(bytes: &mut &'a [u8]) -> Result<&'a [u8]> {
-    let (&length, rest) = bytes.split_first_chunk().ok_or_else(damaged)?;
-    let (taken, rest) = rest.split_at_checked(u32::from_le_bytes(length) as usize).ok_or_else(damaged)?;
-    *bytes = rest;
-    Ok(taken)
-}
-
-/// Appends what [`take`] splits off.
-#[cfg(feature = "encode")]
-pub(crate) fn put(bytes: &mut Vec<u8>, part: &[u8]) {
-    bytes.extend((part.len() as u32).to_le_bytes());
-    bytes.extend(part);
-}
-
-/// A residual section with no corrections yet.
-#[cfg(feature = "encode")]
-pub(crate) fn section(kind: u8, scale: f32, source: &[u8]) -> Vec<u8> {
-    let mut section = [&[kind][..], &scale.to_le_bytes()].concat();
-    put(&mut section, source);
-    section
-}
 
 /// Appends `corrections`, each unit of which is `factor` steps, to a section.
 #[cfg(feature = "encode")]
@@ -65,7 +36,7 @@ pub(super) fn decode(
         if scale == 0.0 || pieces.pivots.is_empty() || pieces.pivots.iter().any(|pivot| pivot.len() != 3) {
             return Err(damaged());
         }
-        let mut smoothing = Smoothing::default();
+        let mut smoothing = MotionSmoothing::default();
         smoothing.code(&mut Reader::new(source), layout.cluster_count())?;
         smoothing.apply(pieces, layout, scale, offsets);
     } else {
@@ -91,6 +62,7 @@ mod tests {
     use crate::animation::{Animation, Mesh};
     use crate::encode::{ImageCodec, Norm};
     use crate::random::Random;
+    use crate::reel::coding::framing::{H264, JPEG, SMOOTHED};
     use crate::{Limits, Method, Reel, Settings, Tolerance};
 
     /// A small reel with each kind of residual.
@@ -99,12 +71,12 @@ mod tests {
         let point = |at: f32, time: f32| [at / 99.0, at % 2.0 / 9.0, (at / 40.0 + time).sin() * time / 4.0];
         let frames = (0..24).map(|frame| (0..200).map(|at| point(at as f32, frame as f32 / 12.0)).collect()).collect();
         let animation = Animation::from_frames(strip, 30.0, frames).unwrap();
-        [super::JPEG, super::H264, super::SMOOTHED].map(|kind| {
+        [JPEG, H264, SMOOTHED].map(|kind| {
             let mut settings = Settings::within(Tolerance::Distance(0.002));
-            settings.method = Some(if kind == super::SMOOTHED { Method::Rigid } else { Method::GeometryVideo });
+            settings.method = Some(if kind == SMOOTHED { Method::Rigid } else { Method::GeometryVideo });
             match kind {
-                super::JPEG => settings.codec = ImageCodec::Jpeg,
-                super::H264 => {}
+                JPEG => settings.codec = ImageCodec::Jpeg,
+                H264 => {}
                 _ => (settings.rigid.smooth_rings, settings.rigid.norm) = (1, Some(Norm::L2)),
             }
             let reel = crate::encode(&animation, &settings).unwrap();

@@ -34,26 +34,29 @@ impl Graph {
     const MAX_NEIGHBOURS: usize = 6;
     const MAX_PARALLELOGRAMS: usize = 4;
 
-    /// `originals` gives, for each place of the traversal, the first place with the same trajectory.
+    /// `originals` gives, for each id, the first id with the same trajectory.
     pub fn new(triangles: &[[u32; 3]], traversal: &[u32], originals: &[u32]) -> Self {
         let (mut vertices, mut node_of) = (Vec::new(), vec![0; traversal.len()]);
-        for (place, (&vertex, &original)) in traversal.iter().zip(originals).enumerate() {
-            node_of[vertex as usize] = if original as usize == place {
+        for (id, (&vertex, &original)) in traversal.iter().zip(originals).enumerate() {
+            node_of[vertex as usize] = if original as usize == id {
                 vertices.push(vertex);
                 vertices.len() as u32 - 1
             } else {
                 node_of[traversal[original as usize] as usize]
             };
         }
-        let wings = Lists::grouped(vertices.len(), corners(triangles, &node_of));
+        let opposite_edges = Lists::grouped(vertices.len(), corners(triangles, &node_of));
         // The least third corner of the triangles that have the edge from `from` to `to`.
         let third = |from: u32, to: u32| {
-            let wings = wings.of(from);
-            wings.get(wings.partition_point(|wing| wing[0] < to)).filter(|wing| wing[0] == to).map(|wing| wing[1])
+            let opposite_edges = opposite_edges.of(from);
+            opposite_edges
+                .get(opposite_edges.partition_point(|edge| edge[0] < to))
+                .filter(|edge| edge[0] == to)
+                .map(|edge| edge[1])
         };
         let mut parallelograms = Lists::default();
         for node in 0..vertices.len() as u32 {
-            let known = wings.of(node).iter().filter(|&&[a, b]| a < node && b < node);
+            let known = opposite_edges.of(node).iter().filter(|&&[a, b]| a < node && b < node);
             let across = known.clone().filter_map(|&[a, b]| Some([a, b, third(b, a).filter(|&c| c < node)?]));
             let beside = known.filter_map(|&[a, b]| Some([a, third(node, b).filter(|&c| c < node)?, b]));
             parallelograms.push(across.chain(beside).take(Self::MAX_PARALLELOGRAMS));
@@ -61,11 +64,11 @@ impl Graph {
         Self { neighbours: neighbours(triangles, &node_of, vertices.len()), vertices, node_of, parallelograms }
     }
 
-    /// Turns a graph of places into the graph of the vertices that `traversal` puts at them.
+    /// Turns a graph of ids into the graph of the vertices that `traversal` puts at them.
     pub fn renumbered(self, traversal: &[u32]) -> Self {
         let mut node_of = vec![0; traversal.len()];
         traversal.iter().zip(&self.node_of).for_each(|(&vertex, &node)| node_of[vertex as usize] = node);
-        Self { vertices: self.vertices.iter().map(|&place| traversal[place as usize]).collect(), node_of, ..self }
+        Self { vertices: self.vertices.iter().map(|&id| traversal[id as usize]).collect(), node_of, ..self }
     }
 
     pub fn node_count(&self) -> usize {
@@ -89,7 +92,7 @@ pub(crate) struct Rings<'a> {
 }
 
 impl<'a> Rings<'a> {
-    /// So that a huge fan costs no more than other places.
+    /// So that a huge fan costs no more than other nodes.
     const MAX_NODES: usize = 64;
 
     pub fn new(graph: &'a Graph) -> Self {
@@ -123,7 +126,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn twins_join_a_split_quad_into_one_parallelogram() {
+    fn duplicates_join_a_split_quad_into_one_parallelogram() {
         let graph = Graph::new(&[[0, 1, 2], [3, 4, 5]], &[0, 1, 2, 3, 4, 5], &[0, 1, 2, 2, 1, 5]);
         assert_eq!(graph.vertices, [0, 1, 2, 5]);
         assert_eq!((graph.earlier(3), graph.parallelograms.of(3)), (&[1, 2][..], &[[2, 1, 0]][..]));

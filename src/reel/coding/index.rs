@@ -4,8 +4,9 @@ use super::entropy::{Coder, Flag, Number, Reader};
 use crate::animation::{Clip, Hidden, Mesh};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
-use crate::reel::index::{Index, Place, SegmentInfo, Track};
-use crate::reel::{Method, Partition};
+use crate::reel::index::{ClipFrames, FrameLocation, Index, SegmentInfo};
+use crate::reel::method::Method;
+use crate::reel::partition::Partition;
 
 fn damaged(fault: &str) -> Error {
     Error::invalid(format!("the reel is damaged: its index {fault}"))
@@ -19,7 +20,7 @@ struct Models {
     exact_time: Flag,
     near_time: Flag,
     time: Number,
-    places: [Number; 3],
+    locations: [Number; 3],
     /// By the side's last move: down, none or up.
     sides: [Number; 3],
     first_box: Number,
@@ -101,7 +102,7 @@ impl<C: Coder> Fields<'_, C> {
         let count = self.count(index.clips.len(), self.limits.frames, "clips")?;
         self.each(&mut index.clips, count, || Clip::new("", Vec::new()), Self::clip)?;
         let mut frames = index.clips.iter().map(Clip::frame_count);
-        self.each(&mut index.tracks, count, Track::default, |fields, track| {
+        self.each(&mut index.clip_frames, count, ClipFrames::default, |fields, track| {
             fields.track(track, frames.next().unwrap_or(0))
         })
     }
@@ -158,17 +159,18 @@ impl<C: Coder> Fields<'_, C> {
         )
     }
 
-    fn track(&mut self, track: &mut Track, frames: usize) -> Result<()> {
+    fn track(&mut self, track: &mut ClipFrames, frames: usize) -> Result<()> {
         self.flag(&mut track.closed);
-        let mut last = Place::default();
-        self.each(&mut track.places, frames, Place::default, |Self { coder, models, .. }, place| {
+        let mut last = FrameLocation::default();
+        self.each(&mut track.locations, frames, FrameLocation::default, |Self { coder, models, .. }, location| {
             let mut near = |model: usize, value: u32, guess: u32| {
-                guess.wrapping_add_signed(coder.signed(&mut models.places[model], value.wrapping_sub(guess) as i32))
+                guess.wrapping_add_signed(coder.signed(&mut models.locations[model], value.wrapping_sub(guess) as i32))
             };
-            place.segment = near(0, place.segment, last.segment);
-            place.rows[0] = near(1, place.rows[0], if place.segment == last.segment { last.rows[1] } else { 0 });
-            place.rows[1] = near(2, place.rows[1], place.rows[0].wrapping_add(1));
-            last = *place;
+            location.segment = near(0, location.segment, last.segment);
+            location.rows[0] =
+                near(1, location.rows[0], if location.segment == last.segment { last.rows[1] } else { 0 });
+            location.rows[1] = near(2, location.rows[1], location.rows[0].wrapping_add(1));
+            last = *location;
             Ok(())
         })?;
         let (mut last, mut moves) = (None, [0i32; 6]);
@@ -209,7 +211,7 @@ pub(crate) fn encode(mut index: Index, clusters: usize) -> Result<Vec<u8>> {
     Ok(writer.finish())
 }
 
-/// Returns an index whose every place exists, and whose every segment decodes within the limits.
+/// Returns an index whose every location exists, and whose every segment decodes within the limits.
 pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, partition: &Partition, limits: &Limits) -> Result<Index> {
     let mut index = Index::default();
     code(&mut Reader::new(bytes), &mut index, partition.cluster_count(), limits)?;
@@ -226,11 +228,11 @@ pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, partition: &Partition, limits: &
     for clip in &index.clips {
         clip.validate(mesh.parts.len()).map_err(|error| damaged(&format!("is wrong, as {error}")))?;
     }
-    let exists = |place: &Place| {
-        let info = index.segments.get(place.segment as usize);
-        info.is_some_and(|info| place.rows.iter().all(|&row| (row as usize) < info.rows))
+    let exists = |location: &FrameLocation| {
+        let info = index.segments.get(location.segment as usize);
+        info.is_some_and(|info| location.rows.iter().all(|&row| (row as usize) < info.rows))
     };
-    if !index.tracks.iter().flat_map(|track| &track.places).all(exists) {
+    if !index.clip_frames.iter().flat_map(|track| &track.locations).all(exists) {
         return Err(damaged("puts a frame in a row that does not exist"));
     }
     for info in &index.segments {

@@ -1,6 +1,6 @@
-//! The clusters section: which vertices are *twins* with one trajectory, and each node's cluster.
+//! The clusters section: which vertices are *duplicates* with one trajectory, and each node's cluster.
 //!
-//! Twins are coded once and decode to the same bits, so a seam that an exporter split cannot crack.
+//! Duplicates are coded once and decode to the same bits, so a seam that an exporter split cannot crack.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use super::graph::{Graph, neighbours};
 use crate::animation::Mesh;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
-use crate::reel::Partition;
+use crate::reel::partition::Partition;
 
 /// What the segments of a reel share.
 #[derive(Clone, Debug)]
@@ -51,37 +51,42 @@ fn damaged() -> Error {
     Error::invalid("the reel is damaged: its clusters refer to something that does not exist")
 }
 
-/// Codes, for each place of the traversal, the first place with the same trajectory.
-fn code_twins(coder: &mut impl Coder, triangles: &[[u32; 3]], traversal: &[u32], originals: &mut [u32]) -> Result<()> {
-    /// How many neighbours of one place count, so that a huge fan costs no more than others.
+/// Codes, for each id, the first id with the same trajectory.
+fn code_duplicates(
+    coder: &mut impl Coder,
+    triangles: &[[u32; 3]],
+    traversal: &[u32],
+    originals: &mut [u32],
+) -> Result<()> {
+    /// How many neighbours of one id count, so that a huge fan costs no more than others.
     const REACH: usize = 8;
-    if coder.raw(1, originals.iter().zip(0..).any(|(&original, place)| original != place).into()) == 0 {
+    if coder.raw(1, originals.iter().zip(0..).any(|(&original, id)| original != id).into()) == 0 {
         return Ok(());
     }
-    let mut place_of = vec![0; traversal.len()];
-    traversal.iter().zip(0..).for_each(|(&vertex, place)| place_of[vertex as usize] = place);
-    let around = neighbours(triangles, &place_of, traversal.len());
-    let (mut is_twin, mut is_near) = <([Flag; 6], Flag)>::default();
+    let mut id_of = vec![0; traversal.len()];
+    traversal.iter().zip(0..).for_each(|(&vertex, id)| id_of[vertex as usize] = id);
+    let around = neighbours(triangles, &id_of, traversal.len());
+    let (mut is_duplicate, mut is_near) = <([Flag; 6], Flag)>::default();
     let (mut choice, mut jump) = <(Number, Number)>::default();
     let (mut candidates, mut last) = (Vec::new(), 0u32);
-    for place in 0..traversal.len() {
+    for id in 0..traversal.len() {
         coder.check()?;
         // Along a seam, the original is a neighbour of a neighbour's original.
         candidates.clear();
-        let earlier = around.of(place as u32).iter().take(REACH).filter(|&&other| (other as usize) < place);
-        let mut twins = 0;
+        let earlier = around.of(id as u32).iter().take(REACH).filter(|&&other| (other as usize) < id);
+        let mut duplicates = 0;
         for &other in earlier.filter(|&&other| originals[other as usize] != other) {
-            twins += 1;
+            duplicates += 1;
             let near = around.of(originals[other as usize]).iter().take(REACH);
-            for &near in near.filter(|&&near| (near as usize) < place) {
+            for &near in near.filter(|&&near| (near as usize) < id) {
                 if !candidates.contains(&originals[near as usize]) {
                     candidates.push(originals[near as usize]);
                 }
             }
         }
-        let after_twin = place > 0 && originals[place - 1] as usize != place - 1;
-        let wanted = originals[place];
-        if !coder.flag(&mut is_twin[2 * twins.min(2) + usize::from(after_twin)], wanted as usize != place) {
+        let after_duplicate = id > 0 && originals[id - 1] as usize != id - 1;
+        let wanted = originals[id];
+        if !coder.flag(&mut is_duplicate[2 * duplicates.min(2) + usize::from(after_duplicate)], wanted as usize != id) {
             continue;
         }
         let found = candidates.iter().position(|&candidate| candidate == wanted);
@@ -90,10 +95,10 @@ fn code_twins(coder: &mut impl Coder, triangles: &[[u32; 3]], traversal: &[u32],
         } else {
             last.wrapping_add_signed(coder.signed(&mut jump, wanted.wrapping_sub(last) as i32))
         };
-        if last as usize >= place || originals[last as usize] != last {
+        if last as usize >= id || originals[last as usize] != last {
             return Err(damaged());
         }
-        originals[place] = last;
+        originals[id] = last;
     }
     Ok(())
 }
@@ -151,12 +156,12 @@ fn code_labels(coder: &mut impl Coder, graph: &Graph, labels: &mut [u32], limits
 #[cfg(feature = "encode")]
 pub(crate) fn encode(mesh: &Mesh, traversal: &[u32], originals: &[u32], layout: &Layout) -> Result<Vec<u8>> {
     let mut writer = super::entropy::Writer::default();
-    code_twins(&mut writer, &mesh.triangles, traversal, &mut originals.to_vec())?;
+    code_duplicates(&mut writer, &mesh.triangles, traversal, &mut originals.to_vec())?;
     code_labels(&mut writer, &layout.graph, &mut layout.labels.clone(), &Limits::default())?;
     Ok(writer.finish())
 }
 
-/// What the clusters add to the section. The twins are the same for any clusters.
+/// What the clusters add to the section. The duplicates are the same for any clusters.
 #[cfg(feature = "encode")]
 pub(crate) fn label_bytes(layout: &Layout) -> Result<usize> {
     let mut writer = super::entropy::Writer::default();
@@ -164,19 +169,20 @@ pub(crate) fn label_bytes(layout: &Layout) -> Result<usize> {
     Ok(writer.finish().len())
 }
 
-/// The graph and its labels, from `triangles` by place. It needs no numbering of the vertices, so it need not wait for one.
+/// The graph and its labels, from `triangles` by id. It needs no numbering of the vertices,
+/// so it need not wait for one.
 pub(crate) fn decode(
     bytes: &[u8],
-    places: usize,
+    vertex_count: usize,
     triangles: &[[u32; 3]],
     limits: &Limits,
 ) -> Result<(Graph, Vec<u32>)> {
-    let graph_bytes = 96 * places as u64 + 48 * triangles.len() as u64;
+    let graph_bytes = 96 * vertex_count as u64 + 48 * triangles.len() as u64;
     within(graph_bytes, limits.decoded_bytes, "bytes of decoded mesh")?;
     let mut reader = Reader::new(bytes);
-    let traversal: Vec<u32> = (0..places as u32).collect();
+    let traversal: Vec<u32> = (0..vertex_count as u32).collect();
     let mut originals = traversal.clone();
-    code_twins(&mut reader, triangles, &traversal, &mut originals)?;
+    code_duplicates(&mut reader, triangles, &traversal, &mut originals)?;
     let graph = Graph::new(triangles, &traversal, &originals);
     let mut labels = vec![0; graph.node_count()];
     code_labels(&mut reader, &graph, &mut labels, limits)?;

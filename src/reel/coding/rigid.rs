@@ -10,8 +10,8 @@ use super::entropy::{Coder, Reader};
 use super::fixed::{Scale, round_shift, shifted};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::reel::segment::MAX_INTEGER;
-use crate::reel::{Cluster, SegmentInfo};
+use crate::reel::index::SegmentInfo;
+use crate::reel::segment::{Cluster, MAX_INTEGER};
 
 /// The kind of basis section.
 const KIND: u32 = 3;

@@ -8,15 +8,14 @@
 
 use std::array::from_fn;
 
-use super::Layout;
 use super::entropy::{Coder, Number};
 use super::graph::Rings;
+use super::layout::Layout;
 use crate::error::Result;
-use crate::reel::Cluster;
-use crate::reel::segment::MAX_INTEGER;
+use crate::reel::segment::{Cluster, MAX_INTEGER};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Smoothing {
+pub(crate) struct MotionSmoothing {
     /// The paper's σ.
     pub rings: u32,
     /// The paper's τ: the rows to each side.
@@ -34,7 +33,7 @@ pub(crate) struct Pieces<'a> {
 
 impl Pieces<'_> {
     /// Where a cluster's transform takes a rest position.
-    fn place(&self, cluster: usize, row: usize, rest: [f64; 3]) -> [f64; 3] {
+    fn transformed(&self, cluster: usize, row: usize, rest: [f64; 3]) -> [f64; 3] {
         let Cluster { mean, components } = &self.clusters[cluster];
         let mut position = mean[row].map(f64::from);
         for ((component, &pivot), rest) in components.iter().zip(&self.pivots[cluster]).zip(rest) {
@@ -51,7 +50,7 @@ pub(crate) fn limited(offset: [i32; 3], limit: u32) -> [i32; 3] {
     offset.map(|value| (i64::from(value) * length.min(limit.into()) / length) as i32)
 }
 
-impl Smoothing {
+impl MotionSmoothing {
     #[cfg(feature = "encode")]
     pub const MAX_RINGS: u32 = 3;
     #[cfg(feature = "encode")]
@@ -81,7 +80,7 @@ impl Smoothing {
         for node in 0..nodes as u32 {
             let (own, at_rest) = (label(&node), rest(&node));
             blended.clear();
-            blended.extend((0..rows).map(|row| pieces.place(own, row, at_rest)));
+            blended.extend((0..rows).map(|row| pieces.transformed(own, row, at_rest)));
             rings.around(node, self.rings).clone_into(&mut around);
             around.sort_by_key(label);
             // Transforms are affine, so the nodes of one piece stray as their centre does.
@@ -89,14 +88,15 @@ impl Smoothing {
                 let centre = others.iter().map(rest).fold([0.0; 3], sum).map(|total| total / others.len() as f64);
                 let share = others.len() as f64 / around.len() as f64;
                 for (row, position) in blended.iter_mut().enumerate() {
-                    let [theirs, ours] = [label(&others[0]), own].map(|cluster| pieces.place(cluster, row, centre));
+                    let [theirs, ours] =
+                        [label(&others[0]), own].map(|cluster| pieces.transformed(cluster, row, centre));
                     *position = from_fn(|axis| position[axis] + share * (theirs[axis] - ours[axis]));
                 }
             }
             for row in 0..rows {
                 let reach = (self.frames as usize).min(row).min(rows - 1 - row);
                 let total = blended[row - reach..=row + reach].iter().copied().fold([0.0; 3], sum);
-                let (count, unsmoothed) = ((2 * reach + 1) as f64, pieces.place(own, row, at_rest));
+                let (count, unsmoothed) = ((2 * reach + 1) as f64, pieces.transformed(own, row, at_rest));
                 let steps = |axis: usize| (total[axis] / count - unsmoothed[axis]) / f64::from(scale);
                 let offset = from_fn(|axis| steps(axis).round().clamp(-most, most) as i32);
                 offsets[row * nodes + node as usize] = limited(offset, self.limits[own]);

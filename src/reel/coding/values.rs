@@ -37,14 +37,14 @@ pub(crate) fn miss(value: i32, prediction: i64) -> u32 {
 
 /// Estimates the [`level`] of the next miss as a base plus a learned sum of `N` hints.
 #[derive(Clone, Debug)]
-pub(crate) struct Spread<const N: usize> {
+pub(crate) struct MissEstimator<const N: usize> {
     /// With 13 fractional bits. Sixteen bits each, so that a step is a few vector instructions.
     weights: [i16; N],
     hints: [i16; N],
     estimate: i32,
 }
 
-impl<const N: usize> Spread<N> {
+impl<const N: usize> MissEstimator<N> {
     /// Starts from weights in sixteenths.
     pub fn new(sixteenths: [i16; N]) -> Self {
         Self { weights: sixteenths.map(|weight| weight << 9), hints: [0; N], estimate: 0 }

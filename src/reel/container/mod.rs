@@ -37,7 +37,7 @@ pub(crate) struct Kind {
 impl Kind {
     pub const TOPOLOGY: Self = Self::once(b"TOPO", "connectivity");
     pub const ORDER: Self = Self::once(b"ORDR", "order");
-    pub const LOOKS: Self = Self::once(b"LOOK", "looks");
+    pub const ATTRIBUTES: Self = Self::once(b"LOOK", "looks");
     pub const IMAGES: Self = Self::once(b"IMGS", "images");
     pub const CLUSTERS: Self = Self::once(b"CLUS", "clusters");
     pub const BASIS: Self = Self::repeated(b"BASE", "basis");
@@ -48,7 +48,7 @@ impl Kind {
     const ALL: [Self; 9] = [
         Self::TOPOLOGY,
         Self::ORDER,
-        Self::LOOKS,
+        Self::ATTRIBUTES,
         Self::IMAGES,
         Self::CLUSTERS,
         Self::BASIS,
@@ -84,13 +84,13 @@ impl Entry {
     }
 }
 
-pub(crate) trait Source: Read + Seek + Send {}
+pub(crate) trait ReadSeek: Read + Seek + Send {}
 
-impl<T: Read + Seek + Send> Source for T {}
+impl<T: Read + Seek + Send> ReadSeek for T {}
 
 /// An open file whose directory has been checked.
 pub(crate) struct Container {
-    source: Mutex<Box<dyn Source>>,
+    source: Mutex<Box<dyn ReadSeek>>,
     version: u32,
     entries: Vec<Entry>,
     by_tag: BTreeMap<[u8; 4], Vec<Entry>>,
@@ -108,7 +108,7 @@ fn word(bytes: &[u8], index: usize) -> [u8; 4] {
     bytes.as_chunks().0[index]
 }
 
-fn read_at(source: &mut dyn Source, offset: u64, length: usize) -> Result<Vec<u8>> {
+fn read_at(source: &mut dyn ReadSeek, offset: u64, length: usize) -> Result<Vec<u8>> {
     let mut bytes = vec![0; length];
     source.seek(SeekFrom::Start(offset))?;
     source.read_exact(&mut bytes)?;
@@ -116,11 +116,11 @@ fn read_at(source: &mut dyn Source, offset: u64, length: usize) -> Result<Vec<u8
 }
 
 impl Container {
-    pub fn open(source: Box<dyn Source>, limits: &Limits) -> Result<Self> {
+    pub fn open(source: Box<dyn ReadSeek>, limits: &Limits) -> Result<Self> {
         Self::open_up_to(VERSION, source, limits)
     }
 
-    fn open_up_to(newest: u32, mut source: Box<dyn Source>, limits: &Limits) -> Result<Self> {
+    fn open_up_to(newest: u32, mut source: Box<dyn ReadSeek>, limits: &Limits) -> Result<Self> {
         let damaged = || Error::invalid("the reel is cut off or damaged: its directory does not match the file");
         let len = source.seek(SeekFrom::End(0))?;
         let head = read_at(&mut source, 0, len.min(HEADER_BYTES) as usize)?;

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::reel::coding::entropy::{Coder, Number, Symbols};
 use crate::reel::coding::fixed::{FRACTION, Scale, UNIT, round_shift};
-use crate::reel::coding::values::{Spread, Values, level, miss};
+use crate::reel::coding::values::{MissEstimator, Values, level, miss};
 
 /// A mean trajectory or an eigentrajectory as the file holds it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -89,7 +89,7 @@ pub(super) struct CurveCoder {
     parents: Vec<usize>,
     headers: Box<Headers>,
     values: Values,
-    spreads: [Spread<10>; 3],
+    spreads: [MissEstimator<10>; 3],
     /// The running mean of all traces.
     profile: Trace,
     /// The trace of each family's latest curve. A family is a cluster's curves.
@@ -110,7 +110,7 @@ impl CurveCoder {
         Self {
             headers: Box::default(),
             values: Values::default(),
-            spreads: [0, 4, 5].map(|axes| Spread::new([axes, 5, 4, 7, 10, 4, 1, 9, 7, -7])),
+            spreads: [0, 4, 5].map(|axes| MissEstimator::new([axes, 5, 4, 7, 10, 4, 1, 9, 7, -7])),
             profile: Vec::new(),
             siblings: vec![Vec::new(); families],
             sizes: Vec::new(),
@@ -209,8 +209,9 @@ impl CurveCoder {
         let mut past = [[0i64; 4]; 3];
         for (index, (triple, mix)) in coefficients.iter_mut().zip(mix).enumerate() {
             let base = level(recent);
-            let relative =
-                |trace: &Trace| trace.get(index).map_or([0; 2], |&[level, surprise]| [level - base, surprise]);
+            let relative = |trace: &Trace| {
+                trace.get(index).map_or([0; 2], |&[level, log_residual_ratio]| [level - base, log_residual_ratio])
+            };
             let ([usual, usual_surprise], [sibling, sibling_surprise]) =
                 (relative(&self.profile), relative(&self.siblings[family]));
             let parent = trace.get(self.parents[index]).map_or(0, |parent| parent[0] - base);
@@ -253,10 +254,12 @@ impl CurveCoder {
             // The first few misses are far larger than the rest, and must not linger.
             recent = if index < 4 { mean } else { (5 * recent + 3 * mean) / 8 };
         }
-        for (index, &[level, surprise]) in trace.iter().enumerate() {
+        for (index, &[level, log_residual_ratio]) in trace.iter().enumerate() {
             match self.profile.get_mut(index) {
-                Some(mean) => *mean = [mean[0] + ((level - mean[0]) >> 2), mean[1] + ((surprise - mean[1]) >> 3)],
-                None => self.profile.push([level, surprise]),
+                Some(mean) => {
+                    *mean = [mean[0] + ((level - mean[0]) >> 2), mean[1] + ((log_residual_ratio - mean[1]) >> 3)]
+                }
+                None => self.profile.push([level, log_residual_ratio]),
             }
         }
         self.siblings[family] = trace;

@@ -16,7 +16,7 @@ use super::fixed::{FRACTION, Scale, round_shift, shifted};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 use crate::parallel;
-use crate::reel::SegmentInfo;
+use crate::reel::index::SegmentInfo;
 use crate::reel::segment::MAX_INTEGER;
 
 /// A curve with a value for each row.

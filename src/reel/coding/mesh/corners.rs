@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use super::NONE;
+use super::front::NONE;
 use super::topology::Topology;
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
@@ -64,30 +64,30 @@ pub(super) fn code<C: Coder, T: Channel, const N: usize>(
 ) -> Result<()> {
     let mut repeats = [[[Flag::default(); 3]; 2]; 3];
     let mut residuals: [[[Number; 2]; 2]; N] = from_fn(|_| Default::default());
-    // For each place, the corners that hold its latest two different values.
+    // For each id, the corners that hold its latest two different values.
     let mut latest = vec![[NONE; 2]; topology.vertex_count];
     if C::READS {
         *triangles = vec![[[T::default(); N]; 3]; topology.triangles.len()];
     }
     let values = triangles.as_flattened_mut();
-    for (triangle, (places, &gate)) in topology.triangles.iter().zip(&topology.gates).enumerate() {
+    for (triangle, (ids, &gate)) in topology.triangles.iter().zip(&topology.gates).enumerate() {
         // The corners behind the gate that match this triangle's first and second, and the one opposite.
         let behind = [1, 0, 2].map(|turn| if gate == NONE { NONE } else { gate - gate % 3 + (gate % 3 + turn) % 3 });
         let mut seam = gate == NONE;
-        for (k, &place) in places.iter().enumerate() {
+        for (k, &id) in ids.iter().enumerate() {
             let corner = 3 * triangle + k;
-            let [newer, older] = latest[place as usize];
+            let [newer, older] = latest[id as usize];
             let keys = |corner: u32| values.get(corner as usize).map(|value| value.map(T::key));
-            let offers = [if k < 2 { behind[k] } else { NONE }, newer, older].map(keys);
+            let candidates = [if k < 2 { behind[k] } else { NONE }, newer, older].map(keys);
             let wanted = values[corner].map(T::key);
             let models = &mut repeats[k][usize::from(seam)];
             let taken = (0..3).find(|&index| {
-                let offer = offers[index];
-                offer.is_some()
-                    && !offers[..index].contains(&offer)
-                    && coder.flag(&mut models[index], offer == Some(wanted))
+                let candidate = candidates[index];
+                candidate.is_some()
+                    && !candidates[..index].contains(&candidate)
+                    && coder.flag(&mut models[index], candidate == Some(wanted))
             });
-            let value = taken.and_then(|index| offers[index]).unwrap_or_else(|| {
+            let value = taken.and_then(|index| candidates[index]).unwrap_or_else(|| {
                 let across = k == 2 && !seam;
                 let predicted = if across {
                     let [a, b, opposite] = [corner - 2, corner - 1, behind[2] as usize].map(|corner| values[corner]);
@@ -105,8 +105,8 @@ pub(super) fn code<C: Coder, T: Channel, const N: usize>(
             });
             values[corner] = value.map(T::from_key);
             seam |= taken != Some(0);
-            if offers[1] != Some(values[corner].map(T::key)) {
-                latest[place as usize] = [corner as u32, newer];
+            if candidates[1] != Some(values[corner].map(T::key)) {
+                latest[id as usize] = [corner as u32, newer];
             }
         }
         coder.check()?;

@@ -2,8 +2,8 @@
 
 use std::collections::hash_map::{Entry, HashMap};
 
+use super::checks::{GROWTH, MemoryBudget, damaged};
 use super::topology::Topology;
-use super::{Budget, GROWTH, damaged};
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
 
@@ -15,7 +15,7 @@ pub(super) fn code_welds(
     coder: &mut impl Coder,
     vertex_count: usize,
     given: &[[u32; 2]],
-    budget: &mut Budget,
+    budget: &mut MemoryBudget,
 ) -> Result<Vec<[u32; 2]>> {
     let (mut counts, mut gaps, mut moves) = <(Number, Number, Number)>::default();
     let count = coder.number(&mut counts, given.len() as u32) as usize;
@@ -41,12 +41,12 @@ pub(super) fn code_hard_edges(
     coder: &mut impl Coder,
     topology: &Topology,
     given: &[[u32; 2]],
-    budget: &mut Budget,
+    budget: &mut MemoryBudget,
 ) -> Result<Vec<[u32; 2]>> {
     budget.spend(topology.vertex_count, 1)?;
     let mut models = [[[Flag::default(); 3]; 3]; 3];
     let (mut seen, mut hard_edges) = (HashMap::new(), Vec::new());
-    // Hard edges at each place, up to 2.
+    // Hard edges at each id, up to 2.
     let mut degrees = vec![0u8; topology.vertex_count];
     for &[a, b, c] in &topology.triangles {
         let mut soft_sides = 0;

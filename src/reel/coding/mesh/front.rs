@@ -5,8 +5,10 @@
 
 use std::collections::VecDeque;
 
-use super::{GROWTH, NONE};
+use super::checks::GROWTH;
 
+/// Stands for no vertex and no side.
+pub(super) const NONE: u32 = u32::MAX;
 /// How many of a vertex's open sides are searched for a side's opposite. It keeps time linear.
 const SEARCHED: usize = 8;
 /// Vertices with more triangles than this are equally urgent.
@@ -14,7 +16,7 @@ const MOST_URGENT: usize = 7;
 
 /// Which of a vertex's sides are meant.
 #[derive(Clone, Copy)]
-pub(super) enum Way {
+pub(super) enum Direction {
     Leaving,
     Arriving,
 }
@@ -22,7 +24,7 @@ pub(super) enum Way {
 /// What is known of a vertex so far.
 #[derive(Clone, Copy)]
 pub(super) struct Vertex {
-    /// For each [`Way`], the head of a list of sides, newest first. Closed ones are dropped when they are met.
+    /// For each [`Direction`], the head of a list of sides, newest first. Closed ones are dropped when they are met.
     sides: [u32; 2],
     /// Corners that lie at it, up to 255.
     pub corners: u8,
@@ -32,9 +34,9 @@ pub(super) struct Vertex {
 
 #[derive(Clone, Copy)]
 struct Side {
-    /// For each [`Way`], the vertex that it leads to.
+    /// For each [`Direction`], the vertex that it leads to.
     ends: [u32; 2],
-    /// For each [`Way`], the next side in its vertex's list.
+    /// For each [`Direction`], the next side in its vertex's list.
     older: [u32; 2],
     open: bool,
 }
@@ -59,7 +61,7 @@ impl Front {
         Self { vertices: Vec::with_capacity(vertices + 3), sides: Vec::with_capacity(3 * triangles), ..Self::default() }
     }
 
-    /// Returns the place of the new vertex.
+    /// Returns the id of the new vertex.
     pub fn add_vertex(&mut self) -> u32 {
         self.vertices.push(Vertex { sides: [NONE; 2], corners: 0, on_border: false });
         self.vertices.len() as u32 - 1
@@ -72,8 +74,8 @@ impl Front {
             if side.open {
                 let index = self.sides.len() as u32;
                 side.older = [
-                    std::mem::replace(&mut self.vertices[from as usize].sides[Way::Leaving as usize], index),
-                    std::mem::replace(&mut self.vertices[to as usize].sides[Way::Arriving as usize], index),
+                    std::mem::replace(&mut self.vertices[from as usize].sides[Direction::Leaving as usize], index),
+                    std::mem::replace(&mut self.vertices[to as usize].sides[Direction::Arriving as usize], index),
                 ];
             }
             self.sides.push(side);
@@ -95,7 +97,7 @@ impl Front {
     /// The side to cross next, with its start and its end.
     pub fn gate(&mut self) -> Option<(u32, [u32; 2])> {
         loop {
-            if let Some(side) = self.focus.and_then(|focus| self.newest(focus, Way::Leaving)) {
+            if let Some(side) = self.focus.and_then(|focus| self.newest(focus, Direction::Leaving)) {
                 let [to, from] = self.sides[side as usize].ends;
                 return Some((side, [from, to]));
             }
@@ -106,22 +108,22 @@ impl Front {
 
     /// The vertex at the other end of a vertex's newest open side.
     #[inline]
-    pub fn step(&mut self, vertex: u32, way: Way) -> Option<u32> {
-        self.newest(vertex, way).map(|side| self.sides[side as usize].ends[way as usize])
+    pub fn step(&mut self, vertex: u32, direction: Direction) -> Option<u32> {
+        self.newest(vertex, direction).map(|side| self.sides[side as usize].ends[direction as usize])
     }
 
     #[inline]
-    fn newest(&mut self, vertex: u32, way: Way) -> Option<u32> {
-        let head = &mut self.vertices[vertex as usize].sides[way as usize];
-        *head = first_open(&self.sides, *head, way);
+    fn newest(&mut self, vertex: u32, direction: Direction) -> Option<u32> {
+        let head = &mut self.vertices[vertex as usize].sides[direction as usize];
+        *head = first_open(&self.sides, *head, direction);
         (*head != NONE).then_some(*head)
     }
 
     /// Closes the newest open side between two vertices, if there is one.
     #[inline]
     fn close(&mut self, from: u32, to: u32) -> bool {
-        const LEAVING: usize = Way::Leaving as usize;
-        let mut at = self.newest(from, Way::Leaving).unwrap_or(NONE);
+        const LEAVING: usize = Direction::Leaving as usize;
+        let mut at = self.newest(from, Direction::Leaving).unwrap_or(NONE);
         for _ in 0..SEARCHED {
             let Some(side) = self.sides.get_mut(at as usize) else { break };
             if side.ends[LEAVING] == to {
@@ -129,7 +131,7 @@ impl Front {
                 return true;
             }
             let older = side.older[LEAVING];
-            let older = first_open(&self.sides, older, Way::Leaving);
+            let older = first_open(&self.sides, older, Direction::Leaving);
             self.sides[at as usize].older[LEAVING] = older;
             at = older;
         }
@@ -138,9 +140,9 @@ impl Front {
 }
 
 #[inline]
-fn first_open(sides: &[Side], mut at: u32, way: Way) -> u32 {
+fn first_open(sides: &[Side], mut at: u32, direction: Direction) -> u32 {
     while let Some(Side { open: false, older, .. }) = sides.get(at as usize) {
-        at = older[way as usize];
+        at = older[direction as usize];
     }
     at
 }

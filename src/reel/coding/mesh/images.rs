@@ -1,6 +1,6 @@
 //! The images section: for each file its format, its length and its bytes.
 
-use super::{Budget, GROWTH, damaged};
+use super::checks::{GROWTH, MemoryBudget, damaged};
 use crate::animation::{Image, ImageFormat};
 use crate::error::Result;
 
@@ -18,7 +18,7 @@ pub(super) fn write(images: &[Image]) -> Vec<u8> {
     section
 }
 
-pub(super) fn read(mut section: &[u8], budget: &mut Budget) -> Result<Vec<Image>> {
+pub(super) fn read(mut section: &[u8], budget: &mut MemoryBudget) -> Result<Vec<Image>> {
     let mut images = Vec::new();
     while let Some((format, rest)) = section.split_first() {
         let format = match format {

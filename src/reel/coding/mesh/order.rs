@@ -1,6 +1,6 @@
 //! The order section: the source's numbering of the vertices.
 //!
-//! For source vertex 0, 1, 2 and so on, it says which place that is. Tools number vertices along
+//! For source vertex 0, 1, 2 and so on, it says which id that is. Tools number vertices along
 //! rows, strips, rings or a sweep, so the next is mostly a neighbour of the last, or else of a recent
 //! one. The last one's neighbours are offered one by one. All other vertices wait in lists by how
 //! many of their neighbours have numbers, most recently touched first, and are named by rank. Each
@@ -8,14 +8,16 @@
 
 use std::cmp::Reverse;
 
-use super::recency::Recency;
+use super::checks::{GROWTH, damaged};
+use super::front::NONE;
+use super::recency::RecencyList;
 use super::topology::Topology;
-use super::{GROWTH, NONE, damaged};
 use crate::error::Result;
+use crate::lists::Lists;
 use crate::reel::coding::entropy::{Coder, Flag, Number, Symbols};
 
 /// Working memory, for the decoder's budget.
-pub(super) const BYTES_PER_VERTEX: usize = size_of::<Vertex>() + GROWTH * size_of::<Offer>() + 4 * size_of::<u32>();
+pub(super) const BYTES_PER_VERTEX: usize = size_of::<Vertex>() + GROWTH * size_of::<Candidate>() + 5 * size_of::<u32>();
 pub(super) const BYTES_PER_TRIANGLE: usize = (6 + 3 * GROWTH) * size_of::<u32>();
 
 const LISTS: usize = 6;
@@ -40,13 +42,13 @@ impl Vertex {
 
 /// A neighbour of the vertex that was numbered last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Offer {
+struct Candidate {
     numbered: Reverse<u32>,
     /// How many numbers ago it was touched before. [`NONE`] for never.
     age: u32,
     /// Where it stands among the last vertex's neighbours.
     position: u32,
-    place: u32,
+    id: u32,
 }
 
 #[derive(Default)]
@@ -56,30 +58,30 @@ struct Models {
     rank: [[Number; 2]; LISTS],
 }
 
-/// Codes `places`, the place of each source vertex, and returns the source vertex at each place.
-pub(super) fn code<C: Coder>(coder: &mut C, topology: &Topology, places: &[u32]) -> Result<Vec<u32>> {
-    let (starts, neighbours) = neighbours(topology);
-    let around = |place: usize| neighbours[starts[place] as usize..starts[place + 1] as usize].as_flattened();
-    let mut lists: [Recency; LISTS] = Default::default();
+/// Codes `ids`, the id of each source vertex, and returns the source vertex at each id.
+pub(super) fn code<C: Coder>(coder: &mut C, topology: &Topology, ids: &[u32]) -> Result<Vec<u32>> {
+    let neighbours = neighbours(topology);
+    let around = |id: usize| neighbours.of(id as u32).as_flattened();
+    let mut lists: [RecencyList; LISTS] = Default::default();
     let mut vertices = vec![Vertex::default(); topology.vertex_count];
-    for (place, vertex) in vertices.iter_mut().enumerate().rev() {
-        (vertex.unnumbered, vertex.slot) = (around(place).len() as u32, lists[0].push(place as u32));
+    for (id, vertex) in vertices.iter_mut().enumerate().rev() {
+        (vertex.unnumbered, vertex.slot) = (around(id).len() as u32, lists[0].push(id as u32));
     }
 
-    let (mut models, mut offers) = (Box::<Models>::default(), Vec::<Offer>::new());
+    let (mut models, mut candidates) = (Box::<Models>::default(), Vec::<Candidate>::new());
     let mut traversal = vec![0; topology.vertex_count];
-    // How the last vertex was named: as the first offer, as another, or by rank.
+    // How the last vertex was named: as the first candidate, as another, or by rank.
     let (mut last_way, mut last_rank) = (0, 0);
     for number in 0..topology.vertex_count as u32 {
-        let wanted = if C::READS { NONE } else { places[number as usize] };
-        let taken = offers.iter().enumerate().position(|(index, offer)| {
-            let age = [1, 8, NONE - 1].partition_point(|&most| most < offer.age);
-            let model = &mut models.takes[vertices[offer.place as usize].list()][age][index.min(2)][last_way];
-            coder.flag(model, offer.place == wanted)
+        let wanted = if C::READS { NONE } else { ids[number as usize] };
+        let taken = candidates.iter().enumerate().position(|(index, candidate)| {
+            let age = [1, 8, NONE - 1].partition_point(|&most| most < candidate.age);
+            let model = &mut models.takes[vertices[candidate.id as usize].list()][age][index.min(2)][last_way];
+            coder.flag(model, candidate.id == wanted)
         });
-        let place = if let Some(index) = taken {
+        let id = if let Some(index) = taken {
             last_way = index.min(1);
-            offers[index].place
+            candidates[index].id
         } else {
             let known = vertices.get(wanted as usize);
             let list = known.map_or(0, Vertex::list) as u32;
@@ -87,48 +89,35 @@ pub(super) fn code<C: Coder>(coder: &mut C, topology: &Topology, places: &[u32])
             let rank = known.map_or(0, |vertex| lists[list].rank(vertex.slot));
             last_rank = coder.number(&mut models.rank[list][usize::from(last_rank >= 8)], rank);
             last_way = 2;
-            let place = lists[list].at(last_rank).ok_or_else(|| damaged("has an order that names no vertex"))?;
-            lists[list].remove(vertices[place as usize].slot);
-            place
+            let id = lists[list].at(last_rank).ok_or_else(|| damaged("has an order that names no vertex"))?;
+            lists[list].remove(vertices[id as usize].slot);
+            id
         };
         coder.check()?;
-        traversal[place as usize] = number;
-        vertices[place as usize].slot = NONE;
+        traversal[id as usize] = number;
+        vertices[id as usize].slot = NONE;
 
-        for offer in offers.drain(..).rev().filter(|offer| offer.place != place) {
-            let vertex = &mut vertices[offer.place as usize];
-            vertex.slot = lists[vertex.list()].push(offer.place);
+        for candidate in candidates.drain(..).rev().filter(|candidate| candidate.id != id) {
+            let vertex = &mut vertices[candidate.id as usize];
+            vertex.slot = lists[vertex.list()].push(candidate.id);
         }
-        for (position, &neighbour) in (0..).zip(around(place as usize)) {
+        for (position, &neighbour) in (0..).zip(around(id as usize)) {
             let vertex = &mut vertices[neighbour as usize];
             if vertex.slot != NONE && vertex.touched != number + 1 {
                 lists[vertex.list()].remove(vertex.slot);
                 let age = if vertex.touched == 0 { NONE } else { number + 1 - vertex.touched };
                 (vertex.numbered, vertex.touched) = (vertex.numbered + 1, number + 1);
-                offers.push(Offer { numbered: Reverse(vertex.numbered), age, position, place: neighbour });
+                candidates.push(Candidate { numbered: Reverse(vertex.numbered), age, position, id: neighbour });
             }
             vertex.unnumbered -= 1;
         }
-        offers.sort_unstable();
+        candidates.sort_unstable();
     }
     Ok(traversal)
 }
 
-/// For each corner, the other two of its triangle, grouped by place; and where each place's group starts.
-fn neighbours(topology: &Topology) -> (Vec<u32>, Vec<[u32; 2]>) {
-    let mut starts = vec![0; topology.vertex_count + 1];
-    topology.triangles.as_flattened().iter().for_each(|&place| starts[place as usize] += 1);
-    let mut total = 0;
-    for start in &mut starts {
-        total += *start;
-        *start = total;
-    }
-    let mut neighbours = vec![[0; 2]; total as usize];
-    for &[a, b, c] in topology.triangles.iter().rev() {
-        for (place, others) in [(c, [a, b]), (b, [c, a]), (a, [b, c])] {
-            starts[place as usize] -= 1;
-            neighbours[starts[place as usize] as usize] = others;
-        }
-    }
-    (starts, neighbours)
+/// For each vertex, the other two corners of each of its triangles.
+fn neighbours(topology: &Topology) -> Lists<[u32; 2]> {
+    let corners = topology.triangles.iter().flat_map(|&[a, b, c]| [(a, [b, c]), (b, [c, a]), (c, [a, b])]);
+    Lists::by_key(topology.vertex_count, corners)
 }

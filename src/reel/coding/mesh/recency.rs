@@ -5,7 +5,7 @@ const FAN_OUT: u32 = 4;
 
 /// Entries keep the slot that they were pushed into.
 #[derive(Default)]
-pub(super) struct Recency {
+pub(super) struct RecencyList {
     entries: Vec<u32>,
     /// A bit for each slot: whether its entry is still in the list.
     present: Vec<u64>,
@@ -18,7 +18,7 @@ fn counter(slot: usize, level: usize) -> usize {
     slot >> (6 + FAN_OUT * level as u32)
 }
 
-impl Recency {
+impl RecencyList {
     /// Puts `entry` in front, and returns its slot.
     #[inline]
     pub fn push(&mut self, entry: u32) -> u32 {
@@ -57,9 +57,12 @@ impl Recency {
     pub fn at(&self, mut rank: u32) -> Option<u32> {
         let (mut end, mut index) = (usize::MAX, 0);
         for counts in self.counts.iter().rev() {
-            index = counts[..end.min(counts.len())]
-                .iter()
-                .rposition(|&count| rank.checked_sub(count).map(|left| rank = left).is_none())?;
+            // From the newest run back, skip those that lie wholly in front of the entry.
+            index = end.min(counts.len()).checked_sub(1)?;
+            while rank >= counts[index] {
+                rank -= counts[index];
+                index = index.checked_sub(1)?;
+            }
             end = (index + 1) << FAN_OUT;
         }
         let mut word = self.present[index];

@@ -1,14 +1,17 @@
-//! The writing half: leads the traversal over a source mesh, and restates its looks in places.
+//! The writing half: leads the traversal over a source mesh, and restates its attributes in ids.
 
 use std::array::from_fn;
 
-use super::topology::{self, Found, Guide};
-use super::{Budget, MeshSections, NONE, images, looks, order};
+use super::checks::MemoryBudget;
+use super::front::NONE;
+use super::sections::MeshSections;
+use super::topology::{self, FoundTriangle, TriangleFinder};
+use super::{attributes, images, order};
 use crate::animation::Mesh;
 use crate::error::Result;
 use crate::reel::coding::entropy::Writer;
 
-/// Codes a [valid](Mesh::validate) mesh. Also returns the traversal: the source vertex at each place.
+/// Codes a [valid](Mesh::validate) mesh. Also returns the traversal: the source vertex at each id.
 ///
 /// Triangles come back reordered within their surface and rotated. Welds and hard edges come back
 /// in another form that shades the same.
@@ -17,26 +20,26 @@ pub(crate) fn encode(mesh: &Mesh) -> (MeshSections, Vec<u32>) {
 }
 
 fn write(mesh: &Mesh) -> Result<(MeshSections, Vec<u32>)> {
-    let mut budget = Budget { spent: 0, limit: usize::MAX };
-    let [mut order_writer, mut looks_writer] = from_fn(|_| Writer::default());
-    let mut source = Source::new(mesh);
+    let mut budget = MemoryBudget { spent: 0, limit: usize::MAX };
+    let [mut order_writer, mut attributes_writer] = from_fn(|_| Writer::default());
+    let mut source = MeshWalker::new(mesh);
     let (topology_section, topology) = topology::write(mesh, &mut source)?;
-    // Unused vertices take the last places.
+    // Unused vertices take the last ids.
     for vertex in 0..mesh.vertex_count as u32 {
-        source.place(vertex);
+        source.id(vertex);
     }
-    order::code(&mut order_writer, &topology, &source.places)?;
-    looks::code(&mut looks_writer, &topology, &mut source.looks(), &mut budget)?;
+    order::code(&mut order_writer, &topology, &source.ids)?;
+    attributes::code(&mut attributes_writer, &topology, &mut source.attributes(), &mut budget)?;
     let sections = MeshSections {
         topology: topology_section,
         order: Some(order_writer.finish()),
-        looks: looks_writer.finish(),
+        attributes: attributes_writer.finish(),
         images: images::write(&mesh.images),
     };
     Ok((sections, source.traversal))
 }
 
-struct Source<'a> {
+struct MeshWalker<'a> {
     mesh: &'a Mesh,
     /// Every side as its start, its end and its first corner, sorted.
     sides: Vec<[u32; 3]>,
@@ -49,8 +52,8 @@ struct Source<'a> {
     next_seed: usize,
     /// For each found triangle, the source's corner that became its first.
     first_corners: Vec<u32>,
-    /// The place of each vertex, or [`NONE`].
-    places: Vec<u32>,
+    /// The id of each vertex, or [`NONE`].
+    ids: Vec<u32>,
     traversal: Vec<u32>,
 }
 
@@ -59,7 +62,7 @@ fn rotated<T: Copy>(triangles: &[[T; 3]], corner: u32) -> [T; 3] {
     from_fn(|k| triangles[corner as usize / 3][(corner as usize + k) % 3])
 }
 
-impl<'a> Source<'a> {
+impl<'a> MeshWalker<'a> {
     fn new(mesh: &'a Mesh) -> Self {
         let side = |corner| {
             let [from, to, _] = rotated(&mesh.triangles, corner);
@@ -78,40 +81,40 @@ impl<'a> Source<'a> {
             found: vec![false; mesh.triangles.len()],
             next_seed: 0,
             first_corners: Vec::new(),
-            places: vec![NONE; mesh.vertex_count],
+            ids: vec![NONE; mesh.vertex_count],
             traversal: Vec::new(),
         }
     }
 
-    /// A vertex's place, which is the next free one if it has none yet.
-    fn place(&mut self, vertex: u32) -> u32 {
-        if self.places[vertex as usize] == NONE {
-            self.places[vertex as usize] = self.traversal.len() as u32;
+    /// A vertex's id, which is the next free one if it has none yet.
+    fn id(&mut self, vertex: u32) -> u32 {
+        if self.ids[vertex as usize] == NONE {
+            self.ids[vertex as usize] = self.traversal.len() as u32;
             self.traversal.push(vertex);
         }
-        self.places[vertex as usize]
+        self.ids[vertex as usize]
     }
 
-    fn take(&mut self, corner: u32) -> Found {
+    fn take(&mut self, corner: u32) -> FoundTriangle {
         self.found[corner as usize / 3] = true;
         self.first_corners.push(corner);
         let surface = self.mesh.surfaces.partition_point(|surface| surface.triangles.end <= corner / 3) as u32;
-        Found { places: rotated(&self.mesh.triangles, corner).map(|vertex| self.place(vertex)), surface }
+        FoundTriangle { ids: rotated(&self.mesh.triangles, corner).map(|vertex| self.id(vertex)), surface }
     }
 
-    /// The looks as [`looks::code`] takes them, once the traversal is complete.
-    fn looks(&self) -> Mesh {
+    /// The attributes as [`attributes::code`] takes them, once the traversal is complete.
+    fn attributes(&self) -> Mesh {
         let mesh = self.mesh;
-        let in_places = |pair: &[u32; 2]| pair.map(|vertex| self.places[vertex as usize]);
+        let as_ids = |pair: &[u32; 2]| pair.map(|vertex| self.ids[vertex as usize]);
         let mut originals: Vec<u32> = (0..mesh.vertex_count as u32).collect();
-        mesh.welds.iter().map(in_places).for_each(|[copy, original]| originals[copy as usize] = original);
+        mesh.welds.iter().map(as_ids).for_each(|[copy, original]| originals[copy as usize] = original);
 
         // An edge is hard if it is welded to one that is.
         let sorted = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
-        let welded = |edge: [u32; 2]| sorted(edge.map(|place| originals[place as usize]));
-        let mut hard: Vec<_> = mesh.hard_edges.iter().map(in_places).map(welded).collect();
+        let welded = |edge: [u32; 2]| sorted(edge.map(|id| originals[id as usize]));
+        let mut hard: Vec<_> = mesh.hard_edges.iter().map(as_ids).map(welded).collect();
         hard.sort_unstable();
-        let edges = self.sides.iter().map(|&[from, to, _]| sorted(in_places(&[from, to])));
+        let edges = self.sides.iter().map(|&[from, to, _]| sorted(as_ids(&[from, to])));
         let mut hard_edges: Vec<_> = edges.filter(|&edge| hard.binary_search(&welded(edge)).is_ok()).collect();
         hard_edges.sort_unstable();
 
@@ -131,16 +134,16 @@ impl<'a> Source<'a> {
     }
 }
 
-impl Guide for Source<'_> {
-    fn seed(&mut self) -> Found {
+impl TriangleFinder for MeshWalker<'_> {
+    fn seed(&mut self) -> FoundTriangle {
         while self.found[self.next_seed] {
             self.next_seed += 1;
         }
         self.take(3 * self.next_seed as u32)
     }
 
-    fn starting_with(&mut self, places: [u32; 2]) -> Option<Found> {
-        let [from, to] = places.map(|place| self.traversal[place as usize]);
+    fn starting_with(&mut self, ids: [u32; 2]) -> Option<FoundTriangle> {
+        let [from, to] = ids.map(|id| self.traversal[id as usize]);
         let (start, end) = (self.starts[from as usize], self.starts[from as usize + 1]);
         let run = start + self.sides[start..end].partition_point(|side| side[1] < to);
         loop {

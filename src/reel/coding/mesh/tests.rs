@@ -23,7 +23,7 @@ fn shuffle_vertices(mesh: &mut Mesh, random: &mut Random) {
     mesh.triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = numbers[*vertex as usize]);
 }
 
-/// A soup or a damaged manifold, with random looks.
+/// A soup or a damaged manifold, with random attributes.
 fn awkward_mesh(random: &mut Random) -> Mesh {
     let mut mesh = match random.below(3) {
         0 => Mesh::new(1 + random.below(30), Vec::new()),
@@ -133,11 +133,11 @@ fn round_trip(mesh: &Mesh) -> (MeshSections, Vec<u32>) {
     assert_eq!((decoded.vertex_count, &decoded.surfaces), (mesh.vertex_count, &mesh.surfaces));
     assert_eq!((&decoded.parts, &decoded.materials, &decoded.images), (&mesh.parts, &mesh.materials, &mesh.images));
 
-    let (by_place, places) = decode(&MeshSections { order: None, ..sections.clone() }, &Limits::default()).unwrap();
-    assert_eq!(canonical(&by_place, |place| traversal[place as usize]), wanted);
+    let (by_place, ids) = decode(&MeshSections { order: None, ..sections.clone() }, &Limits::default()).unwrap();
+    assert_eq!(canonical(&by_place, |id| traversal[id as usize]), wanted);
     let mut vertices = traversal.clone();
     vertices.sort_unstable();
-    assert!(vertices == places && places.into_iter().eq(0..mesh.vertex_count as u32));
+    assert!(vertices == ids && ids.into_iter().eq(0..mesh.vertex_count as u32));
     (sections, traversal)
 }
 
@@ -163,18 +163,18 @@ fn crowded_edges_and_vertices_come_back() {
 }
 
 #[test]
-fn a_grid_and_its_looks_cost_almost_nothing() {
+fn a_grid_and_its_attributes_cost_almost_nothing() {
     let mut mesh = grid(65, false, || false);
     let (plain, _) = round_trip(&mesh);
     assert!(bits_per_vertex(&plain.topology, &mesh) < 0.4, "{} bytes", plain.topology.len());
     assert!(bits_per_vertex(&plain.order.unwrap(), &mesh) < 0.25);
-    assert!(plain.looks.len() <= 12 && plain.images.is_empty());
+    assert!(plain.attributes.len() <= 12 && plain.images.is_empty());
 
     mesh.hard_edges = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
-    assert!(round_trip(&mesh).0.looks.len() <= 20);
+    assert!(round_trip(&mesh).0.attributes.len() <= 20);
     let uv = |vertex: u32| [vertex % 65, vertex / 65].map(|step| step as f32 / 64.0);
     mesh.uvs = mesh.triangles.iter().map(|triangle| triangle.map(uv)).collect();
-    assert!(round_trip(&mesh).0.looks.len() <= 64);
+    assert!(round_trip(&mesh).0.attributes.len() <= 64);
 }
 
 #[test]
@@ -194,9 +194,9 @@ fn every_vertex_after_the_seed_completes_a_parallelogram() {
     let (sections, _) = encode(&grid(30, true, || random.below(2) == 0));
     let (mesh, _) = decode(&MeshSections { order: None, ..sections }, &Limits::default()).unwrap();
     let turns: Vec<_> = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]).collect();
-    for place in 3..mesh.vertex_count as u32 {
-        let has_base = |a, b| turns.iter().any(|turn| turn[..2] == [b, a] && turn[2] < place);
-        assert!(turns.iter().any(|&[a, b, tip]| tip == place && a.max(b) < place && has_base(a, b)));
+    for id in 3..mesh.vertex_count as u32 {
+        let has_base = |a, b| turns.iter().any(|turn| turn[..2] == [b, a] && turn[2] < id);
+        assert!(turns.iter().any(|&[a, b, tip]| tip == id && a.max(b) < id && has_base(a, b)));
     }
 }
 
@@ -209,8 +209,9 @@ fn damaged_sections_fail_or_give_a_valid_mesh() {
         let (sound, _) = encode(&awkward_mesh(&mut random));
         for _ in 0..60 {
             let mut sections = sound.clone();
-            let MeshSections { topology, order, looks, images } = &mut sections;
-            let bytes = [topology, order.as_mut().unwrap(), looks, images].into_iter().nth(random.below(4)).unwrap();
+            let MeshSections { topology, order, attributes, images } = &mut sections;
+            let bytes =
+                [topology, order.as_mut().unwrap(), attributes, images].into_iter().nth(random.below(4)).unwrap();
             let at = random.below(bytes.len());
             match random.below(4) {
                 0 => bytes.truncate(at & !3),
@@ -264,8 +265,8 @@ fn a_short_section_cannot_claim_a_large_mesh() {
 fn the_coded_form_stays_as_specified() {
     let (mut random, mut checksum) = (Random(9), crc32fast::Hasher::new());
     for _ in 0..300 {
-        let MeshSections { topology, order, looks, .. } = encode(&awkward_mesh(&mut random)).0;
-        checksum.update(&[topology, order.unwrap(), looks].concat());
+        let MeshSections { topology, order, attributes, .. } = encode(&awkward_mesh(&mut random)).0;
+        checksum.update(&[topology, order.unwrap(), attributes].concat());
     }
     assert_eq!(checksum.finalize(), 0xc2a6_1700);
 }

@@ -1,6 +1,6 @@
 //! Where each node's sample lies in a geometry image.
 
-use super::damaged;
+use super::fault::damaged;
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
 use crate::reel::coding::graph::Graph;

@@ -6,9 +6,9 @@
 use openh264::decoder::Decoder;
 use openh264::formats::YUVSource;
 
-use super::damaged;
+use super::fault::damaged;
 use crate::error::Result;
-use crate::reel::coding::derived::take;
+use crate::reel::coding::framing::take;
 
 const START_CODE: [u8; 4] = [0, 0, 0, 1];
 /// The most macroblocks in a picture of level 5.2.
@@ -28,7 +28,7 @@ fn unit(header: &[u8], numbers: &[Option<usize>]) -> Vec<u8> {
         let code = number.map_or(0, |number| number + 1);
         bits.extend((0..=2 * code.max(1).ilog2()).rev().map(|bit| (code >> bit & 1) as u8));
     }
-    let bytes = bits.chunks(8).map(|bits| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum::<u8>());
+    let bytes = bits.chunks(8).map(|bits| bits.iter().zip((0..8).rev()).map(|(bit, shift)| bit << shift).sum::<u8>());
     START_CODE.iter().chain(header).copied().chain(bytes).collect()
 }
 
@@ -74,7 +74,7 @@ pub(crate) fn encode(pictures: &[Vec<u8>], [width, height]: [usize; 2], qp: u8) 
     use openh264::encoder::{Complexity, Encoder, EncoderConfig, FrameRate, QpRange, RateControlMode};
     use openh264::formats::YUVSlices;
 
-    use crate::reel::coding::derived::put;
+    use crate::reel::coding::framing::put;
 
     let failed = |error| crate::Error::unsupported(format!("H.264 cannot code these images ({error}). Use JPEG."));
     let config = EncoderConfig::new()

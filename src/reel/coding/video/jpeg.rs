@@ -6,9 +6,9 @@
 
 use std::array::from_fn;
 
-use super::damaged;
+use super::fault::damaged;
 use crate::error::Result;
-use crate::reel::coding::derived::take;
+use crate::reel::coding::framing::take;
 
 const START: u8 = 0xd8;
 const FRAME: u8 = 0xc0;
@@ -21,13 +21,13 @@ const FIRST_RESTART: u8 = 0xd0;
 /// `2¹³ cos(iπ/16)`.
 const COSINES: [i64; 9] = [8192, 8035, 7568, 6811, 5793, 4551, 3135, 1598, 0];
 
-/// The DCT's orthonormal basis, by place and frequency, with 14 fractional bits.
+/// The DCT's orthonormal basis, by pixel and frequency, with 14 fractional bits.
 fn cosines() -> [[i64; 8]; 8] {
     let cosine = |angle: usize| match angle.min(32 - angle) {
         angle @ 0..=8 => COSINES[angle],
         angle => -COSINES[16 - angle],
     };
-    from_fn(|place| from_fn(|frequency| cosine(if frequency == 0 { 4 } else { (2 * place + 1) * frequency % 32 })))
+    from_fn(|pixel| from_fn(|frequency| cosine(if frequency == 0 { 4 } else { (2 * pixel + 1) * frequency % 32 })))
 }
 
 /// The line and the column of each coefficient, in the order of the file.
@@ -189,7 +189,7 @@ pub(crate) fn encode(pictures: &[Vec<u8>], [width, height]: [usize; 2], step: u8
         encoder
             .encode(&stack.concat(), width as u16, (stack.len() * height) as u16, ColorType::Luma)
             .map_err(|error| crate::Error::unsupported(format!("JPEG cannot code these images: {error}")))?;
-        crate::reel::coding::derived::put(&mut bytes, &file);
+        crate::reel::coding::framing::put(&mut bytes, &file);
     }
     Ok(bytes)
 }

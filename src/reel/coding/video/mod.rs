@@ -1,23 +1,20 @@
 //! Geometry images: a residual as one grey picture for each row, with the x, y and z planes one above another.
 
 mod atlas;
+mod fault;
 pub(crate) mod h264;
 pub(crate) mod jpeg;
 
 pub(crate) use atlas::Atlas;
 
-use super::derived::{JPEG, take};
 use super::entropy::Reader;
+use super::framing::{JPEG, take};
 use super::graph::Graph;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::limits::{Limits, within};
 
 /// The sample of an offset of 0.
 pub(crate) const GREY: u8 = 128;
-
-fn damaged() -> Error {
-    Error::invalid("the reel is damaged: its geometry images are cut off or impossible")
-}
 
 /// Decodes the atlas, and shows each of the `rows` pictures to `visit`.
 pub(crate) fn pictures(

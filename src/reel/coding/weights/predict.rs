@@ -6,26 +6,26 @@ use crate::reel::coding::fixed::{FRACTION, floor_log2, log2};
 ///
 /// Weights are smooth over the surface, so a vertex that is off the parallelogram's corner misses in
 /// every component by the same offset times that component's slope. This is a Kalman filter on the offset.
-pub(super) struct Offset {
+pub(super) struct OffsetFilter {
     estimate: [i64; 2],
     /// The covariance: both variances, then the cross term.
-    doubt: [i64; 3],
+    covariance: [i64; 3],
     shift: u32,
     /// The covariance times the slopes.
-    leverage: [i64; 2],
+    cross_covariance: [i64; 2],
     variance: i64,
 }
 
-impl Offset {
+impl OffsetFilter {
     const BITS: u32 = 16;
-    const FIRST_DOUBT: i64 = 1 << (Self::BITS - 4);
+    const FIRST_VARIANCE: i64 = 1 << (Self::BITS - 4);
 
     pub fn new() -> Self {
         Self {
             estimate: [0; 2],
-            doubt: [Self::FIRST_DOUBT, Self::FIRST_DOUBT, 0],
+            covariance: [Self::FIRST_VARIANCE, Self::FIRST_VARIANCE, 0],
             shift: 0,
-            leverage: [0; 2],
+            cross_covariance: [0; 2],
             variance: 1,
         }
     }
@@ -35,11 +35,11 @@ impl Offset {
     pub fn predict(&mut self, slopes: [i64; 2]) -> (i64, i32) {
         self.shift = floor_log2((slopes[0].unsigned_abs() + slopes[1].unsigned_abs()) >> 11 | 1);
         let [a, b] = slopes.map(|slope| slope >> self.shift);
-        let [aa, bb, ab] = self.doubt;
-        self.leverage = [aa * a + ab * b, ab * a + bb * b];
+        let [aa, bb, ab] = self.covariance;
+        self.cross_covariance = [aa * a + ab * b, ab * a + bb * b];
         // Rounding, and curvature in proportion to the slope.
         let noise = ((1 << (2 * FRACTION - 1)) >> (2 * self.shift).min(16)) + ((a * a + b * b) >> 8) + 1;
-        self.variance = ((self.leverage[0] * a + self.leverage[1] * b) >> Self::BITS).max(0) + noise;
+        self.variance = ((self.cross_covariance[0] * a + self.cross_covariance[1] * b) >> Self::BITS).max(0) + noise;
         let correction = (self.estimate[0] * slopes[0] + self.estimate[1] * slopes[1]) >> Self::BITS;
         (correction, log2(self.variance as u64) / 2 + (self.shift << FRACTION) as i32)
     }
@@ -48,24 +48,24 @@ impl Offset {
     #[inline(always)]
     pub fn learn(&mut self, error: i64) {
         let error = (error >> self.shift).clamp(-1 << 14, 1 << 14);
-        let gains = self.leverage.map(|leverage| (leverage << 12) / self.variance);
+        let gains = self.cross_covariance.map(|cross_covariance| (cross_covariance << 12) / self.variance);
         for (estimate, gain) in self.estimate.iter_mut().zip(gains) {
             *estimate = (*estimate + ((gain * error) >> 12)).clamp(-2 << Self::BITS, 2 << Self::BITS);
         }
-        for (doubt, (row, column, least)) in
-            self.doubt.iter_mut().zip([(0, 0, 16), (1, 1, 16), (0, 1, -Self::FIRST_DOUBT)])
+        for (covariance, (row, column, least)) in
+            self.covariance.iter_mut().zip([(0, 0, 16), (1, 1, 16), (0, 1, -Self::FIRST_VARIANCE)])
         {
-            *doubt =
-                (*doubt - ((gains[row] * self.leverage[column]) >> (Self::BITS + 12))).clamp(least, Self::FIRST_DOUBT);
+            *covariance = (*covariance - ((gains[row] * self.cross_covariance[column]) >> (Self::BITS + 12)))
+                .clamp(least, Self::FIRST_VARIANCE);
         }
     }
 }
 
 /// A linear mix of corrections, learned by the sign of its error.
 #[derive(Clone)]
-pub(super) struct Mix([i64; 4]);
+pub(super) struct LmsMixer([i64; 4]);
 
-impl Mix {
+impl LmsMixer {
     const BITS: u32 = 16;
 
     /// Starts from shares in sixteenths.

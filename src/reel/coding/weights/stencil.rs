@@ -1,20 +1,20 @@
 //! Gathers what the earlier nodes around a node say about each of its weights.
 
+use super::table::{Prediction, WeightTable};
 use super::transfer::Transfers;
-use super::{Prediction, Table};
-use crate::reel::coding::Layout;
 use crate::reel::coding::basis::Samples;
 use crate::reel::coding::fixed::FRACTION;
+use crate::reel::coding::layout::Layout;
 
-/// The evidence on one weight, in fixed point.
+/// What the neighbours predict for one weight, in fixed point.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Evidence {
+pub(super) struct Predictions {
     /// The mean of the parallelograms, or without any, of the neighbours.
     pub parallelogram: i64,
     /// The mean of the neighbours.
     pub neighbours: i64,
     /// The mean of the parallelograms' far corners.
-    pub behind: i64,
+    pub far_corners: i64,
     /// The differences along the first parallelogram's two diagonals.
     pub slopes: [i64; 2],
 }
@@ -28,7 +28,7 @@ pub(super) struct Stencil<'a> {
     /// The nodes that have been restated for the current one, and their weights, one after another.
     fetched: Vec<u32>,
     weights: Vec<i64>,
-    pub evidence: Vec<Evidence>,
+    pub predictions: Vec<Predictions>,
 }
 
 impl<'a> Stencil<'a> {
@@ -45,12 +45,20 @@ impl<'a> Stencil<'a> {
 
     pub fn new(layout: &'a Layout, transfers: &'a Transfers<'a>, prediction: Prediction) -> Self {
         let latest = vec![None; layout.cluster_count()];
-        Self { layout, prediction, transfers, latest, fetched: Vec::new(), weights: Vec::new(), evidence: Vec::new() }
+        Self {
+            layout,
+            prediction,
+            transfers,
+            latest,
+            fetched: Vec::new(),
+            weights: Vec::new(),
+            predictions: Vec::new(),
+        }
     }
 
     /// Where `other`'s weights in the basis of `cluster` start, if they can be had.
-    fn fetch(&mut self, table: &Table, other: u32, cluster: usize) -> Option<usize> {
-        let rank = self.evidence.len();
+    fn fetch(&mut self, table: &WeightTable, other: u32, cluster: usize) -> Option<usize> {
+        let rank = self.predictions.len();
         if let Some(index) = self.fetched.iter().position(|&node| node == other) {
             return Some(index * rank);
         }
@@ -68,11 +76,11 @@ impl<'a> Stencil<'a> {
         Some(start)
     }
 
-    /// Fills the evidence for `node`, and returns the number of parallelograms in it.
-    pub fn gather(&mut self, table: &Table, node: usize) -> usize {
+    /// Fills the predictions for `node`, and returns the number of parallelograms in it.
+    pub fn gather(&mut self, table: &WeightTable, node: usize) -> usize {
         let (graph, cluster) = (&*self.layout.graph, self.layout.labels[node] as usize);
-        self.evidence.clear();
-        self.evidence.resize(table.of(node).len(), Evidence::default());
+        self.predictions.clear();
+        self.predictions.resize(table.of(node).len(), Predictions::default());
         self.fetched.clear();
         self.weights.clear();
         let latest = self.latest[cluster].replace(node as u32);
@@ -86,9 +94,9 @@ impl<'a> Stencil<'a> {
         if let Some(latest) = latest.filter(|_| self.fetched.is_empty()) {
             self.fetch(table, latest, cluster);
         }
-        let (rank, neighbours) = (self.evidence.len(), self.fetched.len());
+        let (rank, neighbours) = (self.predictions.len(), self.fetched.len());
         for weights in self.weights.chunks_exact(rank) {
-            self.evidence.iter_mut().zip(weights).for_each(|(evidence, weight)| evidence.neighbours += weight);
+            self.predictions.iter_mut().zip(weights).for_each(|(predictions, weight)| predictions.neighbours += weight);
         }
         let mut count = 0;
         for corners in graph.parallelograms.of(node as u32) {
@@ -96,26 +104,26 @@ impl<'a> Stencil<'a> {
                 continue;
             };
             let [a, b, c] = [a, b, c].map(|start| &self.weights[start..start + rank]);
-            for (((evidence, a), b), c) in self.evidence.iter_mut().zip(a).zip(b).zip(c) {
-                evidence.parallelogram += a + b - c;
-                evidence.behind += c;
+            for (((predictions, a), b), c) in self.predictions.iter_mut().zip(a).zip(b).zip(c) {
+                predictions.parallelogram += a + b - c;
+                predictions.far_corners += c;
                 if count == 0 {
-                    evidence.slopes = [a - b, a + b - 2 * c];
+                    predictions.slopes = [a - b, a + b - 2 * c];
                 }
             }
             count += 1;
         }
         // Means are taken by multiplying, which is quicker than dividing.
         let [per_neighbour, per_parallelogram] = [neighbours, count].map(|count| (1 << 24) / count.max(1) as i64);
-        for (index, evidence) in self.evidence.iter_mut().enumerate() {
-            evidence.neighbours = (evidence.neighbours * per_neighbour + (1 << 23)) >> 24;
+        for (index, predictions) in self.predictions.iter_mut().enumerate() {
+            predictions.neighbours = (predictions.neighbours * per_neighbour + (1 << 23)) >> 24;
             if count > 0 {
-                evidence.parallelogram = (evidence.parallelogram * per_parallelogram + (1 << 23)) >> 24;
-                evidence.behind = (evidence.behind * per_parallelogram + (1 << 23)) >> 24;
+                predictions.parallelogram = (predictions.parallelogram * per_parallelogram + (1 << 23)) >> 24;
+                predictions.far_corners = (predictions.far_corners * per_parallelogram + (1 << 23)) >> 24;
             } else {
-                (evidence.parallelogram, evidence.behind) = (evidence.neighbours, evidence.neighbours);
+                (predictions.parallelogram, predictions.far_corners) = (predictions.neighbours, predictions.neighbours);
                 if neighbours > 1 {
-                    evidence.slopes[0] = self.weights[index] - self.weights[rank + index];
+                    predictions.slopes[0] = self.weights[index] - self.weights[rank + index];
                 }
             }
         }

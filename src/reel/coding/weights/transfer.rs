@@ -69,12 +69,12 @@ fn dot(a: &[i16], b: &[i16]) -> i32 {
 }
 
 /// One cluster's basis, ready to be fitted to.
-struct Space {
+struct ClusterBasis {
     directions: Vec<Direction>,
     cosines: Vec<Vec<i64>>,
 }
 
-impl Space {
+impl ClusterBasis {
     fn new(components: &[Samples]) -> Self {
         let directions: Vec<_> = components.iter().take(MAX_RANK).map(Direction::of).collect();
         let cosines = directions.iter().map(|a| directions.iter().map(|b| a.cosine(b)).collect()).collect();
@@ -123,7 +123,7 @@ impl Transfer {
 /// The maps between a segment's clusters. Each is made once, by the thread that first asks for it.
 pub(super) struct Transfers<'a> {
     clusters: &'a [Vec<Samples>],
-    spaces: Vec<OnceLock<Space>>,
+    bases: Vec<OnceLock<ClusterBasis>>,
     /// For each cluster the maps into it, with the cluster that each comes from.
     maps: Vec<Vec<(usize, OnceLock<Transfer>)>>,
     /// Every map as `(from, to)`, in the order of first use.
@@ -138,7 +138,7 @@ impl<'a> Transfers<'a> {
     /// Admits each `(from, to)` that is `wanted`, in that order, unless `to` has maps from too many
     /// other clusters by then, or all maps together would be too large.
     pub fn new(clusters: &'a [Vec<Samples>], wanted: impl Iterator<Item = (usize, usize)>) -> Self {
-        let spaces = clusters.iter().map(|_| OnceLock::new()).collect();
+        let bases = clusters.iter().map(|_| OnceLock::new()).collect();
         let mut maps: Vec<Vec<_>> = clusters.iter().map(|_| Vec::new()).collect();
         let (mut order, mut entries) = (Vec::new(), 0);
         wanted.for_each(|(from, to)| {
@@ -150,7 +150,7 @@ impl<'a> Transfers<'a> {
                 entries += columns * (rows + 2);
             }
         });
-        Self { clusters, spaces, maps, order, entries }
+        Self { clusters, bases, maps, order, entries }
     }
 
     /// Runs `work` while another thread, if `threads` allows one, makes the maps that it will ask for.
@@ -167,14 +167,14 @@ impl<'a> Transfers<'a> {
     pub fn get(&self, from: usize, to: usize) -> Option<&Transfer> {
         let (_, map) = self.maps[to].iter().find(|&&(source, _)| source == from)?;
         Some(map.get_or_init(|| {
-            let [source, target] = [from, to].map(|cluster| self.space(cluster));
+            let [source, target] = [from, to].map(|cluster| self.basis(cluster));
             let offset = Direction::between(&self.clusters[to][0], &self.clusters[from][0]);
             Transfer([&offset].into_iter().chain(&source.directions).map(|column| target.fit(column)).collect())
         }))
     }
 
-    fn space(&self, cluster: usize) -> &Space {
-        self.spaces[cluster].get_or_init(|| Space::new(&self.clusters[cluster][1..]))
+    fn basis(&self, cluster: usize) -> &ClusterBasis {
+        self.bases[cluster].get_or_init(|| ClusterBasis::new(&self.clusters[cluster][1..]))
     }
 }
 

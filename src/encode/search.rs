@@ -1,6 +1,6 @@
-//! Finds the step or tolerance at which a result just fits its budget.
+//! Finds the step or tolerance at which a result just fits its budget, by the secant method on logarithms.
 
-use crate::encode::Progress;
+use crate::encode::progress::Progress;
 use crate::error::Result;
 
 /// The result of one try.
@@ -25,13 +25,16 @@ impl Search {
         // Logarithms of the value and the load: the latest tries under 1 and over it.
         let (mut under, mut over): (Option<[f64; 2]>, Option<[f64; 2]>) = (None, None);
         let (mut value, mut best) = (self.first.clamp(1e-20, 1e15).ln(), None::<Tried<T>>);
-        let rank = |load: f64| if load <= 1.0 { load } else { -load };
+        let merit = |load: f64| if load <= 1.0 { load } else { -load };
         for count in 1..=TRIES {
             let tried = attempt(value.exp())?;
             progress.reach(count as f32 / (count + 2) as f32)?;
             let reached = tried.load.max(1e-30).ln();
-            let last = if reached <= 0.0 { &mut under } else { &mut over }.replace([value, reached]);
-            best = best.filter(|best| rank(best.load) >= rank(tried.load)).or(Some(tried));
+            let side = if reached <= 0.0 { &mut under } else { &mut over };
+            let last = side.replace([value, reached]);
+            if !best.as_ref().is_some_and(|best| merit(best.load) >= merit(tried.load)) {
+                best = Some(tried);
+            }
             let is_stuck = reached <= 0.0 && over.is_none() && last.is_some_and(|last| last[1] == reached);
             if is_stuck || (-self.close..=0.0).contains(&reached) {
                 break;

@@ -4,9 +4,9 @@
 
 use faer::Mat;
 
-use crate::Limits;
 use crate::encode::chunk::Span;
 use crate::encode::linear::Spectrum;
+use crate::limits::Limits;
 
 /// A player stores and fetches components in blocks: this many with the mean,
 const FIRST_BLOCK: usize = 3;
@@ -20,7 +20,7 @@ pub(super) fn blocks(rank: usize) -> usize {
     1 + rank.saturating_sub(FIRST_BLOCK).div_ceil(BLOCK)
 }
 
-pub(super) struct Bundle {
+pub(super) struct ClusterPca {
     pub nodes: Vec<u32>,
     /// The mean trajectory, measured from the segment's origin.
     pub centre: Vec<f64>,
@@ -29,7 +29,7 @@ pub(super) struct Bundle {
     pub spectrum: Spectrum,
 }
 
-impl Bundle {
+impl ClusterPca {
     /// A component is kept while its energy is above this, times the squared step and the values that it adds.
     const KEEP: f64 = 0.12;
 
@@ -89,12 +89,17 @@ impl Bundle {
     }
 }
 
-/// The step at which the estimated squared errors of `bundles` add up to `squares`.
-pub(super) fn step_for(bundles: &[Bundle], squares: f64) -> f64 {
-    let mut range = [1e-20, 1e16];
+/// The step at which the estimated squared errors of `pcas` add up to `squares`.
+pub(super) fn step_for(pcas: &[ClusterPca], squares: f64) -> f64 {
+    let (mut fine, mut coarse) = (1e-20, 1e16);
     for _ in 0..20 {
-        let step = f64::sqrt(range[0] * range[1]);
-        range[usize::from(bundles.iter().map(|bundle| bundle.squares(step)).sum::<f64>() > squares)] = step;
+        let step = f64::sqrt(fine * coarse);
+        let estimate: f64 = pcas.iter().map(|pca| pca.squares(step)).sum();
+        if estimate > squares {
+            coarse = step;
+        } else {
+            fine = step;
+        }
     }
-    range[0]
+    fine
 }

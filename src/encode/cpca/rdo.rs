@@ -1,7 +1,9 @@
-//! Picks each weight as it is coded: one nearer its prediction, where the bits saved outweigh the error added.
+//! Rate-distortion optimisation (RDO) of the weights.
+//!
+//! As a weight is coded, it moves a step towards its prediction if the bits saved outweigh the error added.
 
 use super::bound::peak;
-use super::bundle::Bundle;
+use super::cluster_pca::ClusterPca;
 use super::fit::Fit;
 use crate::reel::coding::fixed::{UNIT, exp2};
 use crate::reel::coding::weights::Upcoming;
@@ -9,31 +11,31 @@ use crate::vector::{add_scaled, dot};
 
 /// How freely weights may move.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Freedom {
+pub(super) struct RdoLimits {
     /// The squared error that a bit is worth, in squared steps.
-    pub price: f32,
+    pub lambda: f32,
     /// No move takes a vertex further than this from its source.
     pub bound: f32,
 }
 
-impl Freedom {
+impl RdoLimits {
     /// No weight moves.
-    pub const NONE: Self = Self { price: 0.0, bound: f32::INFINITY };
+    pub const NONE: Self = Self { lambda: 0.0, bound: f32::INFINITY };
     /// Where the sum of the squared errors counts, a bit is worth about what it buys by a finer step.
-    pub const SQUARES: Self = Self { price: 0.08, bound: f32::INFINITY };
+    pub const SQUARES: Self = Self { lambda: 0.08, bound: f32::INFINITY };
 
     /// Where only the max error counts, the room under it is nearly free.
     pub fn within(bound: f32) -> Self {
-        Self { price: 0.6, bound }
+        Self { lambda: 0.6, bound }
     }
 }
 
-pub(super) struct Polisher<'a> {
-    bundles: &'a [Bundle],
+pub(super) struct WeightRdo<'a> {
+    pcas: &'a [ClusterPca],
     fits: &'a [Fit],
-    freedom: Freedom,
+    rdo_limits: RdoLimits,
     /// For each node, its cluster and its index there.
-    places: Vec<(usize, usize)>,
+    memberships: Vec<(usize, usize)>,
     /// For each cluster, the squared length of each curve.
     lengths: Vec<Vec<f32>>,
     /// The current node's source trajectory less its decoded one.
@@ -42,20 +44,20 @@ pub(super) struct Polisher<'a> {
     pub moves: Vec<(u32, u32, u32, f32)>,
 }
 
-impl<'a> Polisher<'a> {
-    pub fn new(bundles: &'a [Bundle], fits: &'a [Fit], freedom: Freedom) -> Self {
-        let mut places = vec![(0, 0); bundles.iter().map(|bundle| bundle.nodes.len()).sum()];
-        for (cluster, bundle) in bundles.iter().enumerate() {
-            bundle.nodes.iter().enumerate().for_each(|(member, &node)| places[node as usize] = (cluster, member));
+impl<'a> WeightRdo<'a> {
+    pub fn new(pcas: &'a [ClusterPca], fits: &'a [Fit], rdo_limits: RdoLimits) -> Self {
+        let mut memberships = vec![(0, 0); pcas.iter().map(|pca| pca.nodes.len()).sum()];
+        for (cluster, pca) in pcas.iter().enumerate() {
+            pca.nodes.iter().enumerate().for_each(|(member, &node)| memberships[node as usize] = (cluster, member));
         }
         let lengths =
             fits.iter().map(|fit| fit.basis.col_iter().map(|curve| curve.squared_norm_l2()).collect()).collect();
-        Self { bundles, fits, freedom, places, lengths, error: Vec::new(), moves: Vec::new() }
+        Self { pcas, fits, rdo_limits, memberships, lengths, error: Vec::new(), moves: Vec::new() }
     }
 
     pub fn choose(&mut self, Upcoming { node, component, prediction, estimate }: Upcoming) -> i32 {
-        let ((cluster, member), curve) = (self.places[node], component + 1);
-        let (fit, Freedom { price, bound }) = (&self.fits[cluster], self.freedom);
+        let ((cluster, member), curve) = (self.memberships[node], component + 1);
+        let (fit, RdoLimits { lambda, bound }) = (&self.fits[cluster], self.rdo_limits);
         let weights = fit.weights.col_as_slice(member);
         if component == 0 {
             self.error.clear();
@@ -64,11 +66,11 @@ impl<'a> Polisher<'a> {
         let gap = prediction as f32 / UNIT as f32 - weights[curve];
         let (change, spread) = (gap.signum(), exp2(estimate) as f32 / UNIT as f32);
         let saved = std::f32::consts::LOG2_E * (gap.abs() - (gap - change).abs()) / spread.max(0.2);
-        if price == 0.0 || saved < 0.3 {
+        if lambda == 0.0 || saved < 0.3 {
             return weights[curve] as i32;
         }
         if self.error.is_empty() {
-            self.error.extend(self.bundles[cluster].offsets.col_as_slice(member));
+            self.error.extend(self.pcas[cluster].offsets.col_as_slice(member));
             weights
                 .iter()
                 .enumerate()
@@ -76,7 +78,7 @@ impl<'a> Polisher<'a> {
         }
         let direction = fit.basis.col_as_slice(curve);
         let added = self.lengths[cluster][curve] - 2.0 * change * dot(&self.error, direction);
-        if added > price * saved * (fit.step * fit.step) as f32
+        if added > lambda * saved * (fit.step * fit.step) as f32
             || (bound.is_finite() && peak(&self.error, -change, direction) > bound * bound)
         {
             return weights[curve] as i32;

@@ -1,7 +1,8 @@
-//! The looks section: part names, materials, and then UVs, colours, welds and hard edges.
+//! The attributes section: part names, materials, and then UVs, colours, welds and hard edges.
 
+use super::checks::{GROWTH, MemoryBudget, damaged};
 use super::topology::Topology;
-use super::{Budget, GROWTH, corners, creases, damaged};
+use super::{corners, creases};
 use crate::animation::{AlphaMode, Material, Mesh, Wrap};
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Number};
@@ -9,9 +10,14 @@ use crate::reel::coding::entropy::{Coder, Number};
 /// Ends a name. UTF-8 never holds this byte.
 const END_OF_NAME: u8 = 0xff;
 
-/// Codes the looks of `mesh`, whose vertices are places and whose corners are in the traversal's order.
+/// Codes the attributes of `mesh`, whose vertices are ids and whose corners are in the traversal's order.
 /// A reader passes a mesh that has none, and gets them filled in.
-pub(super) fn code<C: Coder>(coder: &mut C, topology: &Topology, mesh: &mut Mesh, budget: &mut Budget) -> Result<()> {
+pub(super) fn code<C: Coder>(
+    coder: &mut C,
+    topology: &Topology,
+    mesh: &mut Mesh,
+    budget: &mut MemoryBudget,
+) -> Result<()> {
     let mut numbers = Number::default();
     for index in 0..coder.number(&mut numbers, mesh.parts.len() as u32) as usize {
         budget.spend(1, GROWTH * size_of::<String>())?;
@@ -48,7 +54,7 @@ pub(super) fn code<C: Coder>(coder: &mut C, topology: &Topology, mesh: &mut Mesh
     coder.check()
 }
 
-fn code_name(coder: &mut impl Coder, name: &mut String, budget: &mut Budget) -> Result<()> {
+fn code_name(coder: &mut impl Coder, name: &mut String, budget: &mut MemoryBudget) -> Result<()> {
     let mut bytes = Vec::new();
     loop {
         let byte = coder.raw(8, name.as_bytes().get(bytes.len()).map_or(END_OF_NAME, |&byte| byte).into()) as u8;

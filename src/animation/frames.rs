@@ -1,0 +1,141 @@
+//! A mesh and its clips, with a source of frames.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::clip::Clip;
+use super::mesh::Mesh;
+use crate::error::{Count, Error, Result};
+
+/// Supplies the positions of any frame, in any order, and more than once.
+pub trait FrameSource: Send + Sync {
+    /// Fills `positions`, which has one entry for each vertex of the mesh.
+    /// `clip` and `frame` are always in range, and equal arguments must give equal positions.
+    fn read(&self, clip: usize, frame: usize, positions: &mut [[f32; 3]]) -> Result<()>;
+}
+
+impl<F: Fn(usize, usize, &mut [[f32; 3]]) -> Result<()> + Send + Sync> FrameSource for F {
+    fn read(&self, clip: usize, frame: usize, positions: &mut [[f32; 3]]) -> Result<()> {
+        self(clip, frame, positions)
+    }
+}
+
+/// A mesh of fixed topology whose vertices move. It is valid by construction, and cheap to clone.
+///
+/// ```
+/// use meshreel::animation::{Animation, Mesh};
+///
+/// let rest = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+/// let bent = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.7, 0.7]];
+/// let animation = Animation::from_frames(Mesh::new(3, vec![[0, 1, 2]]), 30.0, vec![rest, bent])?;
+/// assert_eq!(animation.frame(0, 1)?[2], [0.0, 0.7, 0.7]);
+/// # Ok::<(), meshreel::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Animation {
+    mesh: Arc<Mesh>,
+    clips: Arc<[Clip]>,
+    source: Arc<dyn FrameSource>,
+    warnings: Vec<String>,
+}
+
+impl Animation {
+    /// Checks the mesh and the clips. Frames are checked as they are read.
+    pub fn new(mesh: Mesh, clips: Vec<Clip>, source: impl FrameSource + 'static) -> Result<Self> {
+        mesh.validate()?;
+        if clips.is_empty() {
+            return Err(Error::invalid("the animation has no clips"));
+        }
+        clips.iter().try_for_each(|clip| clip.validate(mesh.parts.len()))?;
+        Ok(Self { mesh: Arc::new(mesh), clips: clips.into(), source: Arc::new(source), warnings: Vec::new() })
+    }
+
+    /// One clip of evenly spaced frames that are held in memory.
+    pub fn from_frames(mesh: Mesh, fps: f64, frames: Vec<Vec<[f32; 3]>>) -> Result<Self> {
+        if let Some(frame) = frames.iter().position(|frame| frame.len() != mesh.vertex_count) {
+            return Err(Error::invalid(format!(
+                "frame {frame} has {} vertices, but the mesh has {}. Every frame needs the same vertices.",
+                Count(frames[frame].len()),
+                Count(mesh.vertex_count)
+            )));
+        }
+        let clip = Clip::uniform("default", frames.len(), fps);
+        Self::new(mesh, vec![clip], move |_, frame: usize, positions: &mut [[f32; 3]]| {
+            positions.copy_from_slice(&frames[frame]);
+            Ok(())
+        })
+    }
+
+    /// Adds notes on what was dropped or guessed while the animation was read.
+    #[must_use]
+    pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = String>) -> Self {
+        self.warnings.extend(warnings);
+        self
+    }
+
+    /// What was dropped or guessed while the animation was read. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Everything that does not move.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// The clips: at least one.
+    pub fn clips(&self) -> &[Clip] {
+        &self.clips
+    }
+
+    /// Frames over all clips.
+    pub fn frame_count(&self) -> usize {
+        self.clips.iter().map(Clip::frame_count).sum()
+    }
+
+    /// Reads one frame into `positions`, which has an entry for each vertex. All values are finite.
+    pub fn read_frame(&self, clip: usize, frame: usize, positions: &mut [[f32; 3]]) -> Result<()> {
+        let name = &Clip::at(&self.clips, clip)?.check_frame(frame)?.name;
+        self.mesh.check_buffer(positions)?;
+        self.source.read(clip, frame, positions)?;
+        // The first pass has no early exit, so it vectorises.
+        if positions.as_flattened().iter().fold(true, |finite, value| finite & value.is_finite()) {
+            return Ok(());
+        }
+        let vertex = positions.iter().position(|point| point.iter().any(|value| !value.is_finite())).unwrap_or(0);
+        Err(Error::invalid(format!(
+            "frame {frame} of clip {name:?} has vertex {vertex} at {:?} (counting from 0). Positions must be finite; \
+             a simulation that blew up is the usual cause.",
+            positions[vertex]
+        )))
+    }
+
+    /// Like [`read_frame`](Self::read_frame), into a new vector.
+    pub fn frame(&self, clip: usize, frame: usize) -> Result<Vec<[f32; 3]>> {
+        let mut positions = vec![[0.0; 3]; self.mesh.vertex_count];
+        self.read_frame(clip, frame, &mut positions)?;
+        Ok(positions)
+    }
+
+    /// The positions at `seconds` into a clip, interpolated between its frames.
+    pub fn pose(&self, clip: usize, seconds: f64) -> Result<Vec<[f32; 3]>> {
+        let moment = Clip::at(&self.clips, clip)?.moment(seconds);
+        let mut positions = self.frame(clip, moment.frame)?;
+        if moment.fraction > 0.0 {
+            for (position, next) in positions.iter_mut().zip(self.frame(clip, moment.frame + 1)?) {
+                *position = crate::vector::lerp(*position, next, moment.fraction);
+            }
+        }
+        Ok(positions)
+    }
+}
+
+impl fmt::Debug for Animation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Animation")
+            .field("vertices", &self.mesh.vertex_count)
+            .field("clips", &self.clips.len())
+            .field("frames", &self.frame_count())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,238 @@
+//! An open reel: its facts, its segments, and positions at any time.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::coding::{Layout, SegmentSections};
+use super::container::{Container, Kind};
+use super::index::{Index, SegmentInfo};
+use super::method::Method;
+use super::partition::Partition;
+use super::segment::{Cursor, Segment};
+use crate::animation::{Animation, Bounds, Clip, Mesh, Moment};
+use crate::error::{Count, Error, Result};
+use crate::limits::Limits;
+
+/// A compressed mesh animation. It is immutable, cheap to clone, and can be shared between threads.
+///
+/// ```no_run
+/// let reel = meshreel::Reel::open("flag.reel")?;
+/// let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
+/// reel.read_pose(0, 1.25, &mut positions)?;
+/// # Ok::<(), meshreel::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Reel(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    pub container: Container,
+    pub limits: Limits,
+    pub mesh: Mesh,
+    pub layout: Layout,
+    pub index: Index,
+    /// Each clip's box, in cells of the index's grid.
+    pub clip_boxes: Vec<[i32; 6]>,
+    /// The segments that were asked for last, the latest at the end.
+    pub recent: Mutex<Vec<(usize, Arc<Segment>)>>,
+}
+
+impl Reel {
+    /// Two cover a cross-fade, or playback across a border.
+    const CACHED_SEGMENTS: usize = 2;
+
+    /// Everything that does not move. Triangles may be in another order than in the source.
+    pub fn mesh(&self) -> &Mesh {
+        &self.0.mesh
+    }
+
+    /// The clips: at least one.
+    pub fn clips(&self) -> &[Clip] {
+        &self.0.index.clips
+    }
+
+    /// Frames over all clips.
+    pub fn frame_count(&self) -> usize {
+        self.clips().iter().map(Clip::frame_count).sum()
+    }
+
+    /// How the reel was encoded.
+    pub fn method(&self) -> Method {
+        self.0.index.method
+    }
+
+    /// The source's size: the median diagonal of its frames' bounding boxes, in the mesh's units.
+    pub fn size(&self) -> f32 {
+        self.0.index.size
+    }
+
+    /// The largest distance between a source vertex and its decoded self in any frame, in the mesh's units.
+    pub fn max_error(&self) -> f32 {
+        self.0.index.max_error
+    }
+
+    /// The papers' d_a against the source, in percent.
+    pub fn kg_error(&self) -> f32 {
+        self.0.index.kg_error
+    }
+
+    /// The [`max_error`](Self::max_error) of a level of detail that keeps at most `max_rank`
+    /// components of each cluster, and any residual. It is measured by the encoder, and rounded up.
+    pub fn max_error_at_rank(&self, max_rank: usize) -> f32 {
+        self.0.index.rank_errors.get(max_rank).copied().unwrap_or(self.max_error())
+    }
+
+    /// The highest rank of any cluster in any segment.
+    pub fn max_rank(&self) -> usize {
+        self.0.index.rank_errors.len()
+    }
+
+    /// The rank of a vertex's cluster, averaged over vertices and stored frames: the work of playback.
+    pub fn mean_rank(&self) -> f64 {
+        let (mut terms, mut positions) = (0.0, 0.0);
+        for info in self.segments() {
+            for (cluster, &rank) in info.ranks.iter().enumerate() {
+                let count = self.partition().members(cluster).len() as f64 * info.rows as f64;
+                (terms, positions) = (terms + count * f64::from(rank), positions + count);
+            }
+        }
+        terms / positions
+    }
+
+    /// The most threads that may work on this reel at a time, the caller's included. At least 1.
+    #[allow(dead_code, reason = "only playback asks")]
+    pub(crate) fn threads(&self) -> usize {
+        self.0.limits.threads.max(1)
+    }
+
+    /// Which vertex belongs to which cluster.
+    pub fn partition(&self) -> &Partition {
+        &self.0.layout.partition
+    }
+
+    /// The shape of each segment.
+    pub fn segments(&self) -> &[SegmentInfo] {
+        &self.0.index.segments
+    }
+
+    /// Reads, checks and decodes one segment, without the others. The last two are kept.
+    pub fn segment(&self, index: usize) -> Result<Arc<Segment>> {
+        let recent = || self.0.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = recent().iter().find(|(kept, _)| *kept == index).map(|(_, segment)| segment.clone());
+        // The lock is not held while decoding, so a background load does not stall a query.
+        let segment = match kept {
+            Some(segment) => segment,
+            None => Arc::new(self.load_segment(index)?),
+        };
+        let mut recent = recent();
+        recent.retain(|(kept, _)| *kept != index);
+        if recent.len() == Self::CACHED_SEGMENTS {
+            recent.remove(0);
+        }
+        recent.push((index, segment.clone()));
+        Ok(segment)
+    }
+
+    fn load_segment(&self, index: usize) -> Result<Segment> {
+        let (info, sections) = self.sections(index)?;
+        sections.decode(info, &self.0.layout, &self.0.limits)
+    }
+
+    pub(super) fn sections(&self, index: usize) -> Result<(&SegmentInfo, SegmentSections)> {
+        let container = &self.0.container;
+        let info = self.segments().get(index).ok_or_else(|| {
+            Error::argument(format!("there is no segment {index}: there are {}, counted from 0", self.segments().len()))
+        })?;
+        // Residuals are numbered among the segments that have one.
+        let residual = self.segments()[..index].iter().filter(|info| info.has_residual).count();
+        let sections = SegmentSections {
+            basis: container.required(Kind::BASIS, index)?,
+            weights: container.required(Kind::WEIGHTS, index)?,
+            residual: info.has_residual.then(|| container.required(Kind::RESIDUAL, residual)).transpose()?,
+        };
+        Ok((info, sections))
+    }
+
+    /// Where `seconds` into a clip is stored. Times outside the clip give its ends.
+    pub fn cursor(&self, clip: usize, seconds: f64) -> Result<Cursor> {
+        Ok(self.cursor_at(clip, Clip::at(self.clips(), clip)?.moment(seconds)))
+    }
+
+    /// Where one frame of a clip is stored.
+    pub fn frame_cursor(&self, clip: usize, frame: usize) -> Result<Cursor> {
+        Clip::at(self.clips(), clip)?.check_frame(frame)?;
+        Ok(self.cursor_at(clip, Moment { frame, fraction: 0.0 }))
+    }
+
+    fn cursor_at(&self, clip: usize, Moment { frame, fraction }: Moment) -> Cursor {
+        let location = self.0.index.clip_frames[clip].locations[frame];
+        Cursor { segment: location.segment as usize, rows: location.rows.map(|row| row as usize), fraction, frame }
+    }
+
+    /// Whether a clip's last frame repeats its first, so that a loop needs no interval between them.
+    pub fn is_closed(&self, clip: usize) -> bool {
+        self.0.index.clip_frames.get(clip).is_some_and(|track| track.closed)
+    }
+
+    /// Decodes every vertex at `seconds` into a clip, interpolated between frames.
+    pub fn read_pose(&self, clip: usize, seconds: f64, positions: &mut [[f32; 3]]) -> Result<()> {
+        self.read_at(&self.cursor(clip, seconds)?, positions)
+    }
+
+    /// Decodes every vertex in one frame of a clip.
+    pub fn read_frame(&self, clip: usize, frame: usize, positions: &mut [[f32; 3]]) -> Result<()> {
+        self.read_at(&self.frame_cursor(clip, frame)?, positions)
+    }
+
+    fn read_at(&self, cursor: &Cursor, positions: &mut [[f32; 3]]) -> Result<()> {
+        self.mesh().check_buffer(positions)?;
+        self.segment(cursor.segment)?.positions(cursor, usize::MAX, positions);
+        Ok(())
+    }
+
+    /// Decodes one vertex at `seconds` into a clip, to attach something to it. The cost is its cluster's rank.
+    pub fn position(&self, clip: usize, seconds: f64, vertex: usize) -> Result<[f32; 3]> {
+        let count = self.mesh().vertex_count;
+        if vertex >= count {
+            return Err(Error::argument(format!(
+                "there is no vertex {vertex}: there are {}, counted from 0",
+                Count(count)
+            )));
+        }
+        let cursor = self.cursor(clip, seconds)?;
+        Ok(self.segment(cursor.segment)?.position(&cursor, vertex, usize::MAX))
+    }
+
+    /// A box around every decoded and interpolated position of a clip. It loads no segment.
+    ///
+    /// For a level of detail, [grow](Bounds::grown) it by [`max_error_at_rank`](Self::max_error_at_rank).
+    pub fn bounds(&self, clip: usize) -> Result<Bounds> {
+        Clip::at(self.clips(), clip)?;
+        Ok(self.0.index.grid.bounds(self.0.clip_boxes[clip], self.max_error()))
+    }
+
+    /// A box around every position at `seconds` into a clip. It loads no segment, and each side is
+    /// at most 2% of the [`size`](Self::size), plus the max error, outside the frames around that time.
+    pub fn bounds_at(&self, clip: usize, seconds: f64) -> Result<Bounds> {
+        let Moment { frame, fraction } = Clip::at(self.clips(), clip)?.moment(seconds);
+        let of = |frame: usize| self.0.index.grid.bounds(self.0.index.clip_frames[clip].boxes[frame], self.max_error());
+        Ok(of(frame).union(of(frame + usize::from(fraction > 0.0))))
+    }
+
+    /// The decoded frames as an [`Animation`], to export or compare. They are decoded as they are read.
+    pub fn animation(&self) -> Result<Animation> {
+        let reel = self.clone();
+        let source = move |clip, frame, positions: &mut [[f32; 3]]| reel.read_frame(clip, frame, positions);
+        Animation::new(self.mesh().clone(), self.clips().to_vec(), source)
+    }
+}
+
+impl fmt::Debug for Reel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reel")
+            .field("method", &self.method())
+            .field("vertices", &self.mesh().vertex_count)
+            .field("frames", &self.frame_count())
+            .field("file_bytes", &self.file_bytes())
+            .finish_non_exhaustive()
+    }
+}
