@@ -54,6 +54,7 @@ fn method_name(method: Option<Method>) -> &'static str {
         Some(Method::Coddyac) => "Coddyac",
         Some(Method::Rigid) => "Rigid pieces",
         Some(Method::GeometryVideo) => "Geometry video",
+        Some(Method::Unknown) => "A later method",
         None => "The smallest",
     }
 }
