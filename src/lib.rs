@@ -25,6 +25,8 @@
 //! The default features give the whole tool. A game wants `default-features = false, features = ["gpu"]`.
 
 pub mod animation;
+#[cfg(feature = "render")]
+pub mod bench;
 #[cfg(feature = "encode")]
 pub mod demo;
 #[cfg(feature = "encode")]
@@ -44,12 +46,16 @@ pub mod stage;
 pub mod viewer;
 
 mod error;
+#[cfg(feature = "render")]
+mod headless;
 mod limits;
 mod lists;
 mod parallel;
 #[cfg(any(test, feature = "encode"))]
 mod random;
 mod vector;
+#[cfg(feature = "render")]
+mod verify;
 
 pub use animation::Animation;
 #[cfg(feature = "encode")]

@@ -63,11 +63,7 @@ impl Lit {
 
     /// Draws all prepared instances of a reel that the same player uploaded.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel) {
-        self.draw_as(pass, reel, reel.is_bare());
-    }
-
-    pub(super) fn draw_as(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel, bare: bool) {
-        pass.set_pipeline(&self.pipelines[usize::from(bare)]);
+        pass.set_pipeline(&self.pipelines[usize::from(reel.is_bare())]);
         self.scene.bind(pass);
         reel.draw(pass);
     }

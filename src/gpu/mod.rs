@@ -20,12 +20,8 @@
 //! # Ok(()) }
 //! ```
 
-#[cfg(feature = "render")]
-pub mod bench;
 mod compute;
 mod geometry;
-#[cfg(feature = "render")]
-mod headless;
 mod instance;
 mod lit;
 mod order;
@@ -40,11 +36,19 @@ mod uploaded;
 
 pub use compute::POSED_LAYOUT;
 pub use geometry::Geometry;
-#[cfg(feature = "render")]
-pub use headless::{Canvas, Check, Headless, Probe, ProbedVertex, decode_on_gpu, pose_on_gpu, verify};
 pub use instance::{Blend, Instance};
 pub use lit::Lit;
+#[cfg(feature = "render")]
+pub(crate) use pack::fetched_bytes;
 pub use pack::{PackedReel, gpu_bytes, vat_bytes};
 pub use player::{Path, Player, PlayerOptions};
 pub use playhead::{Playhead, Repeat};
 pub use uploaded::{GpuReel, Usage};
+
+// Public paths for what is built on this module. No code in this folder uses them.
+#[cfg(feature = "render")]
+pub use crate::{
+    bench,
+    headless::{Canvas, Headless},
+    verify::{Check, Probe, ProbedVertex, decode_on_gpu, pose_on_gpu, verify},
+};

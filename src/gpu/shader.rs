@@ -171,13 +171,7 @@ mod tests {
         for (path, group) in Path::ALL.iter().flat_map(|&path| [(path, 0), (path, 3)]) {
             sources.push(module(path, group));
             sources.extend(lit::VARIANTS.map(|variant| lit::source(path, group, variant)));
-            #[cfg(feature = "render")]
-            sources.push(with_module(path, group, &[crate::gpu::headless::probe::SHADER]));
         }
-        #[cfg(feature = "render")]
-        sources.extend(
-            [None, Some((Path::Image, 64)), Some((Path::Texture, 64))].map(crate::gpu::bench::baselines::source),
-        );
         for source in &sources {
             let module =
                 naga::front::wgsl::parse_str(source).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Shot, Stage, Subject, caption, film};
 use crate::error::{Error, ErrorKind, Result};
-use crate::gpu::Headless;
+use crate::headless::Headless;
 use crate::output::write_whole;
 
 /// A [`Stage`] on a device of its own. Its pictures carry their labels and the heat map's legend.

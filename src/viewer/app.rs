@@ -13,7 +13,7 @@ use super::dialog::{Dialog, Purpose};
 use super::document::Document;
 use super::scene::Scene;
 use super::task::Task;
-use super::ui::{self, Benchmark, Notices};
+use super::ui::{self, BenchmarkWindow, Notices};
 use crate::error::Result;
 use crate::stage::{Shading, Shot, Stage};
 
@@ -32,7 +32,7 @@ pub struct Viewer {
     pub(super) loading: Option<Task<Loaded>>,
     saving: Option<Task<PathBuf>>,
     dialog: Option<Dialog>,
-    pub(super) benchmark: Benchmark,
+    pub(super) benchmark: BenchmarkWindow,
     pub(super) notices: Notices,
     pub(super) actions: Vec<Action>,
     pub(super) shows_panels: bool,
@@ -55,7 +55,7 @@ impl Viewer {
             loading: None,
             saving: None,
             dialog: None,
-            benchmark: Benchmark::default(),
+            benchmark: BenchmarkWindow::default(),
             notices: Notices::default(),
             actions: Vec::new(),
             shows_panels: true,
@@ -132,7 +132,7 @@ impl Viewer {
             (Loaded::Version(document), Some(scene)) => scene.add_version(document).map(|()| scene)?,
             (Loaded::Version(document) | Loaded::Other(document), slot) => {
                 let scene = slot.insert(Scene::new(&self.gpu, document)?);
-                self.benchmark = Benchmark::default();
+                self.benchmark = BenchmarkWindow::default();
                 scene
             }
         };

@@ -55,10 +55,28 @@ fn a_source_is_swept_and_plotted() {
     let args =
         ["bench", "frames", "--clusters", "1,4", "--ranks", "2,6", "--seconds", "0", "--plot", "sweep.svg", "--json"];
     let report = json(command(folder.path(), &args).output().unwrap());
-    let rows = &report["rows"].as_array().unwrap()[2..];
+    assert_eq!(report["vertex_bound"], true);
+    let rows = &report["rows"].as_array().unwrap()[2..6];
     let column = |name: &str| rows.iter().map(|row| row[name].as_f64().unwrap()).collect::<Vec<_>>();
     assert_eq!([column("clusters"), column("rank")], [[1.0, 4.0, 1.0, 4.0], [2.0, 2.0, 6.0, 6.0]]);
     assert!(column("max_error")[3] < column("max_error")[0]);
     let plot = std::fs::read_to_string(folder.path().join("sweep.svg")).unwrap();
     assert_eq!((plot.matches("<circle").count(), plot.contains("NaN")), (8, false));
+}
+
+#[test]
+fn a_sweep_at_one_max_error_keeps_it_and_has_the_lean_vat_as_a_rival() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(command(folder.path(), &["decode", "cloth.reel", "-o", "frames/f_###.obj"]).status().unwrap().success());
+    let line = "bench frames --clusters 1,4 --max-error 0.01 --instances 3 --seconds 0 --plot costs.svg --json";
+    let report = json(command(folder.path(), &line.split(' ').collect::<Vec<_>>()).output().unwrap());
+    let [_, vat, one, four, lean] = &report["rows"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!([&one["clusters"], &four["clusters"]], [1, 4]);
+    for row in [one, four] {
+        assert!(row["max_error"].as_f64().unwrap() < 0.010_01 && row["file_bytes"].as_u64().unwrap() > 0);
+    }
+    assert_eq!([&lean["path"], &lean["variant"]], ["vat", "lean"]);
+    assert_eq!(vat["gpu_bytes"], 2 * lean["gpu_bytes"].as_u64().unwrap());
+    let plot = std::fs::read_to_string(folder.path().join("costs.svg")).unwrap();
+    assert_eq!((plot.matches("<circle").count(), plot.contains("NaN")), (6, false));
 }

@@ -126,9 +126,16 @@ fn the_benchmark_runs_and_plots_in_the_window() {
     let mut person = Files::new().open("sheet.pc2");
     person.click("Benchmark");
     person.enter("Seconds to measure", "1");
-    person.click("Run");
-    assert!(person.harness.state().is_busy());
-    person.wait();
-    person.harness.run();
-    assert!(person.sees("1 instance at 1280×720") && person.sees("16 components") && !person.sees("That did not work"));
+    person.enter("Instances to measure", "3");
+    for (sweep, charts) in
+        [("At the error bound", ["file size", "lean VAT: "]), ("At fixed ranks", ["max error, in", "rank 8"])]
+    {
+        person.click(sweep);
+        person.click("Run");
+        assert!(person.harness.state().is_busy());
+        person.wait();
+        person.harness.run();
+        assert!(charts.iter().all(|text| person.sees(text)), "{sweep}");
+        assert!(person.sees("3 instances, vertex-bound") && !person.sees("That did not work"));
+    }
 }

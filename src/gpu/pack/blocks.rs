@@ -164,7 +164,7 @@ pub(super) fn texels(segment: &Segment, vertices: impl Fn(usize) -> Range<usize>
 
 /// The mean bytes that the shader fetches for one vertex at one cursor.
 #[cfg(feature = "render")]
-pub(in crate::gpu) fn fetched_bytes(geometry: &crate::gpu::Geometry, segment: &Segment, max_rank: usize) -> f64 {
+pub(crate) fn fetched_bytes(geometry: &crate::gpu::Geometry, segment: &Segment, max_rank: usize) -> f64 {
     // The vertex's head, its descriptor and two rows of two texels. A residual reads as much again.
     let head = if segment.residual().is_some() { 12 } else { 6 };
     let of = |(index, cluster): (usize, &Cluster)| {

@@ -11,7 +11,7 @@ use std::fmt;
 use std::sync::Arc;
 
 #[cfg(feature = "render")]
-pub(super) use blocks::fetched_bytes;
+pub(crate) use blocks::fetched_bytes;
 pub(super) use residual::pack_row;
 pub(super) use tables::Tables;
 

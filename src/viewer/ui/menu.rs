@@ -34,7 +34,7 @@ pub fn show(viewer: &mut Viewer, ui: &mut Ui) {
         });
         item(ui, scene.is_some(), Button::new("Save reel…"), Action::Choose(Purpose::Save));
         item(ui, scene.is_some(), Button::new("Benchmark"), Action::ToggleBenchmark)
-            .on_hover_text("Frames a second against the number of clusters");
+            .on_hover_text("Frame rate, memory and file size against the number of clusters");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             item(ui, true, Button::new("Keys"), Action::ToggleHelp);
             let panels = Button::new(if viewer.shows_panels { "Hide panels" } else { "Show panels" });

@@ -15,7 +15,7 @@ pub(super) mod widgets;
 
 use eframe::egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
 
-pub(super) use benchmark::Benchmark;
+pub(super) use benchmark::BenchmarkWindow;
 pub(super) use notices::Notices;
 pub(super) use tuning::Tuning;
 

@@ -127,12 +127,7 @@ fn settings(tuning: &mut Tuning, reel: &Reel, ui: &mut Ui) {
         let effort = ui.add_sized([63.0, 22.0], DragValue::new(&mut tuning.effort).range(1..=9).speed(0.05));
         effort.accessible_name("Effort").on_hover_text("From 1, the quickest, to 9, the smallest");
         ui.add_enabled_ui(tuning.takes_clusters(), |ui| {
-            let clusters = DragValue::new(&mut tuning.clusters).range(0..=reel.mesh().vertex_count).speed(0.2);
-            let clusters =
-                clusters.custom_formatter(|count, _| if count == 0.0 { "auto".to_owned() } else { count.to_string() });
-            let clusters =
-                clusters.custom_parser(|text| if text.trim() == "auto" { Some(0.0) } else { text.trim().parse().ok() });
-            ui.add_sized([63.0, 22.0], clusters)
+            ui.add_sized([63.0, 22.0], widgets::count_or_auto(&mut tuning.clusters, reel.mesh().vertex_count))
                 .accessible_name("Cluster count")
                 .on_hover_text("Drag or type a number. At 0 the encoder chooses.");
         });

@@ -1,8 +1,8 @@
 //! Small parts that several panels use.
 
 use eframe::egui::{
-    Align, Button, Color32, Label, Layout, Mesh, Painter, Pos2, Response, RichText, Shape, Slider, Stroke, Ui, pos2,
-    vec2,
+    Align, Button, Color32, DragValue, Label, Layout, Mesh, Painter, Pos2, Response, RichText, Shape, Slider, Stroke,
+    Ui, pos2, vec2,
 };
 
 use super::theme;
@@ -47,6 +47,15 @@ pub fn slider(ui: &mut Ui, name: &str, slider: Slider<'_>) -> Response {
         ui.add(slider.show_value(false)).accessible_name(name)
     })
     .inner
+}
+
+/// A number up to `most`, in which 0 stands for "auto".
+pub fn count_or_auto(count: &mut usize, most: usize) -> DragValue<'_> {
+    DragValue::new(count)
+        .range(0..=most)
+        .speed(0.2)
+        .custom_formatter(|count, _| if count == 0.0 { "auto".to_owned() } else { count.to_string() })
+        .custom_parser(|text| if text.trim() == "auto" { Some(0.0) } else { text.trim().parse().ok() })
 }
 
 /// The button that a panel or dialog is about.

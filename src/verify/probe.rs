@@ -1,17 +1,16 @@
 //! Reads back what the vertex shader computes. It draws points, so it works on every path and within WebGL2's limits.
 
-use super::Headless;
-use super::canvas::{attachment, submit_pass};
 use crate::error::{Error, Result};
-use crate::gpu::shader::{self, Recipe, Scene};
 use crate::gpu::{GpuReel, Player};
+use crate::headless::pipeline::{PipelineDescriptor, UniformGroup};
+use crate::headless::{Headless, attachment, submit_pass};
 
-pub(in crate::gpu) const SHADER: &str = include_str!("../../../shaders/probe.wgsl");
+const SHADER: &str = include_str!("../../shaders/verify/probe.wgsl");
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 /// The longest side of the target. Larger meshes take several passes.
 const SIDE: u32 = 512;
 
-/// Twin of `Window` in `shaders/probe.wgsl`.
+/// Twin of `Window` in `shaders/verify/probe.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Window {
@@ -54,7 +53,9 @@ pub struct ProbedVertex {
 #[derive(Debug)]
 pub struct Probe {
     gpu: Headless,
-    scene: Scene,
+    window: UniformGroup,
+    /// The lowest bind group that the reel leaves free.
+    window_group: u32,
     pipeline: wgpu::RenderPipeline,
 }
 
@@ -65,12 +66,21 @@ fn point([x, y, z, _]: [u32; 4]) -> [f32; 3] {
 impl Probe {
     /// A probe for the reels of `player`, which is on the device of `gpu`.
     pub fn new(gpu: &Headless, player: &Player) -> Self {
-        let scene = Scene::new::<Window>(&gpu.device, player.group());
-        let topology = wgpu::PrimitiveTopology::PointList;
-        let recipe = Recipe { buffers: &[], topology, color: FORMAT, depth: None, samples: 1 };
-        let source = shader::with_module(player.path(), player.group(), &[SHADER]);
-        let pipeline = scene.pipeline(&gpu.device, player.layout(), source, recipe);
-        Self { gpu: gpu.clone(), scene, pipeline }
+        let window = UniformGroup::new::<Window>(&gpu.device);
+        let window_group = u32::from(player.group() == 0);
+        let mut groups = vec![None; player.group().max(window_group) as usize + 1];
+        groups[player.group() as usize] = Some(player.layout());
+        groups[window_group as usize] = Some(&window.layout);
+        let descriptor = PipelineDescriptor {
+            wgsl: &format!("{}\nconst WINDOW_GROUP = {window_group}u;\n{SHADER}", player.wgsl()),
+            groups: &groups,
+            buffers: &[],
+            topology: wgpu::PrimitiveTopology::PointList,
+            color: FORMAT,
+            depth: None,
+        };
+        let pipeline = descriptor.create(&gpu.device);
+        Self { gpu: gpu.clone(), window, window_group, pipeline }
     }
 
     /// The vertices of the reel's mesh in one prepared instance, before its transform.
@@ -112,11 +122,11 @@ impl Probe {
             let pixels = (N * (count - vertices.len()).min((SIDE * SIDE) as usize / N)) as u32;
             let size = [SIDE, pixels.div_ceil(SIDE)];
             let window = Window { first_vertex: vertices.len() as u32, pixels_per_vertex: N as u32, size };
-            self.gpu.queue.write_buffer(&self.scene.buffer, 0, bytemuck::bytes_of(&window));
+            self.gpu.queue.write_buffer(&self.window.buffer, 0, bytemuck::bytes_of(&window));
             let target = attachment(&self.gpu.device, size, FORMAT);
             submit_pass(&self.gpu, (&target, wgpu::Color::TRANSPARENT), None, |pass| {
                 pass.set_pipeline(&self.pipeline);
-                self.scene.bind(pass);
+                pass.set_bind_group(self.window_group, &self.window.bind_group, &[]);
                 reel.bind(pass);
                 pass.draw(0..pixels, instance..instance + 1);
             });

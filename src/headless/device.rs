@@ -1,19 +1,9 @@
-//! A device without a window, and ways to get results back from it.
-
-mod canvas;
-pub(super) mod probe;
-mod verify;
+//! An adapter and a device of one's own.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use canvas::Canvas;
-pub use probe::{Probe, ProbedVertex};
-pub use verify::{Check, verify};
-
-use super::{Instance, Player, PlayerOptions, Playhead};
-use crate::animation::Animation;
 use crate::error::{Error, ErrorKind, Result};
-use crate::reel::Reel;
+use crate::gpu::{Player, PlayerOptions};
 
 /// A device of its own, for tools and tests. It is cheap to clone.
 ///
@@ -85,7 +75,7 @@ impl Headless {
         self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 
-    /// A player on this device. `options` may be a [`Path`](super::Path).
+    /// A player on this device. `options` may be a [`Path`](crate::gpu::Path).
     pub fn player(&self, options: impl Into<PlayerOptions>) -> Result<Player> {
         Player::with_options(&self.adapter, &self.device, &self.queue, options.into())
     }
@@ -123,30 +113,4 @@ impl Headless {
         let mapped = buffer.get_mapped_range(..).map_err(failed)?;
         Ok(mapped.chunks(padded as usize).map(|line| &line[..row as usize]).collect::<Vec<_>>().concat())
     }
-}
-
-/// A closure that gives the source's vertices at a time in a clip, from the default path on a device of its own.
-fn decoder(reel: &Reel) -> Result<impl FnMut(usize, f64) -> Result<Vec<[f32; 3]>> + Send + use<>> {
-    let gpu = Headless::new()?;
-    let player = gpu.player(PlayerOptions::default())?;
-    let (probe, mut uploaded) = (Probe::new(&gpu, &player), player.upload(reel)?);
-    Ok(move |clip, seconds| {
-        uploaded.prepare(&[Instance::default().playing(Playhead::once(clip, seconds))])?;
-        probe.positions(&uploaded, 0)
-    })
-}
-
-/// Like [`Reel::animation`], but each frame is read back from the vertex shader that draws.
-pub fn decode_on_gpu(reel: &Reel) -> Result<Animation> {
-    let (decode, clips) = (Mutex::new(decoder(reel)?), reel.clips().to_vec());
-    Animation::new(reel.mesh().clone(), clips.clone(), move |clip: usize, frame: usize, out: &mut [[f32; 3]]| {
-        let mut decode = decode.lock().unwrap_or_else(PoisonError::into_inner);
-        out.copy_from_slice(&decode(clip, clips[clip].times[frame])?);
-        Ok(())
-    })
-}
-
-/// Like [`Reel::read_pose`], but read back from the vertex shader that draws.
-pub fn pose_on_gpu(reel: &Reel, clip: usize, seconds: f64) -> Result<Vec<[f32; 3]>> {
-    decoder(reel)?(clip, seconds)
 }

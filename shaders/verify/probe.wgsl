@@ -1,14 +1,14 @@
 // Reads vertices back through the interface that draws them: each becomes a few points, and each
-// point fills one pixel with four of its numbers. src/gpu/headless/probe.rs takes them apart.
+// point fills one pixel with four of its numbers. src/verify/probe.rs takes them apart.
 
-// Twin of `Window` in src/gpu/headless/probe.rs.
+// Twin of `Window` in src/verify/probe.rs.
 struct Window {
     first_vertex: u32,
     pixels_per_vertex: u32,
     size: vec2<u32>,
 }
 
-@group(SCENE_GROUP) @binding(0) var<uniform> window: Window;
+@group(WINDOW_GROUP) @binding(0) var<uniform> window: Window;
 
 struct Pixel {
     @builtin(position) clip: vec4<f32>,

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::Headless;
+use super::device::Headless;
 use crate::error::{Error, ErrorKind, Result};
 
 /// An sRGB colour target with depth, one sample a pixel, that can be read back.
@@ -13,7 +13,7 @@ pub struct Canvas {
     depth: wgpu::TextureView,
 }
 
-pub(super) fn attachment(
+pub(crate) fn attachment(
     device: &wgpu::Device,
     [width, height]: [u32; 2],
     format: wgpu::TextureFormat,
@@ -33,7 +33,7 @@ pub(super) fn attachment(
 }
 
 /// Clears the attachments, lets `draw` fill one pass, and submits it.
-pub(super) fn submit_pass(
+pub(crate) fn submit_pass(
     gpu: &Headless,
     (view, background): (&wgpu::TextureView, wgpu::Color),
     depth: Option<&wgpu::TextureView>,

@@ -1,0 +1,86 @@
+//! The poses that are checked.
+
+use std::f64::consts::GOLDEN_RATIO;
+
+use crate::error::Result;
+use crate::gpu::{Instance, Playhead, Repeat};
+use crate::reel::Reel;
+
+/// About how many poses there are of each kind.
+const POSES: usize = 8;
+
+/// An instance, and what it showed one frame earlier.
+#[derive(Clone, Copy)]
+pub(super) struct Pose {
+    pub now: Instance,
+    pub before: Instance,
+}
+
+impl Pose {
+    /// At `playhead`, having moved by most of a frame.
+    fn at(reel: &Reel, playhead: Playhead) -> Self {
+        let before = shifted(reel, playhead, -0.7);
+        Self { now: Instance::default().playing(playhead), before: Instance::default().playing(before) }
+    }
+
+    /// What the GPU is given.
+    pub fn instance(&self) -> Instance {
+        self.now.after(&self.before)
+    }
+}
+
+/// `playhead`, some frames later.
+fn shifted(reel: &Reel, playhead: Playhead, frames: f64) -> Playhead {
+    let interval = reel.clips()[playhead.clip].fps().map_or(0.0, f64::recip);
+    Playhead { seconds: playhead.seconds + frames * interval, ..playhead }
+}
+
+/// Poses of each kind, spread over all clips. The frames include one in every segment.
+pub(super) fn cases(reel: &Reel) -> Result<Vec<(&'static str, Vec<Pose>)>> {
+    let mut frames = Vec::new();
+    for (index, clip) in reel.clips().iter().enumerate() {
+        frames.extend(clip.times.iter().map(|&seconds| Playhead::once(index, seconds)));
+    }
+    let spread = |count: usize| -> Vec<Playhead> {
+        (0..count).map(|index| frames[index * (frames.len() - 1) / (count - 1)]).collect()
+    };
+
+    let mut on_frames: Vec<_> = spread(POSES).into_iter().map(|playhead| Pose::at(reel, playhead)).collect();
+    let mut is_covered = vec![false; reel.segments().len()];
+    for &frame in &frames {
+        let segment = reel.cursor(frame.clip, frame.seconds)?.segment;
+        if !is_covered[segment] {
+            is_covered[segment] = true;
+            on_frames.push(Pose::at(reel, frame));
+        }
+    }
+
+    let mut between = Vec::new();
+    for (index, playhead) in spread(POSES).into_iter().enumerate() {
+        let fraction = (GOLDEN_RATIO * (index + 1) as f64).fract();
+        between.push(Pose::at(reel, shifted(reel, playhead, fraction)));
+    }
+
+    let mut loops = Vec::new();
+    for Playhead { clip, .. } in spread(POSES / 2) {
+        for repeat in [Repeat::Loop, Repeat::PingPong] {
+            let end = Playhead::new(clip, reel.clips()[clip].duration(), repeat);
+            loops.push(Pose::at(reel, shifted(reel, end, 0.4)));
+        }
+    }
+
+    let (mut blends, mut levels) = (between.clone(), between.clone());
+    for (index, (blend, level)) in blends.iter_mut().zip(&mut levels).enumerate() {
+        let other = between[(index + 3) % POSES].now.playhead;
+        blend.now = blend.now.blended(other, (index + 1) as f32 / (POSES + 1) as f32);
+        level.now.max_rank = index * reel.max_rank() / POSES;
+        level.before.max_rank = level.now.max_rank;
+    }
+    Ok(vec![
+        ("frames", on_frames),
+        ("between frames", between),
+        ("loops", loops),
+        ("blends", blends),
+        ("levels of detail", levels),
+    ])
+}
