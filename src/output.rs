@@ -1,7 +1,8 @@
-//! Files that appear whole or not at all.
+//! Files that appear whole or not at all, and never in place of an input.
 //!
 //! Output goes to a hidden file beside its destination, and is renamed once it is complete.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -11,6 +12,33 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::error::{Error, Result};
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// Canonical paths.
+static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+fn inputs() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// From now on, this crate refuses to replace these files, under whatever name, for as long as the process runs.
+/// It is meant for a command-line tool, with [`Animation::input_files`](crate::Animation::input_files).
+pub fn protect(files: impl IntoIterator<Item = impl AsRef<Path>>) {
+    let files: Vec<PathBuf> = files.into_iter().filter_map(|file| fs::canonicalize(file).ok()).collect();
+    inputs().extend(files);
+}
+
+/// Fails if `path` is [protected](protect), or exists and is no plain file. Every write checks this; call it to fail early.
+pub fn check(path: &Path) -> Result<()> {
+    let name = path.display();
+    match fs::canonicalize(path) {
+        Ok(real) if inputs().contains(&real) => {
+            Err(Error::argument(format!("{name} is an input, and would be overwritten. Choose another output.")))
+        }
+        _ if path.exists() && !path.is_file() => {
+            Err(Error::argument(format!("cannot write {name}: it is not a plain file")))
+        }
+        _ => Ok(()),
+    }
+}
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
@@ -37,12 +65,10 @@ impl Staged {
     /// Runs `fill` on a hidden file beside `path`. Nothing at `path` changes yet.
     pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> Result<()>) -> Result<Self> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
+        check(path)?;
         let failed = |error| cannot_write(path, &error);
         // Writing through a symbolic link replaces its target, and keeps the link.
         let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if destination.exists() && !destination.is_file() {
-            return Err(Error::argument(format!("cannot write {}: it is not a plain file", path.display())));
-        }
         let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
         let hidden = destination.with_file_name(format!(".meshreel-{}-{serial}.part", std::process::id()));
         let mut writer = {

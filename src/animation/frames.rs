@@ -1,6 +1,7 @@
 //! A mesh and its clips, with a source of frames.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::clip::Clip;
@@ -37,6 +38,8 @@ pub struct Animation {
     clips: Arc<[Clip]>,
     source: Arc<dyn FrameSource>,
     warnings: Vec<String>,
+    input_files: Arc<[PathBuf]>,
+    sampling_error: Option<f64>,
 }
 
 impl Animation {
@@ -47,7 +50,14 @@ impl Animation {
             return Err(Error::invalid("the animation has no clips"));
         }
         clips.iter().try_for_each(|clip| clip.validate(mesh.parts.len()))?;
-        Ok(Self { mesh: Arc::new(mesh), clips: clips.into(), source: Arc::new(source), warnings: Vec::new() })
+        Ok(Self {
+            mesh: Arc::new(mesh),
+            clips: clips.into(),
+            source: Arc::new(source),
+            warnings: Vec::new(),
+            input_files: Arc::default(),
+            sampling_error: None,
+        })
     }
 
     /// One clip of evenly spaced frames that are held in memory.
@@ -76,6 +86,22 @@ impl Animation {
     /// What was dropped or guessed while the animation was read. Show these to the user.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn with_origin(self, input_files: Vec<PathBuf>, sampling_error: Option<f64>) -> Self {
+        Self { input_files: input_files.into(), sampling_error, ..self }
+    }
+
+    /// The files that it was read from, and the materials, textures, buffers, layers and caches that those name.
+    pub fn input_files(&self) -> &[PathBuf] {
+        &self.input_files
+    }
+
+    /// For an animation that was sampled from a rig: the largest distance that was found, between two frames, from the
+    /// rig's own pose to the blend of those frames. It is in the mesh's units, and comes on top of a reel's error.
+    pub fn sampling_error(&self) -> Option<f64> {
+        self.sampling_error
     }
 
     /// Everything that does not move.

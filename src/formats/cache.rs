@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::context::Context;
 use super::file::{self, SharedFile};
-use super::source::Source;
+use super::source::{Source, blended};
 use super::timeline::{DEFAULT_FPS, clip_at};
 use crate::animation::{Animation, Clip, Mesh};
 use crate::error::{Count, Error, Result};
@@ -85,13 +85,20 @@ pub(super) fn read(path: &Path, kind: Kind, context: &mut Context) -> Result<Sou
             Clip::uniform(name, frames, fps.unwrap_or(DEFAULT_FPS) / step)
         }
     };
-    let frames = Box::new(move |_, frame: usize, out: &mut [[f32; 3]]| {
+    let poses = blended(move |_, frame, out| {
         file.read_at(start + frame as u64 * frame_bytes, bytemuck::cast_slice_mut(out))?;
         kind.swap(out);
         Ok(())
     });
     let spans = std::iter::once(0..points).collect();
-    Ok(Source { mesh: Mesh::new(points, Vec::new()), spans, clips: vec![clip], frames })
+    Ok(Source {
+        mesh: Mesh::new(points, Vec::new()),
+        spans,
+        clips: vec![clip],
+        poses,
+        is_rig: false,
+        flips: Vec::new(),
+    })
 }
 
 fn mdd_clip(file: &SharedFile, name: String, frames: usize, context: &mut Context) -> Result<Clip> {

@@ -2,20 +2,26 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use super::{ReadOptions, file, select};
-use crate::error::{Error, ErrorKind, Result};
+use super::links::Links;
+use super::options::ReadOptions;
+use super::{file, text};
+use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 
 const MAX_WARNINGS: usize = 40;
+/// For [`Context::warn_of_unread`].
+pub(super) const OTHER_MAP: &str = "a texture other than the base colour's";
 
 pub(super) struct Context<'a> {
     pub options: &'a ReadOptions,
     pub limits: Limits,
+    pub links: Links,
     /// Only the first pose will be used, so what is lost of the motion needs no warning.
     pub is_base_mesh: bool,
     warnings: Vec<String>,
+    unread: BTreeSet<String>,
     spent: u64,
     /// The parts that were left out, for the message about a name that fits none.
     pub skipped_parts: BTreeSet<String>,
@@ -28,8 +34,10 @@ impl<'a> Context<'a> {
         Self {
             options,
             limits: options.limits,
+            links: Links::new(options.allow_outside_files),
             is_base_mesh: false,
             warnings: Vec::new(),
+            unread: BTreeSet::new(),
             spent: 0,
             skipped_parts: BTreeSet::new(),
             other_object: None,
@@ -49,18 +57,34 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Warns of what an object or a material called `owner` has, and a reel cannot hold.
+    pub fn warn_of_unread(&mut self, what: &str, owner: &str) {
+        // Scenes repeat the same loss in many objects, and one example tells it.
+        if self.unread.insert(what.to_owned()) {
+            self.warn(format!("{what} was left out, in {owner:?} and wherever else there is one"));
+        }
+    }
+
     /// Whether the caller asked for the object `name`. Readers skip the others, whatever is wrong with them.
     pub fn wants(&mut self, name: &str) -> bool {
-        let is_wanted = select::is_wanted(&self.options.parts, name);
+        let is_wanted = self.options.wants_part(name);
         if !is_wanted {
             self.skipped_parts.insert(name.to_owned());
         }
         is_wanted
     }
 
+    /// Fails if one of the names that the caller gave fits none of `parts`.
+    pub fn check_part_names(&self, parts: &[String]) -> Result<()> {
+        let fits_none = |pattern: &&String| !parts.iter().any(|part| text::matches(pattern, part));
+        let Some(pattern) = self.options.parts.iter().find(fits_none) else { return Ok(()) };
+        let known: Vec<_> = parts.iter().chain(&self.skipped_parts).take(50).map(|part| format!("{part:?}")).collect();
+        Err(Error::argument(format!("there is no part {pattern:?}. The parts are: {}.", known.join(", "))))
+    }
+
     /// Notes an object of a `kind` that is no polygon mesh.
     pub fn leave_out(&mut self, name: &str, kind: &str) {
-        if select::is_wanted(&self.options.parts, name) {
+        if self.options.wants_part(name) {
             self.warn(format!("{name:?} was left out: its schema is {kind}, and only polygon meshes are read"));
             self.other_object.get_or_insert_with(|| format!("{name:?} is of the schema {kind}"));
         }
@@ -69,7 +93,8 @@ impl<'a> Context<'a> {
     /// Takes an object's hidden frames and the frame count of each clip, and returns the frames to
     /// hide. An object that never shows is left out, unless the caller named it: then it always shows.
     pub fn keeps(&mut self, name: &str, clips: &[(Vec<Range<u32>>, usize)]) -> Option<Vec<Vec<Range<u32>>>> {
-        if !clips.iter().all(|(runs, frames)| runs.first().is_some_and(|run| run.len() == *frames)) {
+        let never_shows = clips.iter().all(|(runs, frames)| runs.first().is_some_and(|run| run.len() == *frames));
+        if !never_shows {
             return Some(clips.iter().map(|(runs, _)| runs.clone()).collect());
         }
         if self.is_base_mesh || self.options.parts.iter().any(|part| part == name) {
@@ -82,8 +107,11 @@ impl<'a> Context<'a> {
 
     /// Checks the vertices and corners of all objects before any is read. Instances make a small file claim many.
     pub fn admit(&mut self, objects: impl Iterator<Item = [usize; 2]>) -> Result<()> {
-        let add = |sums: [u64; 2], counts: [usize; 2]| [0, 1].map(|at| sums[at].saturating_add(counts[at] as u64));
-        let [vertices, corners] = objects.fold([0; 2], add);
+        let (mut vertices, mut corners) = (0u64, 0u64);
+        for [own_vertices, own_corners] in objects {
+            vertices = vertices.saturating_add(own_vertices as u64);
+            corners = corners.saturating_add(own_corners as u64);
+        }
         within(vertices, self.limits.vertices, "vertices")?;
         within(corners / 3, self.limits.triangles, "triangles").map(drop)
     }
@@ -95,7 +123,7 @@ impl<'a> Context<'a> {
     /// Counts `count` items of `size` bytes against the limit. Call it before allocating them.
     pub fn spend(&mut self, count: usize, size: usize) -> Result<()> {
         self.spent = self.spent.saturating_add((count as u64).saturating_mul(size as u64));
-        within(self.spent, self.limits.decoded_bytes, "bytes of decoded data").map(drop)
+        file::within_source_limit(self.spent, &self.limits, "bytes of decoded data").map(drop)
     }
 
     /// Reads a whole file, and counts it against the limit.
@@ -106,61 +134,12 @@ impl<'a> Context<'a> {
 
     /// The file that the file `from` means by `name`.
     pub fn linked(&self, from: &Path, name: &str) -> Result<PathBuf> {
-        linked(file::folder(from), name, self.options.allow_outside_files)
+        self.links.find(file::folder(from), name)
     }
-}
 
-/// Finds `name` in or under `folder`, or anywhere with `allow_outside`.
-///
-/// Exporters write the paths of their own machine, so a name that leads nowhere is also tried
-/// without its leading folders.
-pub(super) fn linked(folder: &Path, name: &str, allow_outside: bool) -> Result<PathBuf> {
-    let name = name.replace('\\', "/");
-    if is_url(&name) {
-        return Err(Error::unsupported(format!(
-            "{name:?} is a URL, and those are never read. Put the file beside it."
-        )));
+    /// Notes a linked file that is not read, such as a normal map. It is an input all the same.
+    pub fn note_link(&self, from: &Path, name: &str) {
+        // A file that cannot be found needs no protection.
+        let _ = self.linked(from, name);
     }
-    let folder = folder.canonicalize()?;
-    let pieces: Vec<&str> = name.rsplit('/').take(2).collect();
-    let tails = [pieces.iter().rev().copied().collect(), PathBuf::from(pieces[0])];
-    let mut is_outside = false;
-    for candidate in [PathBuf::from(&name)].into_iter().chain(tails) {
-        let path = folder.join(candidate);
-        // The first test keeps a file from probing the disk, and the second catches symbolic links.
-        if !allow_outside && !without_dots(&path).starts_with(&folder) {
-            is_outside = true;
-        } else if let Ok(real) = path.canonicalize() {
-            if !allow_outside && !real.starts_with(&folder) {
-                is_outside = true;
-            } else if real.is_file() {
-                return Ok(real);
-            }
-        }
-    }
-    Err(if is_outside {
-        Error::argument(format!(
-            "{name:?} is outside the input's folder. Move it there, or pass --allow-outside-files."
-        ))
-    } else {
-        Error::new(ErrorKind::Io, format!("{name:?} is missing. Put it beside the file that names it."))
-    })
-}
-
-/// Windows would open a connection for a path that starts with two slashes, unless `?` follows them.
-pub(super) fn is_url(name: &str) -> bool {
-    name.contains("://")
-        || matches!(name.as_bytes(), [b'/' | b'\\', b'/' | b'\\', third, ..] if *third != b'?' || name[3..].to_ascii_uppercase().contains("UNC"))
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::ParentDir => drop(plain.pop()),
-            Component::CurDir => {}
-            other => plain.push(other),
-        }
-    }
-    plain
 }

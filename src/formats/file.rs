@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, within};
 
 /// An open file that many threads can read at once.
@@ -52,8 +52,17 @@ impl SharedFile {
 
 pub(super) fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     let file = SharedFile::open(path)?;
-    let mut bytes = vec![0; within(file.len, limits.decoded_bytes, "bytes in one file")?];
+    let mut bytes = vec![0; within_source_limit(file.len, limits, "bytes in one file")?];
     file.read_at(0, &mut bytes).map(|()| bytes)
+}
+
+/// What to do about a source that needs more than [`Limits::decoded_bytes`].
+pub(super) const RAISE_THE_LIMIT: &str =
+    "If the file is sound and you have the memory, raise it, as in --source-limit 16G.";
+
+/// Passes on a count of bytes that a source needs in memory, if the limit allows them.
+pub(super) fn within_source_limit(bytes: u64, limits: &Limits, what: &str) -> Result<usize> {
+    within(bytes, limits.decoded_bytes, what).map_err(|error| Error::limit(format!("{error}. {RAISE_THE_LIMIT}")))
 }
 
 /// In lower case, and empty if there is none.
@@ -68,4 +77,9 @@ pub(super) fn stem(path: &Path) -> String {
 /// The folder that holds `path`, in a form that can be opened.
 pub(super) fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(super) fn must_exist(path: &Path) -> Result<()> {
+    let cannot_read = |error| Error::new(ErrorKind::Io, format!("cannot read {}: {error}", path.display()));
+    path.metadata().map(drop).map_err(cannot_read)
 }

@@ -3,46 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use super::context::Context;
+use super::format::Format;
+use super::options::ReadOptions;
 use super::sequence::Sequence;
 use super::source::Source;
 use super::{alembic, cache, file};
-use crate::error::{Error, ErrorKind, Result};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
-    Obj,
-    Ply,
-    Alembic,
-    Gltf,
-    Fbx,
-    Usd,
-    Cache(cache::Kind),
-}
-
-impl Format {
-    pub fn of(path: &Path) -> Option<Self> {
-        Some(match file::extension(path).as_str() {
-            "obj" => Self::Obj,
-            "ply" => Self::Ply,
-            "abc" => Self::Alembic,
-            "gltf" | "glb" | "vrm" => Self::Gltf,
-            "fbx" => Self::Fbx,
-            "usd" | "usda" | "usdc" | "usdz" => Self::Usd,
-            "pc2" => Self::Cache(cache::Kind::Pc2),
-            "mdd" => Self::Cache(cache::Kind::Mdd),
-            _ => return None,
-        })
-    }
-
-    /// Whether a file of this format is one frame.
-    pub fn is_frame(self) -> bool {
-        matches!(self, Self::Obj | Self::Ply)
-    }
-}
+use crate::error::{Error, Result};
 
 pub(super) enum Input {
     Frames(Sequence),
-    File(PathBuf, Format),
+    File {
+        path: PathBuf,
+        format: Format,
+        /// Files of the same format that hold only motion for this one's nodes.
+        motions: Vec<PathBuf>,
+    },
 }
 
 impl Input {
@@ -64,7 +39,7 @@ impl Input {
 
     /// This file alone, even if it is a frame of a sequence.
     pub fn file(path: &Path) -> Result<Self> {
-        must_exist(path)?;
+        file::must_exist(path)?;
         let format = Format::of(path).ok_or_else(|| {
             let advice = match file::extension(path).as_str() {
                 "reel" => "this is a reel already. Use `meshreel decode` to get its frames back.",
@@ -78,44 +53,94 @@ impl Input {
             };
             Error::unsupported(advice).in_file(path)
         })?;
-        Ok(Self::File(path.to_owned(), format))
+        Ok(Self::File { path: path.to_owned(), format, motions: Vec::new() })
+    }
+
+    /// Gives each file that holds only motion to the first character of its format.
+    pub fn attach_motions(inputs: Vec<Self>, options: &ReadOptions) -> Result<Vec<Self>> {
+        if inputs.len() == 1 {
+            return Ok(inputs);
+        }
+        let (only_motion, mut others): (Vec<_>, Vec<_>) =
+            inputs.into_iter().partition(|input| input.holds_only_motion(options));
+        for motion in only_motion {
+            let Some(Self::File { motions, .. }) = others.iter_mut().find(|other| other.format() == motion.format())
+            else {
+                let fault = "it holds motion but no mesh. Name its character too, exported in the same format.";
+                return Err(Error::invalid(fault).in_file(motion.path()));
+            };
+            motions.push(motion.path().to_owned());
+        }
+        Ok(others)
+    }
+
+    /// A file that cannot be opened is left to its reader, which says why.
+    #[cfg_attr(not(feature = "scenes"), expect(unused_variables))]
+    fn holds_only_motion(&self, options: &ReadOptions) -> bool {
+        match self.format() {
+            #[cfg(feature = "scenes")]
+            Some(Format::Gltf) => super::gltf::holds_only_motion(self.path(), &mut Context::new(options)),
+            #[cfg(feature = "scenes")]
+            Some(Format::Fbx) => super::fbx::holds_only_motion(self.path(), &mut Context::new(options)),
+            _ => false,
+        }
+    }
+
+    fn format(&self) -> Option<Format> {
+        match self {
+            Self::Frames(_) => None,
+            Self::File { format, .. } => Some(*format),
+        }
     }
 
     pub fn path(&self) -> &Path {
         match self {
             Self::Frames(sequence) => &sequence.path,
-            Self::File(path, _) => path,
+            Self::File { path, .. } => path,
         }
     }
 
-    pub fn files(&self) -> Vec<PathBuf> {
+    /// The files that the caller named, or that belong to the sequence.
+    pub fn named_files(&self) -> Vec<PathBuf> {
         match self {
             Self::Frames(sequence) => sequence.files(),
+            Self::File { path, motions, .. } => [path].into_iter().chain(motions).cloned().collect(),
+        }
+    }
+
+    /// The files that hold the geometry.
+    pub fn files(&self) -> Vec<PathBuf> {
+        match self {
             #[cfg(feature = "scenes")]
-            Self::File(path, Format::Gltf) => super::gltf::files(path),
-            Self::File(path, _) => vec![path.clone()],
+            Self::File { path, format: Format::Gltf, .. } => super::gltf::files(path),
+            _ => self.named_files(),
         }
     }
 
     pub fn read(&self, context: &mut Context) -> Result<Source> {
-        let (path, format) = match self {
+        if context.options.merge_clips && !context.is_base_mesh && self.format() != Some(Format::Gltf) {
+            context.warn(format!("--merge-clips is for glTF, and does nothing to {}", self.path().display()));
+        }
+        #[cfg_attr(not(feature = "scenes"), expect(unused_variables))]
+        let (path, format, motions) = match self {
             Self::Frames(sequence) => return sequence.read(context),
-            Self::File(path, format) => (path, *format),
+            Self::File { path, format, motions } => (path, *format, motions),
         };
         let source = match format {
             Format::Obj | Format::Ply => return Sequence::single(path).read(context),
-            Format::Cache(kind) => cache::read(path, kind, context),
+            Format::Pc2 => cache::read(path, cache::Kind::Pc2, context),
+            Format::Mdd => cache::read(path, cache::Kind::Mdd, context),
             Format::Alembic => alembic::read(path, context),
             #[cfg(feature = "scenes")]
-            Format::Gltf => super::gltf::read(path, context),
+            Format::Gltf => super::gltf::read(path, motions, context),
             #[cfg(feature = "scenes")]
-            Format::Fbx => super::fbx::read(path, context),
+            Format::Fbx => super::fbx::read(path, motions, context),
             #[cfg(feature = "scenes")]
             Format::Usd => super::usd::read(path, context),
             #[cfg(not(feature = "scenes"))]
             Format::Gltf | Format::Fbx | Format::Usd => Err(needs_scenes()),
         };
-        Ok(source.map_err(|error| error.in_file(path))?.naming(path))
+        Ok(source.map_err(|error| error.in_file(path))?.with_path_in_errors(path))
     }
 
     pub fn require_faces(&self, source: Source) -> Result<Source> {
@@ -128,11 +153,6 @@ impl Input {
         Err(Error::invalid(format!("it has positions but no faces. Name its mesh, as in --mesh {example}"))
             .in_file(path))
     }
-}
-
-pub(super) fn must_exist(path: &Path) -> Result<()> {
-    let cannot_read = |error| Error::new(ErrorKind::Io, format!("cannot read {}: {error}", path.display()));
-    path.metadata().map(drop).map_err(cannot_read)
 }
 
 #[cfg(not(feature = "scenes"))]

@@ -30,22 +30,35 @@ mod alembic;
 mod base_mesh;
 mod cache;
 mod context;
+mod faults;
 #[cfg(feature = "scenes")]
 mod fbx;
 mod file;
+mod format;
+mod frame_names;
+mod gather;
 mod geometry;
 #[cfg(feature = "scenes")]
 mod gltf;
+mod image;
 mod input;
+#[cfg(feature = "scenes")]
+mod key_rate;
+mod links;
+mod mirror;
 mod obj;
 mod options;
 mod ply;
 #[cfg(feature = "scenes")]
+mod retarget;
+#[cfg(feature = "scenes")]
 mod rig_times;
+mod sampling;
 mod scalar;
 mod select;
 mod sequence;
 mod source;
+mod subset;
 mod text;
 mod timeline;
 #[cfg(feature = "scenes")]
@@ -69,23 +82,31 @@ pub fn read(path: impl AsRef<Path>) -> Result<Animation> {
 
 /// Like [`read`], with options, and with the clips of several inputs that share a mesh.
 ///
-/// Paths that are all frames of one sequence, as a shell's `*.obj` gives them, make one clip.
+/// Paths that are all frames of one sequence, as a shell's `*.obj` gives them, make one clip. A glTF or FBX file
+/// that holds only motion gives its clips to the character of the same format.
 pub fn read_with(paths: &[PathBuf], options: &ReadOptions) -> Result<Animation> {
     options.validate()?;
     let mut context = Context::new(options);
-    let inputs = Input::find(paths, &mut context)?;
+    let inputs = Input::attach_motions(Input::find(paths, &mut context)?, options)?;
     let base = options.mesh.as_deref().map(|path| base_mesh::BaseMesh::read(path, &mut context)).transpose()?;
     let mut sources = Vec::new();
     for input in &inputs {
         let source = input.read(&mut context)?;
         let source = match &base {
-            Some(base) => base.dress(source, input.path(), &mut context)?,
+            Some(base) => base.apply_to(source, input.path(), &mut context)?,
             None => input.require_faces(source)?,
         };
         sources.push((input.path(), source));
     }
-    let source = select::apply(select::gather(sources, &mut context)?, &context)?;
-    Ok(source.into_animation()?.with_warnings(context.into_warnings()))
+    let source = gather::gather(sources, &mut context)?;
+    let source = mirror::add_reversed_copies(source, &mut context)?;
+    let source = select::apply(source, &context)?;
+    sampling::warn_if_still(&source, &mut context);
+    let sampling_error = sampling::measure(&source, &mut context);
+
+    let mut files = context.links.found();
+    files.extend(inputs.iter().flat_map(Input::named_files).chain(options.mesh.clone()));
+    Ok(source.into_animation()?.with_origin(files, sampling_error).with_warnings(context.into_warnings()))
 }
 
 /// The files that hold these inputs' geometry: each file itself, or every frame of its sequence.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use super::text;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -17,10 +18,12 @@ pub struct ReadOptions {
     /// where they differ. Otherwise a difference is only a warning.
     pub align_to_mesh: bool,
     /// Frames a second. Frame folders and point caches keep their frames and play at this rate;
-    /// scenes keep their duration and are sampled at it. Default: the file's own, or else 30.
+    /// scenes keep their duration and are sampled at it. Default: the rate of the keys or the file, or else 30.
     pub fps: Option<f64>,
     /// The clips to keep, in this order, by name or by index from 0. Empty keeps all.
     pub clips: Vec<String>,
+    /// Plays all animations of a glTF file together, as one clip. Blender exports one for each keyed object.
+    pub merge_clips: bool,
     /// The parts to keep, by name, where `*` stands for any text. Empty keeps all.
     pub parts: Vec<String>,
     /// The frames to keep of each clip, counted from 0. The end may lie beyond the clip's.
@@ -42,6 +45,7 @@ impl Default for ReadOptions {
             align_to_mesh: false,
             fps: None,
             clips: Vec::new(),
+            merge_clips: false,
             parts: Vec::new(),
             frames: None,
             up: None,
@@ -53,6 +57,11 @@ impl Default for ReadOptions {
 }
 
 impl ReadOptions {
+    /// Whether the caller asked for this part.
+    pub(super) fn wants_part(&self, name: &str) -> bool {
+        self.parts.is_empty() || self.parts.iter().any(|pattern| text::matches(pattern, name))
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         let positive = |value: f64| value.is_normal() && value > 0.0;
         let fault = if !self.fps.is_none_or(positive) {

@@ -12,7 +12,14 @@ use crate::limits::{Limits, within};
 
 /// Reads the whole file as the part `name`, and adds its texture to `builder`.
 pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Polygons> {
-    let (mut polygons, textures) = parse(&file::read(path, &context.limits)?, true, &context.limits)?;
+    let (mut polygons, Header { elements, textures, .. }) =
+        parse(&file::read(path, &context.limits)?, true, &context.limits)?;
+    for property in elements.iter().filter(|element| element.name == "vertex").flat_map(|element| &element.properties) {
+        if property.column.is_none() {
+            context.warn_of_unread(&format!("the attribute {:?}", property.name), name);
+        }
+    }
+    textures.iter().for_each(|texture| context.note_link(path, texture));
     polygons.parts = vec![(name.to_owned(), 0..polygons.positions.len())];
     if textures.len() > 1 {
         context.warn(format!("{} has several textures, and only the first is kept", path.display()));
@@ -138,7 +145,7 @@ impl Body<'_> {
     }
 }
 
-fn parse(bytes: &[u8], with_looks: bool, limits: &Limits) -> Result<(Polygons, Vec<String>)> {
+fn parse(bytes: &[u8], with_attributes: bool, limits: &Limits) -> Result<(Polygons, Header)> {
     const END: &[u8] = b"end_header";
     let find_end = |bytes: &[u8]| bytes.windows(END.len()).position(|window| window == END);
     let wide = find_end(bytes).is_none().then(|| text::decode(bytes));
@@ -151,11 +158,9 @@ fn parse(bytes: &[u8], with_looks: bool, limits: &Limits) -> Result<(Polygons, V
             .ok_or_else(|| Error::invalid(format!("line {number}, {}, is not valid", text::excerpt(line))))?;
     }
     // Binary data may begin with the byte of a line feed, so the header's own line end decides.
-    let rest = bytes.get(
-        end + END.len()
-            + if bytes[..end].ends_with(b"\r\n") && bytes[end + END.len()..].starts_with(b"\r\n") { 2 } else { 1 }..,
-    );
-    let rest = rest.unwrap_or_default();
+    let after = &bytes[end + END.len()..];
+    let is_crlf = bytes[..end].ends_with(b"\r\n") && after.starts_with(b"\r\n");
+    let rest = after.get(if is_crlf { 2 } else { 1 }..).unwrap_or_default();
     let words = (header.format == "ascii").then(|| String::from_utf8_lossy(rest));
     let mut body = match (&words, header.format.as_str()) {
         (Some(words), _) => Body::Text(words.trim_end_matches('\x1a').split_whitespace()),
@@ -177,7 +182,7 @@ fn parse(bytes: &[u8], with_looks: bool, limits: &Limits) -> Result<(Polygons, V
             "face" => within(element.count, limits.triangles, "faces")?,
             _ => 0,
         };
-        let wanted = [3, 6, 8].map(|column| with_looks && has(column));
+        let wanted = [3, 6, 8].map(|column| with_attributes && has(column));
         for index in 0..element.count {
             rows.read(element, wanted, &mut body).ok_or_else(|| {
                 let (name, count) = (text::excerpt(&element.name), Count(element.count));
@@ -185,7 +190,7 @@ fn parse(bytes: &[u8], with_looks: bool, limits: &Limits) -> Result<(Polygons, V
             })?;
         }
     }
-    Ok((rows.finish()?, header.textures))
+    Ok((rows.finish()?, header))
 }
 
 #[derive(Default)]

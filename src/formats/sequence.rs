@@ -1,43 +1,18 @@
 //! Animations stored as one file a frame.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::context::Context;
-use super::geometry::{MeshBuilder, Polygons};
-use super::input::{Format, must_exist};
-use super::source::{Source, check_finite};
+use super::faults::check_finite;
+use super::format::Format;
+use super::frame_names::{self, Numbered, Pattern};
+use super::geometry::{MeshBuilder, Polygons, clear_collapsed_normals};
+use super::source::Source;
 use super::timeline::DEFAULT_FPS;
 use super::{file, obj, ply};
 use crate::animation::Clip;
 use crate::error::{Count, Error, Result};
 use crate::limits::{Limits, within};
-
-/// What the frames of one sequence share: their names without the last number, in lower case.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Pattern {
-    before: String,
-    after: String,
-}
-
-impl Pattern {
-    /// The pattern and number of a frame. Hidden files, such as the `._` twins from macOS, have none.
-    fn of(path: &Path) -> Option<(Self, i128)> {
-        let name = path.file_name()?.to_string_lossy().to_lowercase();
-        if name.starts_with('.') || !Format::of(path)?.is_frame() {
-            return None;
-        }
-        let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
-        let before = name[..end].trim_end_matches(|c: char| c.is_ascii_digit());
-        let number: i128 = name[before.len()..end].parse().ok()?;
-        // A hyphen after a separator is a minus sign: simulations run up from negative frames.
-        let signed = before.strip_suffix('-').filter(|rest| rest.is_empty() || rest.ends_with(['.', '_']));
-        let (before, number) = signed.map_or((before, number), |before| (before, -number));
-        Some((Self { before: before.to_owned(), after: name[end..].to_owned() }, number))
-    }
-}
-
-type Numbered = Vec<(i128, PathBuf)>;
 
 pub(super) struct Sequence {
     /// What the user named.
@@ -54,12 +29,8 @@ impl Sequence {
     /// The only sequence in a folder.
     pub fn in_folder(folder: &Path, context: &mut Context) -> Result<Self> {
         let files = list(folder)?;
-        let mut groups: BTreeMap<Pattern, Numbered> = BTreeMap::new();
-        for (path, (pattern, number)) in files.iter().filter_map(|path| Some((path, Pattern::of(path)?))) {
-            groups.entry(pattern).or_default().push((number, path.clone()));
-        }
-        let mut groups: Vec<Numbered> = groups.into_values().collect();
-        groups.sort_by_key(|frames| std::cmp::Reverse(frames.len()));
+        let mut groups: Vec<(Pattern, Numbered)> = frame_names::sequences(&files).into_iter().collect();
+        groups.sort_by_key(|(_, frames)| std::cmp::Reverse(frames.len()));
         match &groups[..] {
             [] => {
                 let readable = files.iter().find(|path| Format::of(path).is_some());
@@ -68,7 +39,7 @@ impl Sequence {
                 Err(Error::invalid(format!("{fault}{advice}")).in_file(folder))
             }
             // A lone file with a number in its name is a stray, if there is a real sequence beside it.
-            [first, second, ..] if second.len() > 1 || first.len() == 1 => Err(Error::invalid(format!(
+            [(_, first), (_, second), ..] if second.len() > 1 || first.len() == 1 => Err(Error::invalid(format!(
                 "the folder has more than one sequence: {} ({} frames) and {} ({} frames). Name a frame of the one to read.",
                 first[0].1.display(),
                 Count(first.len()),
@@ -77,7 +48,7 @@ impl Sequence {
             ))
             .in_file(folder)),
             [_, strays @ ..] => {
-                for stray in strays {
+                for (_, stray) in strays {
                     context.warn(format!("{} is not part of the sequence, and was left out", stray[0].1.display()));
                 }
                 Self::new(folder, groups.swap_remove(0), context)
@@ -87,25 +58,32 @@ impl Sequence {
 
     /// The sequence that one frame belongs to.
     pub fn around(frame: &Path, context: &mut Context) -> Result<Self> {
-        must_exist(frame)?;
-        let Some((pattern, _)) = Pattern::of(frame).filter(|_| frame.is_file()) else { return Ok(Self::single(frame)) };
-        let numbered = |path: PathBuf| Some((Pattern::of(&path).filter(|found| found.0 == pattern)?.1, path));
-        Self::new(frame, list(file::folder(frame))?.into_iter().filter_map(numbered).collect(), context)
+        file::must_exist(frame)?;
+        let neighbours = if frame.is_file() { list(file::folder(frame))? } else { Vec::new() };
+        // Windows and macOS find a file under any case, so the name that was typed may not be the one that is listed.
+        let is_named = |path: &PathBuf| {
+            path.file_name().unwrap_or_default().eq_ignore_ascii_case(frame.file_name().unwrap_or_default())
+        };
+        match frame_names::sequences(&neighbours)
+            .into_iter()
+            .find(|(_, frames)| frames.iter().any(|(_, path)| is_named(path)))
+        {
+            Some(sequence) => Self::new(frame, sequence, context),
+            None => Ok(Self::single(frame)),
+        }
     }
 
     /// Exactly these frames, if they are several and all of one sequence.
     pub fn listed(paths: &[PathBuf], context: &mut Context) -> Result<Option<Self>> {
         let [first, _, ..] = paths else { return Ok(None) };
-        let Some((pattern, _)) = Pattern::of(first) else { return Ok(None) };
-        let numbered = |path: &PathBuf| {
-            let (_, number) =
-                Pattern::of(path).filter(|found| found.0 == pattern && path.parent() == first.parent())?;
-            Some((number, path.clone()))
-        };
-        paths.iter().map(numbered).collect::<Option<_>>().map(|frames| Self::new(first, frames, context)).transpose()
+        let in_one_folder = paths.iter().all(|path| path.parent() == first.parent());
+        let whole = frame_names::sequences(paths)
+            .pop_first()
+            .filter(|(_, frames)| in_one_folder && frames.len() == paths.len());
+        whole.map(|sequence| Self::new(first, sequence, context)).transpose()
     }
 
-    fn new(path: &Path, mut frames: Numbered, context: &mut Context) -> Result<Self> {
+    fn new(path: &Path, (pattern, mut frames): (Pattern, Numbered), context: &mut Context) -> Result<Self> {
         within(frames.len() as u64, context.limits.frames, "frames")?;
         frames.sort();
         let Some((_, first)) = frames.first() else { return Ok(Self::single(path)) };
@@ -123,8 +101,7 @@ impl Sequence {
                 Count(gaps.len())
             ));
         }
-        let stem = file::stem(first);
-        let name = match stem.trim_end_matches(|c: char| c.is_ascii_digit() || " ._-".contains(c)) {
+        let name = match pattern.name_in(first).as_str() {
             "" => file::folder(first).file_name().map_or("default".into(), |name| name.to_string_lossy().into_owned()),
             name => name.to_owned(),
         };
@@ -139,10 +116,14 @@ impl Sequence {
         let (files, limits) = (self.files(), context.limits);
         let first = &files[0];
         let mut builder = MeshBuilder::default();
-        let polygons = read_whole(first, &self.name, &mut builder, context).map_err(|error| error.in_file(first))?;
+        let mut polygons =
+            read_whole(first, &self.name, &mut builder, context).map_err(|error| error.in_file(first))?;
         check_finite(0, &polygons.positions).map_err(|error| error.in_file(first))?;
-        if let ([_, .., last], false) = (&files[..], polygons.uvs.is_empty() && polygons.colors.is_empty()) {
-            warn_of_changing_looks(&polygons, last, context);
+        if let [_, .., last] = &files[..] {
+            warn_of_changing_attributes(&polygons, &builder, last, &self.name, context);
+        }
+        if clear_collapsed_normals(&mut polygons) {
+            add_later_normals(&mut polygons, &files, context);
         }
         // With a base mesh, the frames' own faces do not matter.
         let faces = context.options.mesh.is_none().then(|| polygons.fingerprint());
@@ -159,13 +140,54 @@ fn read_whole(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut 
     read(path, name, builder, context)
 }
 
-fn warn_of_changing_looks(first: &Polygons, last: &Path, context: &mut Context) {
-    let mut quiet = Context::new(context.options);
-    // A fault in this file is reported when its frame is read.
-    let Ok(last) = read_whole(last, "", &mut MeshBuilder::default(), &mut quiet) else { return };
-    for (what, changes) in [("UVs", first.uvs != last.uvs), ("colours", first.colors != last.colors)] {
-        if changes && first.corners == last.corners {
-            context.warn(format!("the {what} change from frame to frame. Only those of the first are kept."));
+/// Reads a later frame whole, without its warnings. A fault in it is reported when its positions are read.
+fn read_later(path: &Path, name: &str, context: &Context) -> Option<(Polygons, MeshBuilder)> {
+    let (mut builder, mut quiet) = (MeshBuilder::default(), Context::new(context.options));
+    quiet.links = context.links.clone();
+    let polygons =
+        read_whole(path, name, &mut builder, &mut quiet).ok().filter(|polygons| polygons.validate().is_ok())?;
+    Some((polygons, builder))
+}
+
+fn warn_of_changing_attributes(
+    first: &Polygons,
+    builder: &MeshBuilder,
+    last: &Path,
+    name: &str,
+    context: &mut Context,
+) {
+    if first.uvs.is_empty() && first.colors.is_empty() && builder.materials.is_empty() {
+        return;
+    }
+    let Some((last, last_builder)) = read_later(last, name, context).filter(|(last, _)| last.corners == first.corners)
+    else {
+        return;
+    };
+    let base_colors =
+        |builder: &MeshBuilder| Vec::from_iter(builder.materials.iter().map(|material| material.base_color));
+    let changes = [
+        ("UVs", first.uvs != last.uvs),
+        ("colours", first.colors != last.colors),
+        ("textures", builder.images != last_builder.images),
+        ("materials", base_colors(builder) != base_colors(&last_builder)),
+    ];
+    for (what, _) in changes.into_iter().filter(|(_, changes)| *changes) {
+        context.warn(format!("the {what} change from frame to frame. Only those of the first are kept."));
+    }
+}
+
+/// A piece that starts as a point has no normals to tell its hard edges by, so those of later frames count too.
+fn add_later_normals(polygons: &mut Polygons, files: &[PathBuf], context: &Context) {
+    const PROBES: usize = 8;
+    for path in files[1..].iter().rev().step_by(files.len() / PROBES + 1) {
+        let Some((mut later, _)) = read_later(path, "", context).filter(|(later, _)| later.corners == polygons.corners)
+        else {
+            continue;
+        };
+        let is_collapsed_too = clear_collapsed_normals(&mut later);
+        polygons.normals.append(&mut later.normals);
+        if !is_collapsed_too {
+            break;
         }
     }
 }

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use crate::Scratch;
 
 const WRITERS: [&str; 4] = [
-    "encode wave.pc2 --mesh wave.obj -o out.reel",
+    "encode wave.pc2 --mesh wave.obj --force -o out.reel",
     "decode wave.reel -o out.pc2",
     "decode wave.reel -o out.glb",
     "decode wave.reel -o f_##.obj",
@@ -51,7 +51,7 @@ fn an_interrupted_encode_leaves_nothing_behind() {
     let scratch = Scratch::with_wave(20_000, 100);
     fs::write(scratch.path("out.reel"), "old").unwrap();
     let before = scratch.names();
-    let mut child = scratch.command("encode wave.pc2 --mesh wave.obj --effort 9 -o out.reel").spawn().unwrap();
+    let mut child = scratch.command("encode wave.pc2 --mesh wave.obj --effort 9 --force -o out.reel").spawn().unwrap();
     while scratch.names() == before {
         assert!(child.try_wait().unwrap().is_none(), "it ended before its part file was seen");
     }
@@ -82,4 +82,63 @@ fn an_input_is_never_overwritten_under_any_name() {
     }
     scratch.refuses(scratch.command("decode wave.reel -o wave.reel"), 1, &["is an input"]);
     assert_eq!(contents(), before);
+}
+
+#[test]
+fn no_command_overwrites_a_file_that_an_input_names_even_by_force() {
+    let scratch = Scratch::with_reel();
+    let obj = fs::read_to_string(scratch.path("wave.obj")).unwrap();
+    let mesh = "def Mesh \"a\" {\npoint3f[] points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]\n\
+                int[] faceVertexCounts = [3]\nint[] faceVertexIndices = [0, 1, 2]\n}";
+    let files = [
+        ("wave.obj", format!("mtllib wave.mtl\nusemtl m\n{obj}")),
+        ("wave.mtl", "newmtl m\nmap_Kd skin.png".to_owned()),
+        ("skin.png", "pixels".to_owned()),
+        ("shot.usda", "#usda 1.0\ndef \"a\" (payload = @geo.usda@</a>) {\n}".to_owned()),
+        ("geo.usda", format!("#usda 1.0\n{mesh}")),
+    ];
+    files.iter().for_each(|(name, text)| fs::write(scratch.path(name), text).unwrap());
+    fs::copy(scratch.path("wave.reel"), scratch.path("f_03.obj")).unwrap();
+    for line in [
+        "encode wave.obj --force -o wave.mtl",
+        "encode wave.pc2 --mesh wave.obj --force -o skin.png",
+        "encode shot.usda --force -o geo.usda",
+        "render wave.reel --source wave.pc2 --mesh wave.obj -o skin.png",
+        "bench wave.pc2 --mesh wave.obj --plot wave.mtl",
+        "decode f_03.obj -o f_##.obj",
+    ] {
+        scratch.refuses(scratch.command(line), 1, &["is an input"]);
+    }
+    assert!(files.iter().all(|(name, text)| fs::read_to_string(scratch.path(name)).unwrap() == *text));
+}
+
+#[test]
+fn encode_replaces_only_a_reel_or_an_empty_file_unless_forced() {
+    let scratch = Scratch::with_reel();
+    let encode = |flags: &str| format!("encode wave.pc2 --mesh wave.obj {flags}");
+    for (name, flags) in [("notes.txt", "-o notes.txt"), ("wave.lod1.reel", "--lod 1% -o wave.reel")] {
+        fs::write(scratch.path(name), "precious").unwrap();
+        scratch.refuses(scratch.command(&encode(flags)), 1, &[name, "--force"]);
+        assert_eq!(fs::read(scratch.path(name)).unwrap(), b"precious");
+    }
+    fs::write(scratch.path("empty"), "").unwrap();
+    for flags in ["-o wave.reel", "-o empty", "--force -o notes.txt"] {
+        scratch.succeeds(&encode(flags));
+        meshreel::Reel::open(scratch.path(flags.rsplit(' ').next().unwrap())).unwrap();
+    }
+}
+
+#[test]
+fn under_nohup_an_encode_outlives_a_hang_up_and_can_still_be_killed_cleanly() {
+    let scratch = Scratch::with_wave(5_000, 100);
+    let before = scratch.names();
+    for (signal, code) in [("TERM", 130), ("HUP", 0)] {
+        let mut command = after(&scratch, "trap '' HUP; exec", "encode wave.pc2 --mesh wave.obj -o out.reel");
+        let mut child = command.stdout(Stdio::null()).spawn().unwrap();
+        while scratch.names() == before {
+            assert!(child.try_wait().unwrap().is_none(), "it ended before its part file was seen");
+        }
+        assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+        assert_eq!((child.wait().unwrap().code(), scratch.names() == before), (Some(code), code != 0), "{signal}");
+    }
 }

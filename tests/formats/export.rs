@@ -102,3 +102,19 @@ fn a_glb_keeps_clips_holds_and_hidden_parts() {
     };
     assert_eq!([0.09, 0.11, 0.19, 0.21].map(size), [1.0, 0.0, 0.0, 1.0]);
 }
+
+#[test]
+fn a_glb_gives_a_bare_part_a_plain_material_and_shows_a_part_again_in_the_next_clip() {
+    let mut clips = vec![Clip::uniform("hide", 3, 30.0), Clip::uniform("show", 3, 30.0)];
+    clips[0].hidden = vec![meshreel::animation::Hidden { part: 0, frames: 1..3 }];
+    let source = |_, frame: usize, out: &mut [[f32; 3]]| {
+        out.copy_from_slice(&[[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, frame as f32]]);
+        Ok(())
+    };
+    let (found, json) = write_glb(&Animation::new(Mesh::new(3, vec![[0, 1, 2]]), clips, source).unwrap(), 0.0);
+    let material = &json["materials"][json["meshes"][0]["primitives"][0]["material"].as_u64().unwrap() as usize];
+    assert!(material["doubleSided"] == true && material["pbrMetallicRoughness"]["metallicFactor"] == 0);
+    let channels = json["animations"][1]["channels"].as_array().unwrap();
+    assert!(channels.iter().any(|channel| channel["target"]["path"] == "scale"));
+    assert_near(&[0, 1].map(|clip| found.frame(clip, 2).unwrap()[1]), &[[0.0; 3], [1.0, 0.0, 0.0]]);
+}

@@ -13,10 +13,7 @@ const SCENES: [&str; 5] = ["stage.abc", "stage.fbx", "stage.usdz", "stage.glb", 
 
 /// The stage from each format that has objects, at the rate that it was made for.
 fn stages() -> impl Iterator<Item = (&'static str, Animation)> {
-    SCENES.into_iter().chain(["stage.obj"]).map(|name| {
-        let fps = name.ends_with(".glb").then_some(25.0);
-        (name, read_with(fixture(name), |options| options.fps = fps).unwrap())
-    })
+    SCENES.into_iter().chain(["stage.obj"]).map(|name| (name, read_with(fixture(name), |_| {}).unwrap()))
 }
 
 fn is_gem_color(color: &[u8; 4]) -> bool {

@@ -8,7 +8,7 @@ use super::support::*;
 const FRAME: u64 = 46_186_158_000 / 25;
 
 /// One triangle, in metres at 25 fps. Its model is 1, and its geometry 2.
-fn scene(objects: &str, connections: &str) -> String {
+pub fn scene(objects: &str, connections: &str) -> String {
     format!(
         r#"; FBX 7.4.0 project file
 FBXHeaderExtension: {{
@@ -36,6 +36,66 @@ Connections: {{
 }}
 "#
     )
+}
+
+/// A take with linear keys on the X of a property. `target` is an object's id, and keys are seconds and values.
+pub fn take(target: u32, property: &str, keys: &[(f64, f64)]) -> [String; 2] {
+    let list = |numbers: Vec<String>| format!("*{} {{ a: {} }}", keys.len(), numbers.join(","));
+    let times = list(keys.iter().map(|key| (key.0 * 25.0 * FRAME as f64).round().to_string()).collect());
+    let values = list(keys.iter().map(|key| key.1.to_string()).collect());
+    let default = u8::from(property == "Lcl Scaling");
+    let channel = if property.starts_with("Lcl") { "X" } else { property };
+    let objects = format!(
+        r#"AnimationStack: 90, "AnimStack::take", "" {{
+        }}
+        AnimationLayer: 91, "AnimLayer::", "" {{
+        }}
+        AnimationCurveNode: 92, "AnimCurveNode::", "" {{
+            Properties70: {{
+                P: "d|Y", "Number", "", "A",{default}
+                P: "d|Z", "Number", "", "A",{default}
+            }}
+        }}
+        AnimationCurve: 93, "AnimCurve::", "" {{
+            KeyTime: {times}
+            KeyValueFloat: {values}
+            KeyAttrFlags: *1 {{ a: 4 }}
+            KeyAttrDataFloat: *4 {{ a: 0,0,0,0 }}
+            KeyAttrRefCount: *1 {{ a: {} }}
+        }}
+        "#,
+        keys.len()
+    );
+    let connections = format!(
+        "C: \"OO\",91,90\nC: \"OO\",92,91\nC: \"OP\",92,{target}, \"{property}\"\nC: \"OP\",93,92, \"d|{channel}\"\n"
+    );
+    [objects, connections]
+}
+
+/// Objects and connections that bind the triangle to a joint called `rig:hip`, whose id is 3.
+pub const SKIN: [&str; 2] = [
+    r#"Model: 3, "Model::rig:hip", "LimbNode" {
+    }
+    Deformer: 4, "Deformer::", "Skin" {
+    }
+    Deformer: 5, "SubDeformer::", "Cluster" {
+        Indexes: *3 { a: 0,1,2 }
+        Weights: *3 { a: 1,1,1 }
+        Transform: *16 { a: 1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1 }
+        TransformLink: *16 { a: 1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1 }
+    }
+    "#,
+    "C: \"OO\",3,0\nC: \"OO\",4,2\nC: \"OO\",5,4\nC: \"OO\",3,5\n",
+];
+
+#[test]
+fn a_skinned_node_that_moves_by_itself_is_warned_of() {
+    let read = |target: u32| {
+        let [objects, connections] = take(target, "Lcl Translation", &[(0.0, 0.0), (1.0, 5.0)]);
+        Scratch::new().read("a.fbx", scene(&(objects + SKIN[0]), &(connections + SKIN[1]))).unwrap()
+    };
+    assert_warns(read(1).warnings(), &["node transform", "flag", "left out"]);
+    assert_eq!(read(3).warnings(), [] as [&str; 0]);
 }
 
 #[test]

@@ -177,3 +177,27 @@ fn ply_frames_may_be_text_or_binary_in_either_order() {
     assert_eq!((heights(&animation), &animation.mesh().triangles[..]), (vec![1.0, 2.0, 3.0], &[[0, 1, 2]][..]));
     assert_refused(scratch.read("3.ply", &last[..last.len() - 1]), &["3.ply", "cut off"]);
 }
+
+#[test]
+fn the_number_that_changes_counts_the_frames() {
+    let wedge = |frame: usize| WEDGE.replace("v 0 0 4", &format!("v 0 0 {}", 4 + frame));
+    for (pattern, name) in
+        [("Cape_#_lod0.obj", "Cape"), ("s010_cape.#.v2.4k.obj", "s010_cape"), ("cape_v3_#.obj", "cape_v")]
+    {
+        let scratch = Scratch::new();
+        let paths = Vec::from_iter(
+            (0..3).map(|frame| scratch.file(&pattern.replace('#', &format!("{frame:04}")), wedge(frame))),
+        );
+        for given in [&paths[..], &paths[1..2], &[scratch.path("")]] {
+            let animation = formats::read_with(given, &Default::default()).unwrap();
+            assert_eq!((animation.clips()[0].name.as_str(), animation.frame(0, 2).unwrap()[3][2]), (name, 6.0));
+        }
+    }
+    let scratch = Scratch::new();
+    for (frame, level) in (0..2).flat_map(|frame| (0..3).map(move |level| (frame, level))) {
+        scratch.file(&format!("cape_{frame}_lod{level}.obj"), wedge(frame + 10 * level));
+    }
+    let coarse = frames(&formats::read(scratch.path("cape_0_lod1.obj")).unwrap()).unwrap();
+    assert_eq!(Vec::from_iter(coarse.iter().map(|frame| frame[3][2])), [14.0, 15.0]);
+    assert_refused(formats::read(scratch.path("")), &["more than one sequence"]);
+}

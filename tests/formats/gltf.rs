@@ -30,7 +30,7 @@ impl Gltf {
         gltf
     }
 
-    fn push(&mut self, pointer: &str, item: Value) -> usize {
+    pub fn push(&mut self, pointer: &str, item: Value) -> usize {
         let list = self.json.pointer_mut(pointer).unwrap().as_array_mut().unwrap();
         list.push(item);
         list.len() - 1
@@ -42,13 +42,13 @@ impl Gltf {
         self.push("/bufferViews", view)
     }
 
-    fn floats(&mut self, kind: &str, numbers: &[f32]) -> usize {
+    pub fn floats(&mut self, kind: &str, numbers: &[f32]) -> usize {
         let view = self.view(bytemuck::cast_slice(numbers));
         let count = numbers.len() / kind.strip_prefix("VEC").map_or(1, |width| width.parse().unwrap());
         self.push("/accessors", json!({ "bufferView": view, "componentType": 5126, "type": kind, "count": count }))
     }
 
-    fn primitive(&mut self) -> &mut Value {
+    pub fn primitive(&mut self) -> &mut Value {
         &mut self.json["meshes"][0]["primitives"][0]
     }
 
@@ -59,6 +59,19 @@ impl Gltf {
             json!({ "input": input, "output": output, "interpolation": interpolation }),
         );
         self.push("/animations/0/channels", json!({ "sampler": sampler, "target": target }));
+    }
+
+    /// Writes the file as `name`, with its buffer beside it.
+    pub fn save(&self, scratch: &Scratch, name: &str) -> std::path::PathBuf {
+        let mut json = self.json.clone();
+        json["buffers"][0]["uri"] = format!("{name}.bin").into();
+        scratch.file(&format!("{name}.bin"), &self.bytes);
+        scratch.file(name, json.to_string())
+    }
+
+    /// Puts an animation without channels in front, for `animate` to fill.
+    pub fn start_animation(&mut self) {
+        self.json["animations"].as_array_mut().unwrap().insert(0, json!({ "channels": [], "samplers": [] }));
     }
 
     pub fn read(&self) -> Result<Animation> {

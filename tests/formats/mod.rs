@@ -1,6 +1,7 @@
 //! Reading and writing other programs' files. `tools/fixtures/make.py` exports those in `tests/fixtures`.
 
 mod caches;
+mod clips;
 mod corpus;
 mod damage;
 mod export;
@@ -8,6 +9,10 @@ mod exporters;
 mod fbx;
 mod frames;
 mod gltf;
+mod left_out;
+mod orientation;
+mod sampling;
 mod selection;
+mod split_base;
 mod support;
 mod usd;

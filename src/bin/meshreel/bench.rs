@@ -118,11 +118,11 @@ pub fn run(args: Args) -> Result<()> {
 
 fn sweep(args: &Args) -> Result<()> {
     let plot_path = args.plot.clone().unwrap_or_else(|| "meshreel-bench.svg".into());
-    report::protect_inputs(&plot_path, args.file.iter().cloned().chain(args.source.mesh().map(PathBuf::from)))?;
     let animation = match &args.file {
         Some(path) => args.source.read(std::slice::from_ref(path))?,
         None => Demo::default().animation()?,
     };
+    meshreel::output::check(&plot_path)?;
     let (gpu, vertices) = (Headless::new()?, animation.mesh().vertex_count);
     let (options, settings) = (args.options(&gpu, true, vertices), args.sweep_settings(vertices));
     let reels = report::with_steps("Encoding", |progress| encode_all(&animation, &settings, progress))?;

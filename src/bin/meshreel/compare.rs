@@ -6,7 +6,7 @@ use meshreel::Result;
 use meshreel::animation::{Comparison, FrameError, compare};
 use serde_json::{Value, json};
 
-use crate::input::SourceArgs;
+use crate::input::{SourceArgs, sampling_row};
 use crate::report::{self, distance, figure};
 
 const EXAMPLES: &str = "\
@@ -41,14 +41,18 @@ pub fn run(args: Args) -> Result<()> {
         clap::Error::raw(clap::error::ErrorKind::TooFewValues, "give the source and then the reel\n").exit()
     };
     let (reel, mut source) = (report::open_reel(path)?, args.source.read(sources)?);
+    let sampling_error = source.sampling_error();
     if reel.is_reordered() {
         source = meshreel::encode::reordered(&source)?;
     }
     let found = compare(&source, &reel.animation()?)?;
-    if args.json { report::json(&as_json(&found, reel.bpvf())) } else { print(&found, reel.bpvf(), args.per_frame) }
+    if args.json {
+        return report::json(&as_json(&found, sampling_error, reel.bpvf()));
+    }
+    print(&found, sampling_error, reel.bpvf(), args.per_frame)
 }
 
-fn as_json(found: &Comparison, bpvf: f64) -> Value {
+fn as_json(found: &Comparison, sampling_error: Option<f64>, bpvf: f64) -> Value {
     let frame = |frame: &FrameError| {
         json!({
             "clip": frame.clip,
@@ -62,6 +66,7 @@ fn as_json(found: &Comparison, bpvf: f64) -> Value {
         "size": found.size,
         "bpvf": bpvf,
         "max_error": found.max_error,
+        "sampling_error": sampling_error,
         "p99_error": found.p99_error,
         "rms_error": found.rms_error,
         "kg_error": found.kg_error,
@@ -70,9 +75,9 @@ fn as_json(found: &Comparison, bpvf: f64) -> Value {
     })
 }
 
-fn print(found: &Comparison, bpvf: f64, per_frame: bool) -> Result<()> {
+fn print(found: &Comparison, sampling_error: Option<f64>, bpvf: f64, per_frame: bool) -> Result<()> {
     const WORST: usize = 5;
-    report::table(&[
+    let mut rows = vec![
         ("size", figure(found.size.into())),
         ("max error", distance(found.max_error, found.size)),
         ("99% within", distance(found.p99_error, found.size)),
@@ -80,7 +85,9 @@ fn print(found: &Comparison, bpvf: f64, per_frame: bool) -> Result<()> {
         ("KG error", format!("{}%", figure(found.kg_error))),
         ("SNR", if found.snr().is_finite() { format!("{:.1} dB", found.snr()) } else { "no error".to_owned() }),
         ("rate", format!("{} bpvf", figure(bpvf))),
-    ])?;
+    ];
+    rows.extend(sampling_row(sampling_error, found.size));
+    report::table(&rows)?;
     let mut frames = found.frames.clone();
     if !per_frame && frames.len() > WORST {
         frames.sort_by(|a, b| b.max_error.total_cmp(&a.max_error));

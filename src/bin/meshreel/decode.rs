@@ -1,11 +1,12 @@
 //! `meshreel decode`.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use meshreel::animation::Clip;
+use meshreel::animation::{Clip, Mesh, Surface};
 use meshreel::formats::{self, WriteOptions};
 use meshreel::{Animation, Reel, Result};
 
@@ -56,10 +57,10 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    for output in args.output.iter().chain(&args.clusters) {
-        report::protect_inputs(output, [args.reel.clone()])?;
-    }
     let reel = report::open_reel(&args.reel)?;
+    for output in args.output.iter().chain(&args.clusters) {
+        meshreel::output::check(output)?;
+    }
     let clip = args.clip.as_deref().map(|name| Clip::find(reel.clips(), name)).transpose()?;
     if let Some(folder) = &args.geometry_images {
         #[cfg(feature = "video")]
@@ -94,7 +95,26 @@ fn write_pose(reel: &Reel, clip: usize, time: f64, gpu: bool, output: &Path) -> 
         true => positions = meshreel::gpu::pose_on_gpu(reel, clip, time)?,
         false => reel.read_pose(clip, time, &mut positions)?,
     }
-    formats::write_pose(reel.mesh(), &positions, output)
+    formats::write_pose(&shown_mesh(reel, clip, time), &positions, output)
+}
+
+/// The mesh without the faces of the parts that are hidden at `time`. Its vertices all stay.
+fn shown_mesh(reel: &Reel, clip: usize, time: f64) -> Mesh {
+    let (whole, clip) = (reel.mesh(), &reel.clips()[clip]);
+    let frame = clip.moment(time).frame as u32;
+    let hidden: HashSet<u32> =
+        clip.hidden.iter().filter(|run| run.frames.contains(&frame)).map(|run| run.part).collect();
+    let mut mesh = whole.clone();
+    (mesh.triangles, mesh.uvs, mesh.colors, mesh.surfaces) = Default::default();
+    for surface in whole.surfaces.iter().filter(|surface| !hidden.contains(&surface.part)) {
+        let start = mesh.triangles.len() as u32;
+        let triangles = surface.triangles.start as usize..surface.triangles.end as usize;
+        mesh.triangles.extend(&whole.triangles[triangles.clone()]);
+        mesh.uvs.extend(whole.uvs.get(triangles.clone()).unwrap_or_default());
+        mesh.colors.extend(whole.colors.get(triangles).unwrap_or_default());
+        mesh.surfaces.push(Surface { triangles: start..mesh.triangles.len() as u32, ..*surface });
+    }
+    mesh
 }
 
 fn write_frames(reel: &Reel, clip: Option<usize>, gpu: bool, output: &Path) -> Result<()> {

@@ -1,6 +1,6 @@
 //! `meshreel encode`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::ValueEnum;
@@ -9,10 +9,10 @@ use meshreel::output::Staged;
 use meshreel::{Goal, Method, Reel, Result, Settings, Tolerance, formats};
 
 use crate::info::Figures;
-use crate::input::SourceArgs;
+use crate::input::{SourceArgs, sampling_row};
 use crate::method_args::MethodArgs;
 use crate::parse::{at_least_one, memory, positive, tolerance};
-use crate::report;
+use crate::{overwrite, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,6 +35,10 @@ pub struct Args {
     /// The reel to write
     #[arg(short, long, value_name = "OUT.reel")]
     output: PathBuf,
+
+    /// Replace the output even if it is no reel. An input is never replaced
+    #[arg(long)]
+    force: bool,
 
     /// Print the figures as JSON
     #[arg(long)]
@@ -195,13 +199,12 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (levels, inputs): (_, Vec<_>) = (
-        args.levels(),
-        formats::source_files(&args.input).into_iter().chain(args.source.mesh().map(Path::to_owned)).collect(),
-    );
-    levels.iter().try_for_each(|(path, _)| report::protect_inputs(path, inputs.clone()))?;
-    let start = Instant::now();
+    let (levels, start) = (args.levels(), Instant::now());
     let animation = args.source.read(&args.input)?;
+    for (path, _) in &levels {
+        overwrite::check_reel_output(path, args.force)?;
+    }
+    let sampling_error = animation.sampling_error();
     // A fault in a frame does not know its file, and most have only one.
     let name_input = |error: meshreel::Error| match &args.input[..] {
         [input]
@@ -227,6 +230,7 @@ pub fn run(args: Args) -> Result<()> {
     if args.json {
         let mut json = figures.json();
         (json["source_bytes"], json["encode_seconds"]) = (source_bytes.into(), seconds.into());
+        json["sampling_error"] = sampling_error.into();
         let level = |(path, reel): &(&PathBuf, Reel)| {
             let mut json = Figures::of(reel)?.json();
             json["path"] = path.to_string_lossy().into();
@@ -242,6 +246,7 @@ pub fn run(args: Args) -> Result<()> {
         3,
         ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))),
     );
+    rows.extend(sampling_row(sampling_error, reel.size()));
     rows.extend(lower.iter().map(|(path, reel)| {
         let (bytes, error) = (report::bytes(reel.file_bytes()), report::distance(reel.max_error().into(), reel.size()));
         ("lower level", format!("{}: {bytes}, max error {error}", path.display()))

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use meshreel::Animation;
 use meshreel::formats::{self, ReadOptions, UpAxis};
 
-use crate::parse::positive;
+use crate::parse::{memory, positive};
 use crate::report;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -21,13 +21,17 @@ pub struct SourceArgs {
     align_to_mesh: bool,
 
     /// The rate at which frames and caches play, or scenes are sampled, such as 24 or 30000/1001
-    /// [default: the file's own, or 30]
+    /// [default: the rate of the keys or the file, or 30]
     #[arg(long, value_name = "N", value_parser = positive)]
     fps: Option<f64>,
 
     /// Keep only these clips, by name or by index from 0
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     clips: Vec<String>,
+
+    /// Play all animations of a glTF file together, as one clip
+    #[arg(long)]
+    merge_clips: bool,
 
     /// Keep only these objects; * stands for any text
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -48,33 +52,47 @@ pub struct SourceArgs {
     /// Let the source name textures, buffers and layers outside its own folder
     #[arg(long)]
     allow_outside_files: bool,
+
+    /// The most of a glTF, FBX or USD scene to hold in memory, such as 16G [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = memory)]
+    source_limit: Option<u64>,
 }
 
 impl SourceArgs {
-    /// Reads the inputs, and prints their warnings.
+    /// Reads the inputs, prints their warnings, and keeps any output from replacing them.
     pub fn read(&self, paths: &[PathBuf]) -> meshreel::Result<Animation> {
         let animation = formats::read_with(paths, &self.options())?;
+        meshreel::output::protect(animation.input_files());
         animation.warnings().iter().for_each(report::warn);
         Ok(animation)
     }
 
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        options.mesh = self.mesh().map(Path::to_owned);
+        options.mesh = self.mesh.clone();
         options.align_to_mesh = self.align_to_mesh;
         options.fps = self.fps;
         options.clips = self.clips.clone();
+        options.merge_clips = self.merge_clips;
         options.parts = self.parts.clone();
         options.frames = self.frames.clone();
         options.up = self.up;
         options.scale = self.scale.unwrap_or(1.0);
         options.allow_outside_files = self.allow_outside_files;
+        if let Some(bytes) = self.source_limit {
+            options.limits.decoded_bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
+        }
         options
     }
 
     pub fn mesh(&self) -> Option<&Path> {
         self.mesh.as_deref()
     }
+}
+
+/// The table row for the error between a rig's frames. `size` is the animation's.
+pub fn sampling_row(error: Option<f64>, size: f32) -> Option<(&'static str, String)> {
+    error.map(|error| ("sampling", format!("{} more between frames", report::distance(error, size))))
 }
 
 fn frame_range(text: &str) -> Result<Range<usize>, &'static str> {

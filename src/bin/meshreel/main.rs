@@ -10,9 +10,11 @@ mod geometry_images;
 mod info;
 mod input;
 mod method_args;
+mod overwrite;
 mod parse;
 mod render;
 mod report;
+mod signals;
 mod verify;
 mod view;
 
@@ -53,8 +55,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    // Without the handler an interrupted run leaves a hidden part file, which is no reason not to run.
-    let _ = ctrlc::set_handler(|| meshreel::output::discard_and_exit(130));
+    signals::discard_output_on_interrupt();
     let result = match cli.command {
         None => demo::run(demo::Args::default()),
         Some(Command::Encode(args)) => encode::run(*args),

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use meshreel::Result;
 use meshreel::animation::Clip;
 use meshreel::gpu::Playhead;
 use meshreel::stage::{Camera, Offscreen, Shading, Shot, Stage, Subject};
-use meshreel::{Result, formats};
 
 use crate::input::SourceArgs;
 use crate::report;
@@ -201,13 +201,12 @@ pub fn film(
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let inputs = formats::source_files(&args.source).into_iter().chain(args.reading.mesh().map(Path::to_owned));
-    report::protect_inputs(&args.output, inputs.chain([args.reel.clone()]))?;
     let mut subject = Subject::new(&report::open_reel(&args.reel)?).map_err(|error| error.in_file(&args.reel))?;
     subject.warnings().iter().for_each(report::warn);
     if !args.source.is_empty() {
         subject = subject.with_source(&args.reading.read(&args.source)?)?;
     }
+    meshreel::output::check(&args.output)?;
     let is_gif = is_named(&args.output, "gif");
     let size @ [width, height] = args.size.unwrap_or(if is_gif { GIF_SIZE } else { [1280, 720] });
     let (shot, name) = (args.shot(&subject, size)?, args.output.display());

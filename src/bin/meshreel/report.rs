@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -100,18 +100,10 @@ pub fn with_steps<T>(label: &'static str, work: impl FnOnce(&dyn Fn(f32) -> Resu
 }
 
 /// Opens a reel and checks every checksum, so that no command does half its work on a damaged file.
+/// No output can replace it afterwards.
 pub fn open_reel(path: &Path) -> Result<Reel> {
+    meshreel::output::protect([path]);
     let reel = Reel::open(path)?;
     reel.check_integrity().map_err(|error| error.in_file(path))?;
     Ok(reel)
-}
-
-/// Fails if writing `output` would replace one of `inputs`, under whatever name.
-pub fn protect_inputs(output: &Path, inputs: impl IntoIterator<Item = PathBuf>) -> Result<()> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        let message = format!("{} is an input, and would be overwritten. Choose another output.", output.display());
-        return Err(Error::new(meshreel::ErrorKind::InvalidArgument, message));
-    }
-    Ok(())
 }

@@ -26,8 +26,6 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
     let archive = Archive::open(&ogawa)?;
     let (scene, shapes) = Scene::read(&archive, context)?;
     let (mut clip, times) = clip(&scene, file::stem(path), context)?;
-    let placements = timeline::probes(times.len()).map(|frame| scene.matrices(&ogawa, times[frame]));
-    let placements = placements.collect::<Result<Vec<_>>>()?;
 
     let (mut builder, mut kept) = (MeshBuilder::default(), Vec::new());
     for shape in shapes {
@@ -44,12 +42,15 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
         }
 
         let mut polygons = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
-        let determinants = placements.iter().map(|matrices| matrices[shape.node].matrix3.determinant());
-        polygons.clockwise = !motion::is_mirrored(determinants);
+        polygons.clockwise = true;
         timeline::hide(&mut clip, kept.len(), hidden);
         builder.add(polygons, context).map_err(in_object)?;
         kept.push((shape.node, shape.points, shape.vertex_count));
     }
+    builder.orient([times.len()], |_, frame| {
+        let matrices = scene.matrices(&ogawa, times[frame])?;
+        Ok(kept.iter().map(|(node, ..)| matrices[*node].matrix3).collect())
+    });
 
     let frames = move |_, frame: usize, mut out: &mut [[f32; 3]]| {
         let matrices = scene.matrices(&ogawa, times[frame])?;

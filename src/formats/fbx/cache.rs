@@ -6,28 +6,25 @@ use std::sync::{Mutex, PoisonError};
 use ufbx::{CacheChannel, CacheInterpretation, Mesh, Vec3};
 
 use crate::error::{Count, Error, Result};
-use crate::formats::context::{Context, linked};
+use crate::formats::context::Context;
 use crate::formats::file;
+use crate::formats::links::Links;
 
 /// Opens files for ufbx, under the rule on linked files.
 pub(super) struct CacheFiles {
     folder: PathBuf,
-    allow_outside: bool,
+    links: Links,
     /// Why the first file could not be opened.
     refusal: Mutex<Option<Error>>,
 }
 
 impl CacheFiles {
     pub fn new(path: &Path, context: &Context) -> Self {
-        Self {
-            folder: file::folder(path).to_owned(),
-            allow_outside: context.options.allow_outside_files,
-            refusal: Mutex::default(),
-        }
+        Self { folder: file::folder(path).to_owned(), links: context.links.clone(), refusal: Mutex::default() }
     }
 
     pub fn open(&self, name: &str) -> Option<ufbx::Stream> {
-        match linked(&self.folder, name, self.allow_outside).and_then(|path| Ok(std::fs::File::open(path)?)) {
+        match self.links.find(&self.folder, name).and_then(|path| Ok(std::fs::File::open(path)?)) {
             Ok(file) => Some(ufbx::Stream::File(file)),
             Err(error) => {
                 self.refusal.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);

@@ -6,9 +6,9 @@ use std::path::Path;
 use glam::{Affine2, Vec2};
 use ufbx::{Mesh, Node, Texture};
 
-use super::to_point;
+use super::deform::to_point;
 use crate::animation::{AlphaMode, Material, Wrap};
-use crate::formats::context::Context;
+use crate::formats::context::{Context, OTHER_MAP};
 use crate::formats::geometry::{MeshBuilder, Polygons, to_byte};
 
 /// Adds each material and embedded image to the mesh once, when it is first used.
@@ -35,6 +35,15 @@ pub(super) fn polygons(
         corners: corners().map(|corner| mesh.vertex_indices[corner]).collect(),
         ..Polygons::default()
     };
+    if mesh.uv_sets.len() > 1 {
+        context.warn_of_unread("a second UV set", &node.element.name);
+    }
+    if mesh.color_sets.len() > 1 {
+        context.warn_of_unread("a second colour set", &node.element.name);
+    }
+    if mesh.skin_deformers.len() > 1 {
+        context.warn_of_unread("a second skin", &node.element.name);
+    }
     if mesh.vertex_normal.exists {
         polygons.normals = vec![
             corners()
@@ -54,11 +63,11 @@ pub(super) fn polygons(
         polygons.face_materials.push(source.map(|source| materials.index(source, path, builder, context)));
         let texture = source.and_then(|source| base_texture(source));
         let named = texture.and_then(|texture| mesh.uv_sets.iter().take(8).find(|set| *set.name == *texture.uv_set));
-        let (uvs, place) =
+        let (uvs, transform) =
             (named.map_or(&mesh.vertex_uv, |set| &set.vertex_uv), texture.map_or(Affine2::IDENTITY, uv_transform));
         for corner in (face.index_begin..face.index_begin + face.num_indices).filter(|_| mesh.vertex_uv.exists) {
             let uv = value(&uvs.values, &uvs.indices, corner as usize);
-            let uv = place.transform_point2(Vec2::new(uv.x as f32, uv.y as f32));
+            let uv = transform.transform_point2(Vec2::new(uv.x as f32, uv.y as f32));
             polygons.uvs.push([uv.x, 1.0 - uv.y]);
         }
     }
@@ -73,6 +82,10 @@ fn value<T: Copy + Default>(values: &[T], indices: &[u32], corner: usize) -> T {
 fn base_texture(material: &ufbx::Material) -> Option<&Texture> {
     let texture = material.pbr.base_color.texture.as_ref().or(material.fbx.diffuse_color.texture.as_ref())?;
     Some(texture.file_textures.first().map_or(&**texture, |file| file))
+}
+
+pub(super) fn file_name(texture: &Texture) -> &str {
+    if texture.relative_filename.is_empty() { &texture.absolute_filename } else { &texture.relative_filename }
 }
 
 fn uv_transform(texture: &Texture) -> Affine2 {
@@ -91,12 +104,13 @@ impl Materials {
             return index;
         }
         let mut material = Material::new(&*source.element.name);
+        let base_name = base_texture(source).map(file_name);
+        let mut files = source.textures.iter().flat_map(|map| map.texture.file_textures.iter());
+        if files.any(|file| Some(file_name(file)) != base_name) {
+            context.warn_of_unread(OTHER_MAP, &material.name);
+        }
         if let Some(texture) = base_texture(source) {
-            let name = if texture.relative_filename.is_empty() {
-                &texture.absolute_filename
-            } else {
-                &texture.relative_filename
-            };
+            let name = file_name(texture);
             material.base_color_texture = match &*texture.content {
                 [] => builder.image_file(path, name, context),
                 bytes => *self.embedded.entry(texture.file_index).or_insert_with(|| {

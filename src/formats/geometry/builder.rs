@@ -1,45 +1,42 @@
 //! Joins objects, materials and images into a mesh.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use glam::DMat3;
+
+use super::handedness::Handedness;
+use super::polygons::Polygons;
 use super::triangulate::Triangulator;
-use super::{Polygons, edges};
-use crate::animation::{Clip, FrameSource, Image, Material, Mesh, Surface};
+use super::{assemble, collapsed};
+use crate::animation::{Clip, Image, Material, Mesh, Moment};
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
-use crate::formats::select;
-use crate::formats::source::Source;
+use crate::formats::image;
+use crate::formats::source::{Flip, Poses, Source, blended, spread_frames};
 use crate::limits::within;
 
+/// The most frames that are searched for the shape of a piece that starts as a point.
+const SHAPE_PROBES: usize = 16;
+
+#[derive(Default)]
 pub(in crate::formats) struct MeshBuilder {
-    mesh: Mesh,
-    spans: Vec<Range<usize>>,
+    objects: Vec<Polygons>,
+    vertex_count: usize,
+    triangle_count: usize,
+    flips: Vec<Flip>,
+    pub materials: Vec<Material>,
+    pub images: Vec<Image>,
     image_files: HashMap<PathBuf, Option<u32>>,
     plain_materials: HashMap<String, u32>,
-    triangulator: Triangulator,
-}
-
-impl Default for MeshBuilder {
-    fn default() -> Self {
-        let mesh = Mesh { surfaces: Vec::new(), parts: Vec::new(), ..Mesh::new(0, Vec::new()) };
-        Self {
-            mesh,
-            spans: Vec::new(),
-            image_files: HashMap::new(),
-            plain_materials: HashMap::new(),
-            triangulator: Triangulator::default(),
-        }
-    }
 }
 
 impl MeshBuilder {
     /// Adds a material, and returns its index.
     pub fn material(&mut self, mut material: Material) -> u32 {
         material.base_color = material.base_color.map(|value| if value.is_nan() { 1.0 } else { value.clamp(0.0, 1.0) });
-        self.mesh.materials.push(material);
-        self.mesh.materials.len() as u32 - 1
+        self.materials.push(material);
+        self.materials.len() as u32 - 1
     }
 
     /// The index of a material that is only a name. Objects that use the same name share it.
@@ -51,11 +48,10 @@ impl MeshBuilder {
 
     /// Adds an image, and returns its index. One that cannot be used is only a warning.
     pub fn image(&mut self, name: &str, bytes: Result<Vec<u8>>, context: &mut Context) -> Option<u32> {
-        let unknown = || Error::unsupported(format!("{name:?} is neither PNG nor JPEG. Convert it to one of them."));
-        match bytes.and_then(|bytes| Image::from_bytes(bytes).ok_or_else(unknown)) {
+        match bytes.and_then(|bytes| image::read(name, bytes, context)) {
             Ok(image) => {
-                self.mesh.images.push(image);
-                Some(self.mesh.images.len() as u32 - 1)
+                self.images.push(image);
+                Some(self.images.len() as u32 - 1)
             }
             Err(error) => {
                 context.warn(format!("a texture was left out: {error}"));
@@ -79,90 +75,127 @@ impl MeshBuilder {
     }
 
     /// Appends an object. Its vertices keep their order, after those of the objects before it.
-    pub fn add(&mut self, object: Polygons, context: &mut Context) -> Result<()> {
+    pub fn add(&mut self, mut object: Polygons, context: &mut Context) -> Result<()> {
         object.validate()?;
-        let mesh = &mut self.mesh;
-        let (first_vertex, first_part) = (mesh.vertex_count, mesh.parts.len() as u32);
-        let triangles: u64 = object.sizes.iter().map(|&size| u64::from(size.saturating_sub(2))).sum();
         let cap = |limit: usize| limit.min(u32::MAX as usize / 3);
-        mesh.vertex_count =
-            within((first_vertex + object.positions.len()) as u64, cap(context.limits.vertices), "vertices")?;
-        within(mesh.triangles.len() as u64 + triangles, cap(context.limits.triangles), "triangles")?;
-        for (name, span) in &object.parts {
-            mesh.parts.push(name.clone());
-            self.spans.push(first_vertex + span.start..first_vertex + span.end);
-        }
-        if object.uvs.as_flattened().iter().any(|value| !value.is_finite()) {
+        let vertices = (self.vertex_count + object.positions.len()) as u64;
+        self.vertex_count = within(vertices, cap(context.limits.vertices), "vertices")?;
+        let triangles: u64 = object.sizes.iter().map(|&size| u64::from(size.saturating_sub(2))).sum();
+        self.triangle_count =
+            within(self.triangle_count as u64 + triangles, cap(context.limits.triangles), "triangles")?;
+        for value in object.uvs.as_flattened_mut().iter_mut().filter(|value| !value.is_finite()) {
+            *value = 0.0;
             context.warn("some UVs are not finite, and were set to 0");
         }
-        if !object.uvs.is_empty() {
-            mesh.uvs.resize(mesh.triangles.len(), NO_UVS);
-        }
-        if !object.colors.is_empty() {
-            mesh.colors.resize(mesh.triangles.len(), WHITE);
-        }
-
-        let material = |face: usize| object.face_materials.get(face).copied().flatten();
-        let mut faces: Vec<_> = object.faces().enumerate().collect();
-        // Each run of one material is a draw. OBJ, which has parts of its own, is written in runs already.
-        if object.face_parts.is_empty() {
-            faces.sort_by_key(|(face, _)| material(*face));
-        }
-        let vertex = |own: u32| first_vertex as u32 + own;
-        for (face, range) in faces {
-            let start = mesh.triangles.len() as u32;
-            for &[a, b, c] in self.triangulator.split(&object.corners[range.clone()], &object.positions) {
-                let corners = if object.clockwise { [a, c, b] } else { [a, b, c] }.map(|corner| range.start + corner);
-                mesh.triangles.push(corners.map(|corner| vertex(object.corners[corner])));
-                if !object.uvs.is_empty() {
-                    let finite = |value: f32| if value.is_finite() { value } else { 0.0 };
-                    mesh.uvs.push(corners.map(|corner| object.uvs[corner].map(finite)));
-                }
-                if !object.colors.is_empty() {
-                    mesh.colors.push(corners.map(|corner| object.colors[corner]));
-                }
-            }
-            let (end, part) = (mesh.triangles.len() as u32, first_part + object.face_parts.get(face).unwrap_or(&0));
-            match mesh.surfaces.last_mut() {
-                Some(last) if (last.part, last.material) == (part, material(face)) => last.triangles.end = end,
-                _ if start == end => {}
-                _ => mesh.surfaces.push(Surface { triangles: start..end, part, material: material(face) }),
-            }
-        }
-        let edges = edges::classify(&object);
-        mesh.hard_edges.extend(edges.hard.iter().map(|pair| pair.map(vertex)));
-        mesh.welds.extend(edges.welds.iter().map(|pair| pair.map(vertex)));
+        self.objects.push(object);
         Ok(())
     }
 
+    /// Keeps faces outward under transforms that mirror. Call it once all objects are added, each as one part.
+    ///
+    /// `transforms` gives the linear part of each object's transform into the world, for a clip and a frame.
+    /// `frame_counts` has the frames to look at in each clip: one is enough where no scale is animated.
+    pub fn orient(
+        &mut self,
+        frame_counts: impl IntoIterator<Item = usize>,
+        transforms: impl Fn(usize, usize) -> Result<Vec<DMat3>>,
+    ) {
+        let mut parts: Vec<Handedness> = self.objects.iter().map(|_| Handedness::default()).collect();
+        for (clip, frame_count) in frame_counts.into_iter().enumerate() {
+            for frame in 0..frame_count {
+                // A fault is reported when its frame is read.
+                let Ok(transforms) = transforms(clip, frame) else { break };
+                for (part, (handedness, transform)) in parts.iter_mut().zip(&transforms).enumerate() {
+                    handedness.observe(part, clip, frame, transform);
+                }
+            }
+        }
+        for (object, handedness) in self.objects.iter_mut().zip(parts) {
+            object.clockwise ^= handedness.starts_mirrored == Some(true);
+            self.flips.extend(handedness.flips);
+        }
+    }
+
+    /// For a file that stores frames. `frames` fills the positions of a clip's frame.
     pub fn finish(
-        mut self,
+        self,
         clips: Vec<Clip>,
-        frames: impl FrameSource + 'static,
+        frames: impl Fn(usize, usize, &mut [[f32; 3]]) -> Result<()> + Send + Sync + 'static,
         context: &mut Context,
     ) -> Result<Source> {
-        let mesh = &mut self.mesh;
-        if mesh.vertex_count == 0 {
-            if !context.skipped_parts.is_empty() {
-                select::check_part_names(&[], context)?;
-            }
-            return Err(match &context.other_object {
-                Some(other) => Error::unsupported(format!("it shows no polygon mesh: {other}. Export visible meshes.")),
-                None => Error::invalid("it holds no mesh: there are no vertices"),
-            });
+        self.into_source(clips, blended(frames), context)
+    }
+
+    /// For a file that has a pose at any time, so that what its frames miss can be measured.
+    ///
+    /// `times` has the file's own time for each frame of each clip, and `pose` fills a clip's positions at such a time.
+    #[cfg(feature = "scenes")]
+    pub fn finish_rig(
+        self,
+        clips: Vec<Clip>,
+        times: Vec<Vec<f64>>,
+        pose: impl Fn(usize, f64, &mut [[f32; 3]]) -> Result<()> + Send + Sync + 'static,
+        context: &mut Context,
+    ) -> Result<Source> {
+        let poses: Poses = Box::new(move |clip, Moment { frame, fraction }, out| {
+            let from = times[clip][frame];
+            let to = times[clip].get(frame + 1).unwrap_or(&from);
+            pose(clip, from + f64::from(fraction) * (to - from), out)
+        });
+        Ok(Source { is_rig: true, ..self.into_source(clips, poses, context)? })
+    }
+
+    fn into_source(mut self, clips: Vec<Clip>, poses: Poses, context: &mut Context) -> Result<Source> {
+        if self.vertex_count == 0 {
+            return Err(no_mesh(context));
         }
-        if self.triangulator.gave_up() {
+        self.unfold_collapsed_pieces(&clips, &poses);
+        let mut mesh = Mesh::new(0, Vec::new());
+        mesh.surfaces.clear();
+        mesh.parts.clear();
+        (mesh.materials, mesh.images) = (self.materials, self.images);
+        let (mut spans, mut triangulator) = (Vec::new(), Triangulator::default());
+        for object in self.objects {
+            let first = mesh.vertex_count;
+            spans.extend(object.parts.iter().map(|(_, span)| first + span.start..first + span.end));
+            assemble::append(&mut mesh, &object, &mut triangulator);
+        }
+        if triangulator.gave_up() {
             context.warn("some polygons are too tangled to split well. Triangulate the mesh before exporting.");
         }
-        if !mesh.uvs.is_empty() {
-            mesh.uvs.resize(mesh.triangles.len(), NO_UVS);
+        Ok(Source { mesh, spans, clips, poses, is_rig: false, flips: self.flips })
+    }
+
+    fn unfold_collapsed_pieces(&mut self, clips: &[Clip], poses: &Poses) {
+        // Each object that still needs a shape, with its first vertex.
+        let (mut pending, mut first) = (Vec::new(), 0);
+        for object in &mut self.objects {
+            let count = object.positions.len();
+            if collapsed::has_collapsed_piece(object) {
+                pending.push((first, object));
+            }
+            first += count;
         }
-        if !mesh.colors.is_empty() {
-            mesh.colors.resize(mesh.triangles.len(), WHITE);
+        for (clip, frame) in spread_frames(clips, SHAPE_PROBES) {
+            if pending.is_empty() {
+                break;
+            }
+            let mut pose = vec![[0.0; 3]; self.vertex_count];
+            // A fault is reported when its frame is read.
+            if poses(clip, Moment { frame, fraction: 0.0 }, &mut pose).is_ok() {
+                pending.retain_mut(|(first, object)| {
+                    collapsed::unfold(object, &pose[*first..*first + object.positions.len()]);
+                    collapsed::has_collapsed_piece(object)
+                });
+            }
         }
-        Ok(Source { mesh: self.mesh, spans: self.spans, clips, frames: Box::new(frames) })
     }
 }
 
-const NO_UVS: [[f32; 2]; 3] = [[0.0; 2]; 3];
-const WHITE: [[u8; 4]; 3] = [[255; 4]; 3];
+fn no_mesh(context: &Context) -> Error {
+    match (context.check_part_names(&[]), &context.other_object) {
+        (Err(error), _) if !context.skipped_parts.is_empty() => error,
+        (_, Some(other)) => Error::unsupported(format!("it shows no polygon mesh: {other}. Export visible meshes.")),
+        (_, None) => Error::invalid("it holds no mesh: there are no vertices"),
+    }
+}

@@ -1,5 +1,7 @@
 //! Morph targets and linear blend skinning.
 
+use std::collections::BTreeMap;
+
 use glam::{DAffine3, DVec3};
 
 use crate::vector::{add, scale};
@@ -17,7 +19,10 @@ impl Morph {
     }
 
     pub fn apply(&self, weight: f64, positions: &mut [[f32; 3]]) {
-        for &(vertex, offset) in if weight == 0.0 { &[][..] } else { &self.0 } {
+        if weight == 0.0 {
+            return;
+        }
+        for &(vertex, offset) in &self.0 {
             if let Some(point) = positions.get_mut(vertex as usize) {
                 *point = add(*point, scale(offset, weight as f32));
             }
@@ -39,9 +44,15 @@ impl Influences {
         self.pairs.iter().filter(|pair| pair.1 != 0.0).map(|pair| pair.0 as usize + 1).max().unwrap_or(0)
     }
 
-    /// The joint that pulls hardest on the first vertex.
+    /// The joint with the most weight over all vertices. Its handedness counts as the mesh's.
     pub fn leading_joint(&self) -> usize {
-        self.pairs.iter().take(self.per_vertex).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |pair| pair.0 as usize)
+        let mut totals = BTreeMap::new();
+        // A few hundred vertices tell as much as all.
+        let stride = self.pairs.len() / self.per_vertex / 256 + 1;
+        for &(joint, weight) in self.pairs.chunks(self.per_vertex).step_by(stride).flatten() {
+            *totals.entry(joint).or_insert(0.0) += weight;
+        }
+        totals.into_iter().max_by(|a, b| f32::total_cmp(&a.1, &b.1)).map_or(0, |(joint, _)| joint as usize)
     }
 
     /// Weights are divided by their sum. A vertex with none moves by `unbound`.

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use glam::Vec3;
 
-use super::{Polygons, root};
+use super::polygons::Polygons;
+use super::union_find::UnionFind;
 use crate::animation::Bounds;
 
 /// Normals within one degree are the same normal.
@@ -25,13 +26,13 @@ pub(super) struct Edges {
 
 /// One face's use of an edge.
 #[derive(Clone, Copy)]
-struct Side {
-    /// The places of its ends, the lower first.
+struct HalfEdge {
+    /// The position ids of its ends, which coincident vertices share, the lower first.
     key: [u32; 2],
-    /// The face's corners at those places.
+    /// The face's corners at those ends.
     corners: [u32; 2],
     face: u32,
-    /// Whether the face runs from the lower place to the higher.
+    /// Whether the face runs from the lower id to the higher.
     rising: bool,
 }
 
@@ -42,26 +43,25 @@ pub(super) fn classify(object: &Polygons) -> Edges {
         return Edges::default();
     }
     let faces: Vec<Range<usize>> = object.faces().collect();
-    let sides = sides(object, &faces);
+    let half_edges = half_edges(object, &faces);
     let pairs = || {
-        sides.chunk_by(|a, b| a.key == b.key).flat_map(|run| {
+        half_edges.chunk_by(|a, b| a.key == b.key).flat_map(|run| {
             (0..run.len()).flat_map(move |at| run[at + 1..].iter().take(NEIGHBOURS).map(move |other| (&run[at], other)))
         })
     };
-    let vertices = |side: &Side| side.corners.map(|corner| object.corners[corner as usize]);
+    let vertices = |half_edge: &HalfEdge| half_edge.corners.map(|corner| object.corners[corner as usize]);
     let shading = Shading::of(object, &faces);
 
-    let mut originals: Vec<u32> = (0..object.positions.len() as u32).collect();
+    let mut copies = UnionFind::new(object.positions.len());
     for (a, b) in pairs().filter(|(a, b)| a.rising != b.rising && vertices(a) != vertices(b)) {
         if shading.is_smooth(a, b) && (!object.normals.is_empty() || shading.is_gentle(a, b)) {
             for (a, b) in vertices(a).into_iter().zip(vertices(b)) {
-                let (a, b) = (root(&mut originals, a), root(&mut originals, b));
-                originals[a.max(b) as usize] = a.min(b);
+                copies.join(a, b);
             }
         }
     }
-    let originals: Vec<u32> = (0..originals.len() as u32).map(|vertex| root(&mut originals, vertex)).collect();
-    let welded = |side: &Side| vertices(side).map(|vertex| originals[vertex as usize]);
+    let originals = copies.into_roots();
+    let welded = |half_edge: &HalfEdge| vertices(half_edge).map(|vertex| originals[vertex as usize]);
     let mut hard: Vec<_> =
         pairs().filter(|(a, b)| welded(a) == welded(b) && !shading.is_smooth(a, b)).map(|(a, _)| vertices(a)).collect();
     hard.iter_mut().for_each(|edge| edge.sort_unstable());
@@ -71,23 +71,23 @@ pub(super) fn classify(object: &Polygons) -> Edges {
     Edges { hard, welds }
 }
 
-/// All sides, with those that lie in the same place next to each other.
-fn sides(object: &Polygons, faces: &[Range<usize>]) -> Vec<Side> {
+/// All half-edges, with those that coincide next to each other.
+fn half_edges(object: &Polygons, faces: &[Range<usize>]) -> Vec<HalfEdge> {
     // A seam made by a formula closes only to within rounding.
     let cell = (1e-6 * f64::from(Bounds::of(&object.positions).diagonal())).max(f64::MIN_POSITIVE);
     let mut cells = HashMap::with_capacity(object.positions.len());
-    let place = |(vertex, point): (u32, &[f32; 3])| {
+    let position_id = |(vertex, point): (u32, &[f32; 3])| {
         *cells.entry(point.map(|value| (f64::from(value) / cell).round() as i64)).or_insert(vertex)
     };
-    let places: Vec<u32> = (0..).zip(&object.positions).map(place).collect();
-    let mut sides = Vec::with_capacity(object.corners.len());
+    let position_ids: Vec<u32> = (0..).zip(&object.positions).map(position_id).collect();
+    let mut half_edges = Vec::with_capacity(object.corners.len());
     for (face, range) in (0..).zip(faces).filter(|(_, range)| range.len() > 2) {
         for from in range.clone() {
             let to = if from + 1 == range.end { range.start } else { from + 1 };
-            let order = |corner: usize| (places[object.corners[corner] as usize], object.corners[corner]);
+            let order = |corner: usize| (position_ids[object.corners[corner] as usize], object.corners[corner]);
             let rising = order(from) < order(to);
             let corners = if rising { [from, to] } else { [to, from] };
-            sides.push(Side {
+            half_edges.push(HalfEdge {
                 key: corners.map(|corner| order(corner).0),
                 corners: corners.map(|corner| corner as u32),
                 face,
@@ -95,21 +95,23 @@ fn sides(object: &Polygons, faces: &[Range<usize>]) -> Vec<Side> {
             });
         }
     }
-    sides.sort_unstable_by_key(|side| (side.key, side.corners));
-    sides
+    // Where many edges coincide, as in a limb that starts as a point, those of the same vertices must still be adjacent.
+    let vertices = |half_edge: &HalfEdge| half_edge.corners.map(|corner| object.corners[corner as usize]);
+    half_edges.sort_unstable_by_key(|half_edge| (half_edge.key, vertices(half_edge), half_edge.corners));
+    half_edges
 }
 
 struct Shading<'a> {
     object: &'a Polygons,
     /// For each face, its unit normal. Only for files without normals.
-    facing: Vec<Vec3>,
+    face_normals: Vec<Vec3>,
     /// For each face, whether it is declared flat and its normals bear that out.
     flat: Vec<bool>,
 }
 
 impl<'a> Shading<'a> {
     fn of(object: &'a Polygons, faces: &[Range<usize>]) -> Self {
-        let facing = |face: &Range<usize>| {
+        let face_normal = |face: &Range<usize>| {
             let point = |corner: usize| Vec3::from(object.positions[object.corners[corner] as usize]);
             let offset = |corner: usize| point(corner) - point(face.start);
             face.clone()
@@ -126,12 +128,12 @@ impl<'a> Shading<'a> {
         if flat.iter().zip(faces).any(|(&flat, face)| flat && !is_even(face)) {
             flat.clear();
         }
-        let facing = if object.normals.is_empty() { faces.iter().map(facing).collect() } else { Vec::new() };
-        Self { object, facing, flat }
+        let face_normals = if object.normals.is_empty() { faces.iter().map(face_normal).collect() } else { Vec::new() };
+        Self { object, face_normals, flat }
     }
 
-    fn is_smooth(&self, a: &Side, b: &Side) -> bool {
-        if [a, b].iter().any(|side| self.flat.get(side.face as usize) == Some(&true)) {
+    fn is_smooth(&self, a: &HalfEdge, b: &HalfEdge) -> bool {
+        if [a, b].iter().any(|half_edge| self.flat.get(half_edge.face as usize) == Some(&true)) {
             return false;
         }
         if self.object.normals.is_empty() {
@@ -139,13 +141,14 @@ impl<'a> Shading<'a> {
         }
         self.object.normals.iter().all(|normals| {
             (0..2).all(|end| {
-                let [a, b] = [a, b].map(|side| Vec3::from(normals[side.corners[end] as usize]));
-                a == b || a.dot(b) >= SAME_NORMAL * a.length() * b.length()
+                let [a, b] = [a, b].map(|half_edge| Vec3::from(normals[half_edge.corners[end] as usize]));
+                // A face without area has a normal of 0 or NaN, which says nothing.
+                a == b || a.is_nan() || b.is_nan() || a.dot(b) >= SAME_NORMAL * a.length() * b.length()
             })
         })
     }
 
-    fn is_gentle(&self, a: &Side, b: &Side) -> bool {
-        self.facing[a.face as usize].dot(self.facing[b.face as usize]) > GENTLE_FOLD
+    fn is_gentle(&self, a: &HalfEdge, b: &HalfEdge) -> bool {
+        self.face_normals[a.face as usize].dot(self.face_normals[b.face as usize]) > GENTLE_FOLD
     }
 }

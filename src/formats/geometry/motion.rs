@@ -10,7 +10,7 @@ pub(in crate::formats) fn transform(matrix: &DAffine3, positions: &mut [[f32; 3]
     }
 }
 
-/// Moves each of `positions` by `fraction` of the way to its twin in `next`.
+/// Moves each of `positions` by `fraction` of the way to its counterpart in `next`.
 pub(in crate::formats) fn blend(positions: &mut [[f32; 3]], next: &[[f32; 3]], fraction: f64) {
     for (point, &next) in positions.iter_mut().zip(next) {
         *point = crate::vector::lerp(*point, next, fraction as f32);
@@ -25,14 +25,8 @@ pub(in crate::formats) fn between(from: &DAffine3, to: &DAffine3, fraction: f64)
         let rotation = DMat3::from_cols(x, z.cross(x), z);
         (DQuat::from_mat3(&rotation).normalize(), rotation.transpose() * matrix)
     };
-    let ((turn_from, rest_from), (turn_to, rest_to)) = (split(from.matrix3), split(to.matrix3));
-    let rest = rest_from * (1.0 - fraction) + rest_to * fraction;
-    let matrix = DMat3::from_quat(turn_from.slerp(turn_to, fraction)) * rest;
+    let ((rotation_from, stretch_from), (rotation_to, stretch_to)) = (split(from.matrix3), split(to.matrix3));
+    let stretch = stretch_from * (1.0 - fraction) + stretch_to * fraction;
+    let matrix = DMat3::from_quat(rotation_from.slerp(rotation_to, fraction)) * stretch;
     DAffine3::from_mat3_translation(matrix, from.translation.lerp(to.translation, fraction))
-}
-
-/// Whether an object is mirrored, from its transforms' determinants over time. Objects often grow
-/// from a scale of 0, so the first that is not 0 decides.
-pub(in crate::formats) fn is_mirrored(determinants: impl IntoIterator<Item = f64>) -> bool {
-    determinants.into_iter().find(|&determinant| determinant != 0.0).is_some_and(|determinant| determinant < 0.0)
 }

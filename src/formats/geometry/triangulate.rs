@@ -30,8 +30,9 @@ impl Triangulator {
         if face.len() > 3 {
             self.flatten(face, positions);
             let count = face.len();
-            let reflex: Vec<usize> =
-                (0..count).filter(|&at| self.turn([(at + count - 1) % count, at, (at + 1) % count]) < 0.0).collect();
+            let reflex: Vec<usize> = (0..count)
+                .filter(|&at| self.signed_area([(at + count - 1) % count, at, (at + 1) % count]) < 0.0)
+                .collect();
             if !reflex.is_empty() {
                 self.clip(&reflex);
                 return &self.triangles;
@@ -52,16 +53,18 @@ impl Triangulator {
         self.points.extend(offsets().map(|offset| DVec2::new(offset.dot(across), offset.dot(normal.cross(across)))));
     }
 
-    fn turn(&self, corners: [usize; 3]) -> f64 {
+    /// Doubled, and positive for a left turn.
+    fn signed_area(&self, corners: [usize; 3]) -> f64 {
         let [a, b, c] = corners.map(|corner| self.points[corner]);
         (b - a).perp_dot(c - a)
     }
 
     fn is_ear(&self, [a, b, c]: [usize; 3], reflex: &[usize]) -> bool {
-        // The bridge to a hole visits its ends twice, and those twins block nothing.
+        // The bridge to a hole visits its ends twice, and those copies block nothing.
         let is_apart = |other: usize| [a, b, c].iter().all(|&corner| self.points[corner] != self.points[other]);
-        let slack = -1e-9 * self.turn([a, b, c]);
-        let is_inside = |other: usize| [[a, b], [b, c], [c, a]].iter().all(|&[p, q]| self.turn([p, q, other]) >= slack);
+        let slack = -1e-9 * self.signed_area([a, b, c]);
+        let is_inside =
+            |other: usize| [[a, b], [b, c], [c, a]].iter().all(|&[p, q]| self.signed_area([p, q, other]) >= slack);
         slack < 0.0 && !reflex.iter().any(|&other| is_inside(other) && is_apart(other))
     }
 
@@ -101,7 +104,7 @@ mod tests {
                 let face: Vec<u32> = (0..outline.len()).map(|at| ((first + at) % outline.len()) as u32).collect();
                 let mut triangulator = Triangulator::default();
                 let triangles = triangulator.split(&face, &positions).to_vec();
-                let covered: f64 = triangles.iter().map(|&corners| triangulator.turn(corners).abs() / 2.0).sum();
+                let covered: f64 = triangles.iter().map(|&corners| triangulator.signed_area(corners).abs() / 2.0).sum();
                 assert_eq!(triangles.len(), outline.len() - 2);
                 assert!((covered - area).abs() < 1e-9, "{covered} of {area}, from corner {first}");
             }

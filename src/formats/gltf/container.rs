@@ -12,23 +12,7 @@ use crate::formats::text;
 /// The document, and the binary chunk of a `.glb`.
 pub(super) fn open(path: &Path, context: &mut Context) -> Result<(Document, Option<Vec<u8>>)> {
     let bytes = context.load(path)?;
-    let (mut json, mut binary) = (bytes.as_slice(), None);
-    if let Some(rest) = bytes.strip_prefix(b"glTF") {
-        let cut_off = || Error::invalid("the file is cut off. Copy or export it again.");
-        let (header, mut rest) = rest.split_at_checked(8).ok_or_else(cut_off)?;
-        if header[..4] != 2u32.to_le_bytes() {
-            return Err(Error::unsupported("only version 2 of glTF is read. Export it again as glTF 2.0."));
-        }
-        let chunk = |rest: &mut &'_ [u8]| -> Option<std::ops::Range<usize>> {
-            let length = u32::from_le_bytes(*rest.split_off(..8)?.first_chunk()?) as usize;
-            let start = bytes.len() - rest.len();
-            rest.split_off(..length).map(|_| start..start + length)
-        };
-        json = &bytes[chunk(&mut rest).ok_or_else(cut_off)?];
-        if rest.get(4..8) == Some(b"BIN\0") {
-            binary = Some(bytes[chunk(&mut rest).ok_or_else(cut_off)?].to_vec());
-        }
-    }
+    let (json, binary) = if bytes.starts_with(b"glTF") { chunks(&bytes)? } else { (bytes.as_slice(), None) };
     // An empty object in the JSON becomes a whole struct.
     context.spend(json.iter().filter(|&&byte| byte == b'{' || byte == b'[').count(), 512)?;
     let document = parse(text::decode(json).trim_end_matches(['\0', '\x1a']))
@@ -37,8 +21,26 @@ pub(super) fn open(path: &Path, context: &mut Context) -> Result<(Document, Opti
         Some(name) => Err(Error::unsupported(format!(
             "it requires the extension {name:?}, which is not supported. Export without it."
         ))),
-        None => Ok((document, binary)),
+        None => Ok((document, binary.map(<[u8]>::to_vec))),
     }
+}
+
+/// The JSON chunk of a `.glb`, and its binary chunk.
+fn chunks(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    fn next_chunk<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+        let length = u32::from_le_bytes(*rest.split_off(..8)?.first_chunk()?);
+        rest.split_off(..length as usize)
+    }
+    let cut_off = || Error::invalid("the file is cut off. Copy or export it again.");
+    let (header, mut rest) = glb.split_at_checked(12).ok_or_else(cut_off)?;
+    if header[4..8] != 2u32.to_le_bytes() {
+        return Err(Error::unsupported("only version 2 of glTF is read. Export it again as glTF 2.0."));
+    }
+    let json = next_chunk(&mut rest).ok_or_else(cut_off)?;
+    if rest.get(4..8) != Some(b"BIN\0") {
+        return Ok((json, None));
+    }
+    Ok((json, Some(next_chunk(&mut rest).ok_or_else(cut_off)?)))
 }
 
 /// glTF lets an integer be written as `1.0`, which serde refuses.
@@ -61,7 +63,7 @@ fn parse(json: &str) -> serde_json::Result<Document> {
     })
 }
 
-/// Extensions that only change looks are safe to ignore, even where they are required.
+/// Extensions that only change shading are safe to ignore, even where they are required.
 fn is_supported(extension: &str) -> bool {
     const READ: [&str; 7] = [
         "KHR_mesh_quantization",
@@ -72,8 +74,8 @@ fn is_supported(extension: &str) -> bool {
         "KHR_node_visibility",
         "KHR_animation_pointer",
     ];
-    const LOOKS: [&str; 5] = ["KHR_materials_", "KHR_texture_", "EXT_texture_", "KHR_lights_", "EXT_lights_"];
-    READ.contains(&extension) || LOOKS.iter().any(|prefix| extension.starts_with(prefix))
+    const SHADING: [&str; 5] = ["KHR_materials_", "KHR_texture_", "EXT_texture_", "KHR_lights_", "EXT_lights_"];
+    READ.contains(&extension) || SHADING.iter().any(|prefix| extension.starts_with(prefix))
 }
 
 /// The bytes of a data URI, or `None` for another kind.

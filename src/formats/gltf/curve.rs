@@ -7,9 +7,9 @@ use glam::DQuat;
 use super::data::Data;
 use super::schema::{Animation, Channel, item};
 use crate::error::{Error, Result};
-use crate::formats::rig_times::{Curves, LEAD};
+use crate::formats::rig_times::{KeyTimes, LEAD};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Property {
     Translation,
     Rotation,
@@ -83,21 +83,30 @@ impl Curve {
         &self.values[slot * self.width..][..self.width]
     }
 
-    /// Adds what this curve does to `curves`.
-    pub fn describe(&self, curves: &mut Curves) {
-        for key in 1..self.times.len() {
-            let (changes, time) = (self.key(key - 1, 1) != self.key(key, 1), f64::from(self.times[key]));
-            let before = f64::from(self.times[key - 1]);
+    /// Whether the value changes between a key and the next.
+    fn changes_after(&self, key: usize) -> bool {
+        let is_sloped = |key: usize, part: usize| self.key(key, part).iter().any(|&slope| slope != 0.0);
+        let bends = self.interpolation == Interpolation::Cubic && (is_sloped(key, 2) || is_sloped(key + 1, 0));
+        bends || self.key(key, 1) != self.key(key + 1, 1)
+    }
+
+    pub fn changes(&self) -> bool {
+        (0..self.times.len() - 1).any(|key| self.changes_after(key))
+    }
+
+    pub fn add_keys_to(&self, keys: &mut KeyTimes) {
+        for key in (0..self.times.len() - 1).filter(|&key| self.changes_after(key)) {
+            let (from, to) = (f64::from(self.times[key]), f64::from(self.times[key + 1]));
             if self.property == Property::Visible {
-                curves.cues.extend(changes.then_some(time));
+                keys.events.push(to);
             } else if self.interpolation == Interpolation::Step {
-                curves.jumps.extend(changes.then_some(time));
-            } else if changes && time - before <= 2.0 * LEAD {
+                keys.steps.push(to);
+            } else if to - from <= 2.0 * LEAD {
                 // Two keys this close are a step within a smooth curve.
-                curves.jumps.push(time);
-                curves.cues.push(before);
+                keys.steps.push(to);
+                keys.events.push(from);
             } else {
-                curves.glide |= changes || self.interpolation == Interpolation::Cubic;
+                keys.add_smooth(from, to);
             }
         }
     }

@@ -7,7 +7,7 @@ use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 use super::data::{Data, Values, to_float};
 use super::schema::{Draco, Primitive};
 use crate::error::{Error, Result};
-use crate::formats::source::without_panic;
+use crate::formats::faults::without_panic;
 
 /// The indices of the triangles, and the attributes by name.
 pub(super) fn decode(

@@ -9,11 +9,12 @@ use super::data::Data;
 use super::schema::{TextureUse, item};
 use crate::animation::{AlphaMode, Material, Wrap};
 use crate::error::{Error, Result};
+use crate::formats::context::OTHER_MAP;
 use crate::formats::geometry::MeshBuilder;
 
 /// A material as a primitive needs it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Look {
+pub(super) struct MaterialBinding {
     pub material: Option<u32>,
     pub uv_set: usize,
     pub uv_transform: Affine2,
@@ -22,14 +23,14 @@ pub(super) struct Look {
 /// Adds each material and image to the mesh once, when it is first used.
 #[derive(Default)]
 pub(super) struct Materials {
-    looks: HashMap<usize, Look>,
+    bindings: HashMap<usize, MaterialBinding>,
     images: HashMap<usize, Option<u32>>,
 }
 
 impl Materials {
-    pub fn look(&mut self, index: usize, data: &mut Data, builder: &mut MeshBuilder) -> Result<Look> {
-        if let Some(&look) = self.looks.get(&index) {
-            return Ok(look);
+    pub fn binding(&mut self, index: usize, data: &mut Data, builder: &mut MeshBuilder) -> Result<MaterialBinding> {
+        if let Some(&binding) = self.bindings.get(&index) {
+            return Ok(binding);
         }
         let source = item(&data.document.materials, index, "material")?;
         let base = source.extensions.specular_glossiness.as_ref().unwrap_or(&source.pbr_metallic_roughness);
@@ -42,18 +43,23 @@ impl Materials {
             "BLEND" => AlphaMode::Blend,
             _ => AlphaMode::Opaque,
         };
-        let mut look = Look::default();
+        let other_maps =
+            [source.normal_texture, source.occlusion_texture, source.emissive_texture, base.metallic_roughness_texture];
+        if other_maps.iter().any(Option::is_some) {
+            data.context.warn_of_unread(OTHER_MAP, &material.name);
+        }
+        let mut binding = MaterialBinding::default();
         if let Some(texture) = &base.base_color_texture {
             let transform = &texture.extensions.transform;
-            look.uv_set = transform.tex_coord.unwrap_or(texture.tex_coord);
+            binding.uv_set = transform.tex_coord.unwrap_or(texture.tex_coord);
             let scale = transform.scale.map_or(Vec2::ONE, Vec2::from);
-            look.uv_transform =
+            binding.uv_transform =
                 Affine2::from_scale_angle_translation(scale, -transform.rotation, transform.offset.into());
             self.texture(texture, &mut material, data, builder)?;
         }
-        look.material = Some(builder.material(material));
-        self.looks.insert(index, look);
-        Ok(look)
+        binding.material = Some(builder.material(material));
+        self.bindings.insert(index, binding);
+        Ok(binding)
     }
 
     fn texture(
@@ -72,8 +78,8 @@ impl Materials {
                 _ => Wrap::Repeat,
             });
         }
-        let Some(index) = texture.source else {
-            data.context.warn(format!("the texture of {:?} was left out: it is neither PNG nor JPEG", material.name));
+        let Some(index) = texture.source.or(texture.extensions.webp.source) else {
+            data.context.warn(format!("the texture of {:?} was left out: it is not PNG, JPEG or WebP", material.name));
             return Ok(());
         };
         let image = item(&data.document.images, index, "image")?;

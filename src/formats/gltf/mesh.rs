@@ -1,15 +1,20 @@
 //! A mesh's primitives, joined into one object so that shading can cross from one to the next.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
 use super::data::{Data, Values};
 use super::draco;
-use super::material::{Look, Materials};
+use super::material::{MaterialBinding, Materials};
 use super::schema::{Mesh, Primitive};
 use crate::error::{Error, Result};
 use crate::formats::geometry::deform::{Influences, Morph};
 use crate::formats::geometry::{MeshBuilder, Polygons, to_srgb};
+
+// The modes of a primitive that have faces.
+const TRIANGLES: u32 = 4;
+const STRIP: u32 = 5;
+const FAN: u32 = 6;
 
 /// The vertices of one or more primitives, with what moves them.
 pub(super) struct Piece {
@@ -21,25 +26,29 @@ pub(super) struct Piece {
 pub(super) struct Shape {
     pub rest: Vec<[f32; 3]>,
     pub pieces: Vec<Piece>,
+    /// The fewest joints that a skin for it needs.
+    pub joints_needed: usize,
+    /// The joint that moves most of the largest piece.
+    pub leading_joint: Option<usize>,
 }
 
 fn has_triangles(primitive: &Primitive) -> bool {
-    matches!(primitive.mode, None | Some(4..=6)) && primitive.attributes.contains_key("POSITION")
+    matches!(primitive.mode, None | Some(TRIANGLES | STRIP | FAN)) && primitive.attributes.contains_key("POSITION")
 }
 
 /// The vertices and corners that a mesh declares.
 pub(super) fn declared_size(mesh: &Mesh, data: &Data) -> Result<[usize; 2]> {
-    let mut seen = std::collections::HashSet::new();
-    mesh.primitives.iter().filter(|primitive| has_triangles(primitive)).try_fold(
-        [0usize; 2],
-        |[vertices, corners], primitive| {
-            let positions = primitive.attributes["POSITION"];
-            let own_vertices = if seen.insert(&primitive.attributes) { data.accessor(positions)?.count } else { 0 };
-            let own_corners = data.accessor(primitive.indices.unwrap_or(positions))?.count;
-            let per_index = if primitive.mode.is_some_and(|mode| mode > 4) { 3 } else { 1 };
-            Ok([vertices.saturating_add(own_vertices), corners.saturating_add(own_corners.saturating_mul(per_index))])
-        },
-    )
+    let (mut vertices, mut corners, mut seen) = (0usize, 0usize, HashSet::new());
+    for primitive in mesh.primitives.iter().filter(|primitive| has_triangles(primitive)) {
+        let positions = primitive.attributes["POSITION"];
+        if seen.insert(&primitive.attributes) {
+            vertices = vertices.saturating_add(data.accessor(positions)?.count);
+        }
+        let indices = data.accessor(primitive.indices.unwrap_or(positions))?.count;
+        let corners_per_index = if matches!(primitive.mode, Some(STRIP | FAN)) { 3 } else { 1 };
+        corners = corners.saturating_add(indices.saturating_mul(corners_per_index));
+    }
+    Ok([vertices, corners])
 }
 
 pub(super) fn read(
@@ -84,25 +93,44 @@ pub(super) fn read(
                 positions.len()
             )));
         }
-        let look = primitive.material.map_or(Ok(Look::default()), |index| materials.look(index, data, builder))?;
+        let binding = primitive
+            .material
+            .map_or(Ok(MaterialBinding::default()), |index| materials.binding(index, data, builder))?;
+        warn_of_unread_attributes(primitive, binding.uv_set, name, data);
 
         let before = polygons.corners.len();
         let own_normals = attributes.get("NORMAL", data)?;
         append(&mut normals, before, [0.0; 3], own_normals.as_ref(), &corners, |row| [row[0], row[1], row[2]]);
-        let uvs = attributes.get(&format!("TEXCOORD_{}", look.uv_set), data)?;
-        let place = |row: [f32; 4]| look.uv_transform.transform_point2([row[0], row[1]].into()).into();
-        append(&mut polygons.uvs, before, [0.0; 2], uvs.as_ref(), &corners, place);
+        let uvs = attributes.get(&format!("TEXCOORD_{}", binding.uv_set), data)?;
+        let transform_uv = |row: [f32; 4]| binding.uv_transform.transform_point2([row[0], row[1]].into()).into();
+        append(&mut polygons.uvs, before, [0.0; 2], uvs.as_ref(), &corners, transform_uv);
         append(&mut polygons.colors, before, [255; 4], attributes.get("COLOR_0", data)?.as_ref(), &corners, to_srgb);
         polygons.corners.extend(corners.iter().map(|index| first as u32 + index));
         let faces = polygons.corners.len() / 3;
         polygons.sizes.resize(faces, 3);
-        polygons.face_materials.resize(faces, look.material);
+        polygons.face_materials.resize(faces, binding.material);
         // Without normals, glTF asks for flat shading.
         polygons.face_groups.resize(faces, u32::from(own_normals.is_some()));
     }
     polygons.normals = if normals.is_empty() { Vec::new() } else { vec![normals] };
     let rest = polygons.positions.clone();
-    Ok((polygons, Shape { rest, pieces }))
+    let influences = || pieces.iter().filter_map(|piece| piece.influences.as_ref());
+    let joints_needed = influences().map(Influences::joints_needed).max().unwrap_or(0);
+    let leading_joint = influences().max_by_key(|influences| influences.pairs.len()).map(Influences::leading_joint);
+    Ok((polygons, Shape { rest, pieces, joints_needed, leading_joint }))
+}
+
+fn warn_of_unread_attributes(primitive: &Primitive, uv_set: usize, name: &str, data: &mut Data) {
+    for attribute in primitive.attributes.keys() {
+        match attribute.split_once('_') {
+            Some(("TEXCOORD", set)) if set.parse() != Ok(uv_set) => {
+                data.context.warn_of_unread("a second UV set", name)
+            }
+            Some(("COLOR", set)) if set != "0" => data.context.warn_of_unread("a second colour set", name),
+            Some(("", _)) => data.context.warn_of_unread(&format!("the attribute {attribute:?}"), name),
+            _ => {}
+        }
+    }
 }
 
 /// Adds a primitive's corners to `list`, which stays empty until one has the attribute.
@@ -129,12 +157,12 @@ fn append<T: Clone>(
 
 fn triangles(mut indices: Vec<u32>, mode: Option<u32>) -> Vec<u32> {
     match mode {
-        Some(5) => indices
+        Some(STRIP) => indices
             .windows(3)
             .enumerate()
             .flat_map(|(at, strip)| [strip[0], strip[1 + at % 2], strip[2 - at % 2]])
             .collect(),
-        Some(6) => indices.windows(3).flat_map(|fan| [fan[1], fan[2], indices[0]]).collect(),
+        Some(FAN) => indices.windows(3).flat_map(|fan| [fan[1], fan[2], indices[0]]).collect(),
         _ => {
             indices.truncate(indices.len() / 3 * 3);
             indices

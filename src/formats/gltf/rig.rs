@@ -1,9 +1,8 @@
 //! The node hierarchy, and the poses that animations give it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3};
+use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
 
 use super::curve::{Curve, Property, rotation};
 use super::data::Data;
@@ -11,7 +10,6 @@ use super::mesh::Shape;
 use super::schema::{Document, Node, item};
 use crate::error::{Error, Result};
 use crate::formats::geometry::motion;
-use crate::formats::timeline;
 use crate::limits::within;
 
 #[derive(Clone)]
@@ -41,7 +39,8 @@ pub(super) struct Hierarchy {
     /// Every node, each before its children, and in the file's order otherwise.
     pub order: Vec<usize>,
     rest: Vec<Local>,
-    visible: Vec<bool>,
+    /// For each node, unless an animation says otherwise.
+    pub is_visible: Vec<bool>,
 }
 
 /// The state of all nodes at one time.
@@ -59,7 +58,9 @@ impl Hierarchy {
         for (parent, node) in nodes.iter().enumerate() {
             for &child in &node.children {
                 item(nodes, child, "node")?;
-                parents[child].replace(parent).map_or(Ok(()), |_| Err(no_tree()))?;
+                if parents[child].replace(parent).is_some() {
+                    return Err(no_tree());
+                }
             }
         }
         let mut pending: Vec<_> =
@@ -73,8 +74,8 @@ impl Hierarchy {
         if order.len() < nodes.len() {
             return Err(no_tree());
         }
-        let visible = nodes.iter().map(|node| node.extensions.visibility.visible != Some(false)).collect();
-        Ok(Self { parents, order, rest: nodes.iter().map(Local::of).collect(), visible })
+        let is_visible = nodes.iter().map(|node| node.extensions.visibility.visible != Some(false)).collect();
+        Ok(Self { parents, order, rest: nodes.iter().map(Local::of).collect(), is_visible })
     }
 
     /// A node and its ancestors.
@@ -102,30 +103,6 @@ impl Hierarchy {
             world[node] = self.parents[node].map_or(local, |parent| world[parent] * local);
         }
         Pose { world, weights }
-    }
-
-    /// The runs of frames in which a node or an ancestor is invisible. `switches` are the clip's visibility curves.
-    pub fn hidden_frames(
-        &self,
-        node: usize,
-        switches: &[&Curve],
-        times: &[f64],
-        data: &mut Data,
-    ) -> Result<Vec<Range<u32>>> {
-        let mut hidden = Vec::new();
-        for node in self.lineage(node) {
-            data.context.spend(switches.len(), 1)?;
-            let curve = switches.iter().find(|curve| curve.node == node);
-            if curve.is_some() || !self.visible[node] {
-                data.context.spend(times.len(), 64)?;
-                hidden.resize(times.len(), false);
-                hidden
-                    .iter_mut()
-                    .zip(times)
-                    .for_each(|(hidden, &time)| *hidden |= curve.is_none_or(|curve| curve.at(time)[0] == 0.0));
-            }
-        }
-        Ok(timeline::runs(hidden))
     }
 }
 
@@ -156,17 +133,15 @@ pub(super) struct Object {
 }
 
 impl Object {
-    /// Of the transform that places the first vertex.
-    pub fn determinant(&self, pose: &Pose) -> f64 {
-        let influences = self.shape.pieces.first().and_then(|piece| piece.influences.as_ref());
-        let joint =
-            self.skin.as_ref().zip(influences).and_then(|(skin, influences)| skin.get(influences.leading_joint()));
+    /// The linear part of the transform that moves most of the mesh.
+    pub fn leading_transform(&self, pose: &Pose) -> DMat3 {
+        let joint = self.skin.as_ref().zip(self.shape.leading_joint).and_then(|(skin, joint)| skin.get(joint));
         let (node, inner) = joint.copied().unwrap_or((self.node, self.offset));
-        (pose.world[node] * inner).matrix3.determinant()
+        pose.world[node].matrix3 * inner.matrix3
     }
 
     /// Morphs, then skins. A skinned mesh ignores its own node's transform.
-    pub fn place(&self, pose: &Pose, positions: &mut [[f32; 3]]) {
+    pub fn deform(&self, pose: &Pose, positions: &mut [[f32; 3]]) {
         positions.copy_from_slice(&self.shape.rest);
         let weights = pose.weights[self.node].as_deref().unwrap_or(&self.rest_weights);
         let joints: Option<Vec<_>> =

@@ -3,12 +3,19 @@
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::error::{Error, Result};
 
 /// The item that an index from the file stands for.
 pub(super) fn item<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T> {
     items.get(index).ok_or_else(|| Error::invalid(format!("it uses {what} {index}, which does not exist")))
+}
+
+impl Document {
+    pub fn holds_only_motion(&self) -> bool {
+        !self.animations.is_empty() && self.nodes.iter().all(|node| node.mesh.is_none())
+    }
 }
 
 /// Declares structs whose fields may all be absent, under their JSON names in camel case.
@@ -160,6 +167,9 @@ objects! {
     Material {
         name: String,
         pbr_metallic_roughness: BaseColor,
+        normal_texture: Option<IgnoredAny>,
+        occlusion_texture: Option<IgnoredAny>,
+        emissive_texture: Option<IgnoredAny>,
         alpha_mode: String,
         alpha_cutoff: Option<f32>,
         double_sided: bool,
@@ -174,6 +184,8 @@ objects! {
         base_color_factor: Option<[f32; 4]>,
         #[serde(alias = "diffuseTexture")]
         base_color_texture: Option<TextureUse>,
+        #[serde(alias = "specularGlossinessTexture")]
+        metallic_roughness_texture: Option<IgnoredAny>,
     }
     TextureUse {
         index: usize,
@@ -193,6 +205,14 @@ objects! {
     Texture {
         source: Option<usize>,
         sampler: Option<usize>,
+        extensions: TextureExtensions,
+    }
+    TextureExtensions {
+        #[serde(rename = "EXT_texture_webp")]
+        webp: TextureSource,
+    }
+    TextureSource {
+        source: Option<usize>,
     }
     Sampler {
         wrap_s: u32,

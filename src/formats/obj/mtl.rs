@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::animation::{AlphaMode, Material, Wrap};
-use crate::formats::context::Context;
+use crate::formats::context::{Context, OTHER_MAP};
 use crate::formats::geometry::MeshBuilder;
 use crate::formats::text;
 
@@ -12,6 +12,8 @@ struct Entry {
     material: Material,
     /// The texture's name, relative to the library's folder.
     texture: Option<PathBuf>,
+    /// The names of the textures that are not read.
+    other_maps: Vec<PathBuf>,
     is_cut_out: bool,
 }
 
@@ -24,9 +26,13 @@ pub(super) fn materials(
     context: &mut Context,
 ) -> Vec<Option<u32>> {
     let (mut entries, mut seen) = (HashMap::new(), HashSet::new());
-    for line in libraries.iter().filter(|_| !names.is_empty()) {
+    for line in libraries {
+        if names.is_empty() {
+            context.note_link(obj, line);
+            continue;
+        }
         // The line is a list of files, unless it is one name with spaces in it.
-        let is_list = context.linked(obj, line).is_err() && line.matches(".mtl ").count() > 0;
+        let is_list = context.linked(obj, line).is_err() && line.contains(".mtl ");
         for name in if is_list { line.split_whitespace().collect() } else { vec![line.as_str()] } {
             if !seen.insert(name) {
                 continue;
@@ -40,7 +46,11 @@ pub(super) fn materials(
         }
     }
     let add = |name: &String| {
-        let Entry { mut material, texture, is_cut_out } = entries.remove(name)?;
+        let Entry { mut material, texture, other_maps, is_cut_out } = entries.remove(name)?;
+        for other in other_maps.iter().filter(|&other| Some(other) != texture.as_ref()) {
+            context.warn_of_unread(OTHER_MAP, name);
+            context.note_link(obj, &other.to_string_lossy());
+        }
         material.base_color_texture =
             texture.and_then(|name| builder.image_file(obj, &name.to_string_lossy(), context));
         if material.base_color_texture.is_some() {
@@ -63,20 +73,25 @@ fn parse(text: &str, folder: &Path, entries: &mut HashMap<String, Entry>) {
     for (_, line) in text::lines(text) {
         let (keyword, rest) = split_word(line);
         if keyword.eq_ignore_ascii_case("newmtl") {
-            let entry = Entry { material: Material::new(rest), texture: None, is_cut_out: false };
+            let entry =
+                Entry { material: Material::new(rest), texture: None, other_maps: Vec::new(), is_cut_out: false };
             current = Some(entries.entry(rest.to_owned()).insert_entry(entry).into_mut());
         } else if let Some(entry) = &mut current {
             let values: Vec<f32> = rest.split_whitespace().map_while(text::number).take(3).collect();
+            let file = || folder.join(without_options(rest).trim_matches('"'));
             match (keyword.to_ascii_lowercase().as_str(), &values[..]) {
                 ("kd", [grey]) => entry.material.base_color[..3].fill(*grey),
                 ("kd", [_, _, _]) => entry.material.base_color[..3].copy_from_slice(&values),
                 ("d", [alpha]) => entry.material.base_color[3] = *alpha,
-                ("map_d", _) => entry.is_cut_out = true,
                 ("map_kd", _) => {
-                    entry.texture = Some(folder.join(without_options(rest).trim_matches('"')));
+                    entry.texture = Some(file());
                     if rest.contains("-clamp on") {
                         entry.material.wrap = [Wrap::Clamp; 2];
                     }
+                }
+                (map, _) if map.starts_with("map_") || matches!(map, "bump" | "disp" | "norm") => {
+                    entry.is_cut_out |= map == "map_d";
+                    entry.other_maps.push(file());
                 }
                 _ => {}
             }

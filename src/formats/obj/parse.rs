@@ -34,7 +34,7 @@ pub(super) struct Parsed {
     pub libraries: Vec<String>,
     pub materials: Names,
     pub has_other_elements: bool,
-    with_looks: bool,
+    with_attributes: bool,
     colors: Vec<[f32; 4]>,
     uvs: Vec<[f32; 2]>,
     normals: Vec<[f32; 3]>,
@@ -51,9 +51,9 @@ pub(super) struct Parsed {
     triangles: u64,
 }
 
-/// Without `with_looks`, only positions and faces are kept.
-pub(super) fn parse(text: &str, with_looks: bool, limits: &Limits) -> Result<Parsed> {
-    let mut parsed = Parsed { with_looks, ..Parsed::default() };
+/// Without `with_attributes`, only positions and faces are kept.
+pub(super) fn parse(text: &str, with_attributes: bool, limits: &Limits) -> Result<Parsed> {
+    let mut parsed = Parsed { with_attributes, ..Parsed::default() };
     let mut continued = String::new();
     for (number, line) in text::lines(text).chain([(0, "")]) {
         if line.starts_with('#') {
@@ -113,7 +113,7 @@ impl Parsed {
         match keyword {
             "v" | "V" => self.vertex(rest)?,
             "f" | "F" | "fo" => self.face(rest, number)?,
-            _ if !self.with_looks => {}
+            _ if !self.with_attributes => {}
             "vt" | "VT" => {
                 let ([u, v], _) = numbers(rest, 1)?;
                 self.uvs.push([u, 1.0 - v]);
@@ -141,7 +141,7 @@ impl Parsed {
 
     fn vertex(&mut self, words: &str) -> Result<(), String> {
         let ([x, y, z, r, g, b, a], count) = numbers(words, 3)?;
-        if count >= 6 && self.with_looks {
+        if count >= 6 && self.with_attributes {
             self.colors.resize(self.polygons.positions.len(), [f32::NAN; 4]);
             self.colors.push([r, g, b, if count == 7 { a } else { f32::NAN }]);
         }
@@ -154,7 +154,7 @@ impl Parsed {
         let mut size = 0u32;
         for word in words_of(words) {
             let mut indices = [ABSENT; 3];
-            for (kind, digits) in word.split('/').take(if self.with_looks { 3 } else { 1 }).enumerate() {
+            for (kind, digits) in word.split('/').take(if self.with_attributes { 3 } else { 1 }).enumerate() {
                 let index = match digits.parse::<i32>() {
                     Ok(index) if index > 0 => index as usize,
                     Ok(back @ ..=-1) if back.unsigned_abs() as usize <= counts[kind] => {
@@ -176,7 +176,7 @@ impl Parsed {
                 indices[kind] = index as u32 - 1;
             }
             self.polygons.corners.push(indices[0]);
-            if self.with_looks {
+            if self.with_attributes {
                 self.corner_uvs.push(indices[1]);
                 self.corner_normals.push(indices[2]);
             }
@@ -192,7 +192,7 @@ impl Parsed {
         }
         self.polygons.sizes.push(size);
         self.triangles += u64::from(size - 2);
-        if self.with_looks {
+        if self.with_attributes {
             let part = *self.part.get_or_insert_with(|| self.parts.index(""));
             self.polygons.face_parts.push(part);
             self.polygons.face_materials.push(self.material);

@@ -13,15 +13,16 @@ use openusd::{usda, usdc};
 use super::arcs::Arcs;
 use super::vet;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::context::{Context, is_url, linked};
-use crate::formats::file::{self, SharedFile};
-use crate::limits::{Limits, within};
+use crate::formats::context::Context;
+use crate::formats::file::{self, SharedFile, within_source_limit};
+use crate::formats::links::{Links, is_url};
+use crate::limits::Limits;
 
 /// Finds files by USD's identifiers: paths, or `PACKAGE[ENTRY]` for what is inside a `.usdz`.
 #[derive(Clone)]
 pub(super) struct Files {
     folder: PathBuf,
-    allow_outside: bool,
+    links: Links,
     limits: Limits,
     /// The bytes of all layers so far.
     pub layer_bytes: Rc<Cell<u64>>,
@@ -35,7 +36,7 @@ impl Files {
     pub fn new(root: &Path, context: &Context) -> Self {
         Self {
             folder: file::folder(root).to_owned(),
-            allow_outside: context.options.allow_outside_files,
+            links: context.links.clone(),
             limits: context.limits,
             layer_bytes: Rc::default(),
             arcs: Rc::default(),
@@ -56,7 +57,7 @@ impl Files {
             Some((end, inner)) => (&inner[..end], Some(inner[end + 1..].to_owned())),
             None => (identifier, None),
         };
-        Ok((linked(&self.folder, name, self.allow_outside)?, entry))
+        Ok((self.links.find(&self.folder, name)?, entry))
     }
 
     pub fn load(&self, identifier: &str) -> Result<Vec<u8>> {
@@ -66,7 +67,7 @@ impl Files {
         let found = entries(&package)?.into_iter().find(|(name, _)| *name == entry);
         let (_, range) =
             found.ok_or_else(|| Error::new(ErrorKind::Io, format!("{entry:?} is missing from the package")))?;
-        let mut bytes = vec![0; within(range.end - range.start, self.limits.decoded_bytes, "bytes in one file")?];
+        let mut bytes = vec![0; within_source_limit(range.end - range.start, &self.limits, "bytes in one file")?];
         package.read_at(range.start, &mut bytes).map(|()| bytes)
     }
 
@@ -88,7 +89,7 @@ impl Files {
         }
         let bytes = self.load(identifier)?;
         self.layer_bytes.set(self.layer_bytes.get() + bytes.len() as u64);
-        within(self.layer_bytes.get(), self.limits.decoded_bytes, "bytes of layers")?;
+        within_source_limit(self.layer_bytes.get(), &self.limits, "bytes of layers")?;
         let bytes = vet::layer(bytes, &self.limits)?;
         // What does not parse here has no arcs, and openusd says what is wrong with it.
         if bytes.starts_with(usdc::MAGIC) {

@@ -18,9 +18,10 @@ use openusd::sdf::Value;
 use openusd::usd::{Prim, Stage};
 
 use super::context::Context;
+use super::faults::without_panic;
 use super::geometry::{MeshBuilder, motion};
-use super::rig_times::{self, Curves};
-use super::source::{Source, without_panic};
+use super::rig_times::{self, KeyTimes};
+use super::source::Source;
 use super::timeline::{self, DEFAULT_FPS};
 use super::{UpAxis, file};
 use crate::animation::Clip;
@@ -80,7 +81,6 @@ fn read_stage(path: &Path, context: &mut Context) -> Result<Source> {
         found.push((Object { node: rig.nodes.add(&prim, context)?, points, binding }, prim, name));
     }
     let (mut clip, times) = clip(&stage, &file::stem(path), &rig, found.iter().map(|entry| &entry.0), context)?;
-    let poses: Vec<_> = timeline::probes(times.len()).map(|frame| rig.pose(times[frame])).collect();
 
     let (mut builder, mut materials, mut objects) =
         (MeshBuilder::default(), material::Materials::new(&real, &files), Vec::new());
@@ -98,11 +98,7 @@ fn read_stage(path: &Path, context: &mut Context) -> Result<Source> {
             mesh::check_topology(&prim, &object.points, context).map_err(|error| error.in_object(&name))?;
         }
         let polygons = mesh::polygons(&prim, &name, &object.points, &mut materials, &mut builder, context);
-        let mut polygons = polygons.map_err(|error| error.in_object(&name))?;
-        polygons.clockwise ^= motion::is_mirrored(poses.iter().map(|(matrices, skeletons)| {
-            let skinned = object.binding.as_ref().and_then(|binding| binding.determinant(&skeletons[binding.skeleton]));
-            skinned.unwrap_or_else(|| matrices[object.node].matrix3.determinant())
-        }));
+        let polygons = polygons.map_err(|error| error.in_object(&name))?;
         builder.add(polygons, context)?;
         timeline::hide(&mut clip, objects.len(), hidden.remove(0));
         objects.push(object);
@@ -112,10 +108,18 @@ fn read_stage(path: &Path, context: &mut Context) -> Result<Source> {
         context.warn(format!("a part of the stage may be missing: {error}"));
     }
 
-    let frames = move |_, frame: usize, mut out: &mut [[f32; 3]]| {
+    builder.orient([times.len()], |_, frame| {
         let (matrices, skeletons) = rig.pose(times[frame]);
+        let transform = |Object { node, binding, .. }: &Object| {
+            let skinned = binding.as_ref().and_then(|binding| binding.leading_transform(&skeletons[binding.skeleton]));
+            skinned.unwrap_or(matrices[*node].matrix3)
+        };
+        Ok(objects.iter().map(transform).collect())
+    });
+    let pose = move |_, time: f64, mut out: &mut [[f32; 3]]| {
+        let (matrices, skeletons) = rig.pose(time);
         for Object { node, points, binding } in &objects {
-            let (from, to, fraction) = points.around(times[frame]);
+            let (from, to, fraction) = points.around(time);
             let positions = out.split_off_mut(..from.len()).unwrap_or_default();
             positions.copy_from_slice(from);
             if fraction > 0.0 {
@@ -128,15 +132,15 @@ fn read_stage(path: &Path, context: &mut Context) -> Result<Source> {
         }
         Ok(())
     };
-    builder.finish(vec![clip], frames, context)
+    builder.finish_rig(vec![clip], vec![times], pose, context)
 }
 
 /// The wanted meshes that a renderer would draw, with their parts' names.
 fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Vec<(Prim, String)>> {
     const OTHERS: [&str; 12] = [
         "Points",
-        "BasisCurves",
-        "NurbsCurves",
+        "BasisKeyTimes",
+        "NurbsKeyTimes",
         "NurbsPatch",
         "Cube",
         "Sphere",
@@ -255,7 +259,7 @@ fn clip<'a>(
         None => [0.0; 2],
     };
     let curves =
-        Curves { cues: switches().flatten().map(|code| code / codes_per_second).collect(), ..Curves::default() };
+        KeyTimes { events: switches().flatten().map(|code| code / codes_per_second).collect(), ..KeyTimes::default() };
     let (clip, seconds) =
         rig_times::sample(name, codes.map(|code| code / codes_per_second), fps, &curves, &context.limits)?;
     Ok((clip, seconds.into_iter().map(|seconds| seconds * codes_per_second).collect()))

@@ -162,9 +162,9 @@ impl Binding {
         Ok(Some(Self { skeleton: index, morphs, influences: influences(prim, vertices, skeleton, context)?, bind }))
     }
 
-    /// Of the transform that places the first vertex.
-    pub fn determinant(&self, posed: &Posed) -> Option<f64> {
-        Some((*posed.joints.get(self.influences.as_ref()?.leading_joint())? * self.bind).matrix3.determinant())
+    /// The linear part of the transform that moves most of the mesh.
+    pub fn leading_transform(&self, posed: &Posed) -> Option<glam::DMat3> {
+        Some((*posed.joints.get(self.influences.as_ref()?.leading_joint())? * self.bind).matrix3)
     }
 
     /// Morphs, then skins. `own` is the mesh's transform, which a skin overrides.

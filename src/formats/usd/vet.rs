@@ -6,6 +6,7 @@ use std::io::Cursor;
 use openusd::usdc::{CrateFile, MAGIC};
 
 use crate::error::{Error, Result};
+use crate::formats::file::within_source_limit;
 use crate::formats::text;
 use crate::limits::{Limits, within};
 
@@ -79,11 +80,11 @@ fn binary(bytes: &[u8], limits: &Limits) -> Result<()> {
     }
     let mut walk = Walk { bytes, minor, at: 16, expanded: 0, steps: 64 * bytes.len() + (1 << 20) };
     walk.sections().ok_or_else(damaged)?;
-    within(walk.expanded, limits.decoded_bytes, "bytes of decoded data")?;
+    within_source_limit(walk.expanded, limits, "bytes of decoded data")?;
     let file = CrateFile::open(Cursor::new(bytes)).map_err(|error| Error::invalid(format!("{error:#}")))?;
     file.paths.iter().try_for_each(|found| path(found.as_str()))?;
     file.fields.iter().try_for_each(|field| walk.value(field.value_rep.0, 0)).ok_or_else(damaged)?;
-    within(walk.expanded, limits.decoded_bytes, "bytes of decoded data").map(drop)
+    within_source_limit(walk.expanded, limits, "bytes of decoded data").map(drop)
 }
 
 /// Follows every count in a binary layer, and gives `None` where the bytes cannot back one.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::animation::{Mesh, Smoothing};
-use crate::formats::geometry::root;
+use crate::formats::geometry::union_find::UnionFind;
 
 /// Parts that touch. Each group gets targets of its own: a rigid piece then needs a dozen at most,
 /// however many other pieces move. Touching parts stay together, so they cannot crack apart.
@@ -24,17 +24,16 @@ pub(super) fn find(mesh: &Mesh, smoothing: &Smoothing, pose: &[[f32; 3]]) -> Vec
         3 * triangles.start as usize..3 * triangles.end as usize
     };
     let (vertices, fans) = (mesh.triangles.as_flattened(), smoothing.corner_fans.as_flattened());
-    let (mut parents, mut owners) = (Vec::from_iter(0..mesh.parts.len() as u32), HashMap::new());
+    let (mut touching, mut owners) = (UnionFind::new(mesh.parts.len()), HashMap::new());
     for (index, surface) in mesh.surfaces.iter().enumerate() {
         for &vertex in &vertices[corners(index)] {
             let owner = *owners.entry(pose[vertex as usize].map(f32::to_bits)).or_insert(surface.part);
-            let (a, b) = (root(&mut parents, owner), root(&mut parents, surface.part));
-            parents[a.max(b) as usize] = a.min(b);
+            touching.join(owner, surface.part);
         }
     }
     let mut groups = vec![Group::default(); mesh.parts.len()];
     for (index, surface) in mesh.surfaces.iter().enumerate().filter(|(_, surface)| !surface.triangles.is_empty()) {
-        let group = &mut groups[root(&mut parents, surface.part) as usize];
+        let group = &mut groups[touching.root(surface.part) as usize];
         group.surfaces.push(index);
         group.vertices.extend(&vertices[corners(index)]);
         group.fans.extend(&fans[corners(index)]);

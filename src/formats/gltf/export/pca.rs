@@ -55,20 +55,20 @@ pub(super) fn fit(
     };
     let blocks = || (0..).step_by(BLOCK).zip(frames.chunks(BLOCK).map(read));
 
-    let mut spans = vec![Span { basis: Vec::new(), scatter: Mat::zeros(0, 0) }; groups.len()];
+    let mut subspaces = vec![Subspace { basis: Vec::new(), scatter: Mat::zeros(0, 0) }; groups.len()];
     for (_, block) in blocks() {
         let block = block?;
-        spans
+        subspaces
             .iter_mut()
             .zip(groups)
-            .for_each(|(span, group)| span.learn(&offsets(&block, &base.positions, &group.vertices), goal));
-        if spans.iter().map(|span| 4 * span.basis.len()).sum::<usize>() > MOST_BYTES {
+            .for_each(|(subspace, group)| subspace.extend(&offsets(&block, &base.positions, &group.vertices), goal));
+        if subspaces.iter().map(|span| 4 * span.basis.len()).sum::<usize>() > MOST_BYTES {
             return Err(Error::limit(
                 "the motion needs more morph targets than a .glb can hold. Write one clip, or a .pc2.",
             ));
         }
     }
-    let morphs = spans.into_iter().zip(groups).map(|(span, group)| span.into_morphs(group, frames.len()));
+    let morphs = subspaces.into_iter().zip(groups).map(|(subspace, group)| subspace.into_morphs(group, frames.len()));
     let mut morphs = morphs.collect::<Result<Vec<_>>>()?;
     for (first, block) in blocks() {
         let block = block?;
@@ -108,15 +108,15 @@ fn offsets(block: &[Points], base: &[[f32; 3]], members: &[u32]) -> Mat<f32> {
 
 /// The space that a group's frames lie in.
 #[derive(Clone)]
-struct Span {
+struct Subspace {
     /// Orthonormal columns.
     basis: Vec<f32>,
     /// The sum of the outer products of the frames' coordinates in that basis.
     scatter: Mat<f64>,
 }
 
-impl Span {
-    fn learn(&mut self, offsets: &Mat<f32>, goal: f32) {
+impl Subspace {
+    fn extend(&mut self, offsets: &Mat<f32>, goal: f32) {
         grow(&mut self.basis, offsets, 0.5 * goal);
         let found = columns(&self.basis, offsets.nrows()).transpose() * offsets;
         let coordinates = Mat::from_fn(found.nrows(), found.ncols(), |row, column| f64::from(found[(row, column)]));

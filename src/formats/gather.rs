@@ -1,0 +1,72 @@
+//! Joins the clips of several inputs that share a mesh.
+
+use std::path::Path;
+
+use super::context::Context;
+use super::file;
+use super::format::Format;
+use super::source::{Flip, Poses, Source};
+use crate::animation::Mesh;
+use crate::error::{Count, Error, Result};
+
+/// One source with the clips of all. The first gives the mesh.
+pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -> Result<Source> {
+    if sources.len() == 1 {
+        return Ok(sources.remove(0).1);
+    }
+    let (first_path, first) = sources.first().ok_or_else(|| Error::argument("no input was given"))?;
+    let (first_path, mesh, spans) = (*first_path, first.mesh.clone(), first.spans.clone());
+    let is_rig = sources.iter().any(|(_, source)| source.is_rig);
+    let (mut clips, mut flips, mut inputs) = (Vec::new(), Vec::new(), Vec::new());
+    // For each clip, its input and its index there.
+    let mut origins = Vec::new();
+    for (path, mut source) in sources {
+        check_same_mesh(path, &source.mesh, first_path, &mesh)?;
+        let hides_parts = !source.flips.is_empty() || source.clips.iter().any(|clip| !clip.hidden.is_empty());
+        if hides_parts && source.mesh.parts.len() != mesh.parts.len() {
+            context.warn(format!(
+                "{} has other parts than the first input, so none is hidden or mirrored",
+                path.display()
+            ));
+            source.clips.iter_mut().for_each(|clip| clip.hidden.clear());
+            source.flips.clear();
+        }
+        // Exporters give every file's only clip the same name.
+        if source.clips.len() == 1 && Format::of(path).is_some_and(|format| !format.is_frame()) {
+            source.clips[0].name = file::stem(path);
+        }
+        flips.extend(source.flips.into_iter().map(|flip| Flip { clip: clips.len() + flip.clip, ..flip }));
+        origins.extend((0..source.clips.len()).map(|clip| (inputs.len(), clip)));
+        clips.extend(source.clips);
+        inputs.push(source.poses);
+    }
+    let poses: Poses = Box::new(move |clip, moment, out| {
+        let (input, clip) = origins[clip];
+        inputs[input](clip, moment, out)
+    });
+    Ok(Source { mesh, spans, clips, poses, is_rig, flips })
+}
+
+fn check_same_mesh(path: &Path, mesh: &Mesh, first_path: &Path, first: &Mesh) -> Result<()> {
+    let (path, first_path) = (path.display(), first_path.display());
+    if (mesh.vertex_count, mesh.triangles.len()) != (first.vertex_count, first.triangles.len()) {
+        return Err(Error::invalid(format!(
+            "{path} has {} vertices and {} triangles, but {first_path} has {} and {}. The clips of one reel need the \
+             same mesh.",
+            Count(mesh.vertex_count),
+            Count(mesh.triangles.len()),
+            Count(first.vertex_count),
+            Count(first.triangles.len())
+        )));
+    }
+    // A polygon may be split another way in another pose, which changes a few triangles.
+    let shares_a_vertex = |a: &[u32; 3], b: &[u32; 3]| a.iter().any(|vertex| b.contains(vertex));
+    let changed = mesh.triangles.iter().zip(&first.triangles).filter(|(a, b)| !shares_a_vertex(a, b)).count();
+    if changed * 10 > mesh.triangles.len() {
+        return Err(Error::invalid(format!(
+            "{path} has other faces than {first_path}. If their vertices are in the same order, name the faces with \
+             --mesh."
+        )));
+    }
+    Ok(())
+}
