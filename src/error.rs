@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Gpu,
     /// The caller cancelled the work.
     Cancelled,
+    /// Bytes of a [`Download`](crate::runtime::Download) have not arrived yet. Try again when they have.
+    Pending,
 }
 
 /// What went wrong, where, and what to do about it.
@@ -77,7 +79,9 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, error.to_string())
+        let is_pending = |inner: &&Self| inner.kind == ErrorKind::Pending;
+        let pending = error.get_ref().and_then(|inner| inner.downcast_ref()).filter(is_pending);
+        pending.cloned().unwrap_or_else(|| Self::new(ErrorKind::Io, error.to_string()))
     }
 }
 

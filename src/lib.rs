@@ -17,6 +17,7 @@
 //! | To | Start at | Feature |
 //! |---|---|---|
 //! | decode on the CPU | [`Reel`] | none |
+//! | play in any engine | [`runtime`] | none |
 //! | play on your wgpu device | `gpu::Player` | `gpu` |
 //! | compress | `encode()` | `encode`, and `video` for geometry video |
 //! | read and write other programs' files | `formats::read` | `formats`, and `scenes` for glTF, FBX and USD |
@@ -40,6 +41,7 @@ pub mod output;
 #[doc(hidden)]
 pub mod readable;
 pub mod reel;
+pub mod runtime;
 #[cfg(feature = "render")]
 pub mod stage;
 #[cfg(feature = "viewer")]

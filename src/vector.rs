@@ -33,7 +33,6 @@ pub(crate) fn distance(a: Vec3, b: Vec3) -> f64 {
 
 /// A dot product in eight lanes, which vectorises. `b` is at least as long as `a`.
 #[inline]
-#[allow(dead_code, reason = "not every set of features works on slices")]
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let mut lanes = [0.0; 8];
@@ -45,7 +44,6 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 /// `sum += factor * values`.
 #[inline]
-#[allow(dead_code, reason = "not every set of features works on slices")]
 pub(crate) fn add_scaled(sum: &mut [f32], factor: f32, values: &[f32]) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }

@@ -10,3 +10,4 @@ mod golden;
 mod hostile;
 #[cfg(all(feature = "encode", feature = "video"))]
 mod methods;
+mod runtime;

@@ -1,11 +1,17 @@
 // Reads vertices back through the interface that draws them: each becomes a few points, and each
-// point fills one pixel with four of its numbers. src/verify/probe.rs takes them apart.
+// point fills one pixel with four of its numbers. src/verify/probe.rs takes them apart,
+// and defines `probed_vertex`.
 
 // Twin of `Window` in src/verify/probe.rs.
 struct Window {
     first_vertex: u32,
     pixels_per_vertex: u32,
     size: vec2<u32>,
+    // What `reel_vertex_at` is asked for, if that is the function that is probed.
+    clip: u32,
+    seconds: f32,
+    loops: u32,
+    padding: u32,
 }
 
 @group(WINDOW_GROUP) @binding(0) var<uniform> window: Window;
@@ -18,7 +24,7 @@ struct Pixel {
 @vertex
 fn vertex(@builtin(vertex_index) pixel: u32, @builtin(instance_index) instance: u32) -> Pixel {
     let index = window.first_vertex + pixel / window.pixels_per_vertex;
-    let v = reel_vertex(index, instance);
+    let v = probed_vertex(index, instance);
     var value: vec4<u32>;
     switch pixel % window.pixels_per_vertex {
         case 0u: { value = vec4(bitcast<vec3<u32>>(v.local_position), v.source); }

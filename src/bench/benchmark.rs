@@ -10,9 +10,10 @@ use super::row::Row;
 use super::scene::{Scene, reel_wgsl};
 use super::vat::BakedVat;
 use crate::error::{ErrorKind, Result};
-use crate::gpu::{GpuReel, Instance, POSED_LAYOUT, PackedReel, Path, Player, PlayerOptions, Playhead, fetched_bytes};
+use crate::gpu::{GpuReel, Instance, POSED_LAYOUT, PackedReel, Path, Player, PlayerOptions, Playhead};
 use crate::headless::Headless;
 use crate::reel::Reel;
+use crate::runtime::Cost;
 use crate::verify::Probe;
 
 /// The entry that all others are timed against.
@@ -147,9 +148,8 @@ impl Benchmark {
         // If the device cannot hold the instances, that shows now and not in a round.
         uploaded.prepare(&self.arrange(0)?)?;
 
-        let segment = reel.segment(reel.cursor(0, sample.playhead.seconds)?.segment)?;
         let poses = if variant.cross_fade { 2.0 } else { 1.0 };
-        let mut fetched = poses * fetched_bytes(packed.geometry(), &segment, variant.max_rank);
+        let mut fetched = poses * Cost::at_rank(&reel, variant.max_rank)?.fetched_bytes;
         let computes = player.path() == Path::Compute;
         if computes {
             // Each triangle of a fan takes two indices and two positions, and then the vertex is drawn.

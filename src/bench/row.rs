@@ -9,7 +9,7 @@ pub struct Row {
     /// `static`, `vat`, `vertex` or `compute`.
     pub path: &'static str,
     /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `image`, `half rank`,
-    /// `cross-fade`, or `full vertex`, which calls `reel_vertex` even where the reel is [bare](crate::gpu::GpuReel::is_bare).
+    /// `cross-fade`, or `full vertex`, which takes [the shader that draws any reel](crate::gpu::Player::wgsl).
     /// The `default` VAT takes four fetches and 128 bits a vertex and frame, and the `lean` one two and 64.
     pub variant: &'static str,
     /// The player's path, if a reel was drawn.

@@ -6,7 +6,7 @@ use glam::{Mat4, Vec3};
 
 use super::options::Options;
 use crate::error::Result;
-use crate::gpu::{GpuReel, Instance, Player, Playhead};
+use crate::gpu::{Features, GpuReel, Instance, Player, Playhead};
 use crate::headless::pipeline::{PipelineDescriptor, UniformGroup};
 use crate::headless::{Canvas, Headless};
 use crate::reel::Reel;
@@ -113,6 +113,6 @@ impl Scene {
 /// The vertex shader for the prepared instances of `reel`: the one that [`Lit`](crate::gpu::Lit) would pick,
 /// or if `general` the one that draws any reel.
 pub(super) fn reel_wgsl(player: &Player, reel: &GpuReel, general: bool) -> String {
-    let function = if reel.is_bare() && !general { "reel_bare_vertex" } else { "reel_vertex" };
-    player.wgsl() + &include_str!("../../shaders/bench/reel.wgsl").replace("REEL_FUNCTION", function)
+    let features = if general { Features::ALL } else { reel.features() };
+    player.wgsl_for(features) + include_str!("../../shaders/bench/reel.wgsl")
 }

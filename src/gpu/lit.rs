@@ -1,20 +1,14 @@
 //! A ready-made pipeline, to see a reel before you write a shader for it.
 
-use super::shader::{self, Recipe, Scene};
-use super::{GpuReel, Path, Player};
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
-pub(super) const SHADING: &str = include_str!("../../shaders/lit.wgsl");
-/// The module's functions that give a vertex: for any reel, and for one that is [bare](GpuReel::is_bare).
-pub(super) const VARIANTS: [&str; 2] = ["reel_vertex", "reel_bare_vertex"];
+use super::bindings;
+use super::player::Player;
+use super::uploaded::GpuReel;
+use crate::runtime::Features;
 
-/// The whole shader, for one of the [`VARIANTS`].
-pub(super) fn source(path: Path, group: u32, variant: &str) -> String {
-    let vertex =
-        format!("fn lit_vertex(index: u32, instance: u32) -> ReelVertex {{ return {variant}(index, instance); }}");
-    shader::with_module(path, group, &[SHADING, &vertex, include_str!("../../shaders/lit_reel.wgsl")])
-}
-
-/// Twin of `Scene` in `shaders/lit.wgsl`.
+/// Twin of `Scene` in `shaders/gpu/lit.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Uniforms {
@@ -25,13 +19,23 @@ struct Uniforms {
 }
 
 /// Draws reels in one colour times their vertex colours, two-sided, under a sun and a sky at +Y.
+///
+/// It builds a pipeline for each set of [`Features`] when it first meets it.
 #[derive(Debug)]
 pub struct Lit {
     player: Player,
-    /// One for each of the [`VARIANTS`].
-    pipelines: [wgpu::RenderPipeline; 2],
-    pub(super) scene: Scene,
+    uniforms: wgpu::Buffer,
+    scene: wgpu::BindGroup,
+    layout: wgpu::PipelineLayout,
     format: wgpu::TextureFormat,
+    depth: Option<wgpu::DepthStencilState>,
+    samples: u32,
+    pipelines: Mutex<HashMap<Features, wgpu::RenderPipeline>>,
+}
+
+/// The group of its own uniforms: the lowest that the reel leaves free.
+fn scene_group(player: &Player) -> u32 {
+    u32::from(player.group() == 0)
 }
 
 impl Lit {
@@ -42,13 +46,18 @@ impl Lit {
         depth: Option<wgpu::DepthStencilState>,
         samples: u32,
     ) -> Self {
-        let scene = Scene::new::<Uniforms>(player.device(), player.group());
-        let recipe = Recipe { buffers: &[], topology: Default::default(), color: format, depth, samples };
-        let pipelines = VARIANTS.map(|variant| {
-            let source = source(player.path(), player.group(), variant);
-            scene.pipeline(player.device(), player.layout(), source, recipe.clone())
-        });
-        Self { player: player.clone(), pipelines, scene, format }
+        let device = &player.0.device;
+        let uniforms = bindings::uniform_buffer::<Uniforms>(device);
+        let uniform = bindings::buffer_type(wgpu::BufferBindingType::Uniform);
+        let scene_layout = bindings::layout(device, wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform]);
+        let scene = bindings::bind_group(device, &scene_layout, [uniforms.as_entire_binding()]);
+
+        let mut groups = vec![None; player.group().max(1) as usize + 1];
+        groups[player.group() as usize] = Some(player.layout());
+        groups[scene_group(player) as usize] = Some(&scene_layout);
+        let layout = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &groups, ..Default::default() };
+        let layout = device.create_pipeline_layout(&layout);
+        Self { player: player.clone(), uniforms, scene, layout, format, depth, samples, pipelines: Mutex::default() }
     }
 
     /// Sets the camera (column by column), the direction towards the sun, and a linear RGBA colour,
@@ -58,13 +67,42 @@ impl Lit {
         let length = crate::vector::distance(to_sun, [0.0; 3]).max(1e-30) as f32;
         let gamma = if matches!(self.format, Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm) { 1.0 / 2.2 } else { 1.0 };
         let uniforms = Uniforms { view_projection, to_sun: to_sun.map(|value| value / length), gamma, color };
-        self.player.queue().write_buffer(&self.scene.buffer, 0, bytemuck::bytes_of(&uniforms));
+        self.player.0.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&uniforms));
     }
 
     /// Draws all prepared instances of a reel that the same player uploaded.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel) {
-        pass.set_pipeline(&self.pipelines[usize::from(reel.is_bare())]);
-        self.scene.bind(pass);
+        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        pass.set_pipeline(pipelines.entry(reel.features()).or_insert_with_key(|&features| self.pipeline(features)));
+        pass.set_bind_group(scene_group(&self.player), &self.scene, &[]);
         reel.draw(pass);
+    }
+
+    fn pipeline(&self, features: Features) -> wgpu::RenderPipeline {
+        let device = &self.player.0.device;
+        let group = format!("const SCENE_GROUP: u32 = {}u;", scene_group(&self.player));
+        let source = [&self.player.wgsl_for(features), &group, include_str!("../../shaders/gpu/lit.wgsl")].join("\n");
+        let module = &bindings::compile(device, source);
+        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some("meshreel"),
+            layout: Some(&self.layout),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some("vertex"),
+                compilation_options: Default::default(),
+                buffers: &[],
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: Some("fragment"),
+                compilation_options: Default::default(),
+                targets: &[Some(self.format.into())],
+            }),
+            primitive: Default::default(),
+            depth_stencil: self.depth.clone(),
+            multisample: wgpu::MultisampleState { count: self.samples, ..Default::default() },
+            multiview_mask: None,
+            cache: None,
+        })
     }
 }

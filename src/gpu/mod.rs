@@ -3,7 +3,9 @@
 //! A [`Player`] uploads a reel's integers once. Each frame, [`GpuReel::prepare`] writes a small record
 //! for each [`Instance`], and one draw shows them all: the vertex shader rebuilds each position and
 //! normal from its cluster's basis. Draw with the built-in [`Lit`] pipeline, or put
-//! [`Player::wgsl`] in front of your own shader. `docs/renderer.md` has the details.
+//! [`Player::wgsl_for`] in front of your own shader. `docs/renderer.md` has the details.
+//!
+//! It is a thin host on [`runtime`](crate::runtime), and stays on wgpu 30.
 //!
 //! ```no_run
 //! use meshreel::gpu::{Instance, Lit, Player, Playhead};
@@ -20,30 +22,26 @@
 //! # Ok(()) }
 //! ```
 
+mod bindings;
 mod compute;
-mod geometry;
-mod instance;
+mod context;
 mod lit;
-mod order;
-mod pack;
+mod memory;
+mod path;
 mod player;
-mod playhead;
-mod records;
-mod residency;
-mod shader;
-mod store;
+mod posed;
+mod stores;
 mod uploaded;
+mod wgsl;
 
-pub use compute::POSED_LAYOUT;
-pub use geometry::Geometry;
-pub use instance::{Blend, Instance};
 pub use lit::Lit;
-#[cfg(feature = "render")]
-pub(crate) use pack::fetched_bytes;
-pub use pack::{PackedReel, gpu_bytes, vat_bytes};
-pub use player::{Path, Player, PlayerOptions};
-pub use playhead::{Playhead, Repeat};
-pub use uploaded::{GpuReel, Usage};
+pub use memory::{gpu_bytes, vat_bytes};
+pub use path::Path;
+pub use player::{Player, PlayerOptions};
+pub use posed::POSED_LAYOUT;
+pub use uploaded::GpuReel;
+
+pub use crate::runtime::{Blend, Features, Geometry, Instance, PackedReel, Playhead, Repeat, Usage};
 
 // Public paths for what is built on this module. No code in this folder uses them.
 #[cfg(feature = "render")]

@@ -4,173 +4,135 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::pack::{self, PackedReel, Source};
-use super::records::{self, Records};
-use super::residency::Residency;
-use super::store::{Store, TEXEL_BYTES};
-use super::{Geometry, Instance, POSED_LAYOUT, Player, compute, shader};
-use crate::error::Result;
+use super::bindings;
+use super::context::Context;
+use super::posed::{POSED_LAYOUT, PosedBuffers};
+use super::stores::Stores;
+use crate::error::{ErrorKind, Result};
 use crate::reel::Reel;
+use crate::runtime::{Features, Geometry, Instance, PackedReel, Playback, Usage};
 
-/// Twin of `ReelHeader` in `shaders/model.wgsl`.
-#[derive(Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct Header {
-    vertex_count: u32,
-    instance_count: u32,
-    sources: u32,
-    cluster_bits: u32,
-    turn_mask: u32,
-    padding: [u32; 3],
-}
-
-/// What a [`GpuReel`] holds at the moment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Usage {
-    /// The size of its buffers and textures, beyond a static mesh's indices, UVs and colours.
-    pub gpu_bytes: u64,
-    /// The segments that are on the GPU.
-    pub resident_segments: usize,
-    /// How often a streaming reel needed a segment that it had not foreseen, as after a seek.
-    pub stalls: u64,
-}
-
-/// A reel on the GPU, with the instances of the current frame. [`Player::upload`] makes one.
+/// A reel on the GPU, with the instances of the current frame. [`Player::upload`](super::Player::upload) makes one.
 pub struct GpuReel {
-    player: Player,
-    source: Arc<Source>,
-    residency: Residency,
-    records: Records,
-    instances: Store,
-    header: Header,
-    header_buffer: wgpu::Buffer,
+    context: Arc<Context>,
+    playback: Playback,
+    stores: Stores,
     indices: wgpu::Buffer,
     index_format: wgpu::IndexFormat,
-    compute: Option<compute::Buffers>,
-    /// For drawing, and for the compute pass. `None` after a buffer was replaced.
-    bindings: Option<(wgpu::BindGroup, Option<wgpu::BindGroup>)>,
+    /// Only on the compute path.
+    posed: Option<PosedBuffers>,
+    bind_groups: BindGroups,
     /// 0 until `prepare` has succeeded.
     instance_count: u32,
 }
 
+struct BindGroups {
+    drawing: wgpu::BindGroup,
+    computing: Option<wgpu::BindGroup>,
+}
+
+impl BindGroups {
+    fn new(context: &Context, stores: &Stores, posed: Option<&PosedBuffers>) -> Self {
+        let mut resources: Vec<_> = stores.bindings().collect();
+        resources.extend(posed.map(|posed| posed.vertices.as_entire_binding()));
+        let drawing = bindings::bind_group(&context.device, &context.layout, resources.clone());
+        let computing = context.compute.as_ref().zip(posed).map(|(pipelines, posed)| {
+            resources.extend([posed.rings.as_entire_binding(), posed.count.as_entire_binding()]);
+            bindings::bind_group(&context.device, &pipelines.layout, resources)
+        });
+        Self { drawing, computing }
+    }
+}
+
+fn index_buffer(context: &Context, geometry: &Geometry) -> Result<(wgpu::Buffer, wgpu::IndexFormat)> {
+    let corners = geometry.triangles().as_flattened();
+    let upload = |bytes: &[u8]| context.buffer(bytes, wgpu::BufferUsages::INDEX, "the mesh's indices");
+    // WebGL2 always takes the highest index for the end of a strip.
+    if geometry.vertex_count() > usize::from(u16::MAX) {
+        return Ok((upload(bytemuck::cast_slice(corners))?, wgpu::IndexFormat::Uint32));
+    }
+    let mut short: Vec<u16> = corners.iter().map(|&vertex| vertex as u16).collect();
+    short.resize(short.len().next_multiple_of(2), 0);
+    Ok((upload(bytemuck::cast_slice(&short))?, wgpu::IndexFormat::Uint16))
+}
+
 impl GpuReel {
-    pub(super) fn new(player: &Player, packed: &PackedReel) -> Result<Self> {
-        let geometry = packed.geometry();
-        let corners = geometry.triangles().as_flattened();
-        let upload = |bytes: &[u8]| player.buffer(bytes, wgpu::BufferUsages::INDEX, "the mesh's indices");
-        // WebGL2 always takes the highest index for the end of a strip.
-        let (indices, index_format) = if geometry.vertex_count() <= usize::from(u16::MAX) {
-            let mut short: Vec<u16> = corners.iter().map(|&vertex| vertex as u16).collect();
-            short.resize(short.len().next_multiple_of(2), 0);
-            (upload(bytemuck::cast_slice(&short))?, wgpu::IndexFormat::Uint16)
-        } else {
-            (upload(bytemuck::cast_slice(corners))?, wgpu::IndexFormat::Uint32)
-        };
-        let mut reel = Self {
-            player: player.clone(),
-            source: packed.source.clone(),
-            residency: Residency::new(player, packed)?,
-            records: Records::default(),
-            instances: Store::new(player, records::plain_length(&packed.source.reel), "one instance")?,
-            header: Header::default(),
-            header_buffer: shader::uniform_buffer::<Header>(player.device()),
+    pub(super) fn new(context: &Arc<Context>, packed: &PackedReel) -> Result<Self> {
+        let (indices, index_format) = index_buffer(context, packed.geometry())?;
+        let mut stores = Stores::new(context);
+        let playback = Playback::new(packed, &mut stores)?;
+        let posed = context.compute.as_ref().map(|_| PosedBuffers::new(context, packed.geometry())).transpose()?;
+        stores.were_replaced = false;
+        let bind_groups = BindGroups::new(context, &stores, posed.as_ref());
+        Ok(Self {
+            context: context.clone(),
+            playback,
+            stores,
             indices,
             index_format,
-            compute: player.compute().map(|_| compute::Buffers::new(player, geometry)).transpose()?,
-            bindings: None,
+            posed,
+            bind_groups,
             instance_count: 0,
-        };
-        reel.rebind();
-        Ok(reel)
+        })
     }
 
     /// The reel that was uploaded.
     pub fn reel(&self) -> &Reel {
-        &self.source.reel
+        self.playback.packed().reel()
     }
 
     /// The vertices and triangles that it draws.
     pub fn geometry(&self) -> &Geometry {
-        &self.source.geometry
+        self.playback.packed().geometry()
     }
 
     /// What it holds at the moment.
     pub fn usage(&self) -> Usage {
-        let stores = (self.residency.store.texels() + self.instances.texels()) * TEXEL_BYTES;
-        let compute = self.compute.as_ref().map_or(0, |buffers| buffers.posed.size() + buffers.rings.size());
-        let looks = pack::static_bytes(self.reel(), self.geometry().vertex_count());
-        Usage {
-            gpu_bytes: stores + compute + self.header_buffer.size() - looks,
-            resident_segments: self.residency.resident_segments(),
-            stalls: self.residency.stalls,
-        }
+        let mut usage = self.playback.usage();
+        usage.gpu_bytes += self.posed.as_ref().map_or(0, PosedBuffers::bytes);
+        usage
+    }
+
+    /// Whether the whole reel is on the GPU. Only then can the shader's `reel_vertex_at` play it by time alone.
+    pub fn is_resident(&self) -> bool {
+        self.playback.is_resident()
     }
 
     /// Sets what the next draws show, in any number of passes. Call it before you record them, and
     /// submit them before you call it again.
     ///
-    /// It writes 176 bytes an instance to the queue, and on the compute path submits that pass. A
-    /// streaming reel waits here for a segment that is not ready. After an error, draws show nothing.
+    /// It writes 240 bytes an instance to the queue, and on the compute path submits that pass. A
+    /// streaming reel waits here for a segment that is not ready. After an error, draws show nothing; but after
+    /// one that is only [`Pending`](ErrorKind::Pending), they show what they did before.
     pub fn prepare(&mut self, instances: &[Instance]) -> Result<()> {
-        self.instance_count = 0;
-        if instances.is_empty() {
-            return Ok(());
-        }
         let written = self.write(instances);
-        self.rebind();
-        written?;
-        self.instance_count = instances.len() as u32;
-        if let (Some(pipelines), Some((_, Some(bindings)))) = (self.player.compute(), &self.bindings) {
-            pipelines.run(&self.player, bindings, self.instance_count * self.header.vertex_count);
+        if std::mem::take(&mut self.stores.were_replaced) {
+            self.rebind();
         }
-        Ok(())
+        self.instance_count = match &written {
+            Ok(()) => instances.len() as u32,
+            Err(error) if error.kind() == ErrorKind::Pending => self.instance_count,
+            Err(_) => 0,
+        };
+        written
     }
 
     fn write(&mut self, instances: &[Instance]) -> Result<()> {
-        let Self { player, source, records, residency, .. } = self;
-        records.gather(source, instances)?;
-        let mut replaced = |is_new: bool| drop(self.bindings.take_if(|_| is_new));
-        let texels = records.texels.len() as u64;
-        if texels > self.instances.texels() {
-            let roomy = (texels + texels / 2).min(Store::max_texels(player)).max(texels);
-            self.instances = Store::new(player, roomy, "the instances")?;
-            replaced(true);
+        self.playback.prepare(instances, &mut self.stores)?;
+        let vertex_count = instances.len() as u64 * self.geometry().vertex_count() as u64;
+        let Some(posed) = self.posed.as_mut().filter(|_| vertex_count > 0) else { return Ok(()) };
+        let has_grown = posed.resize(&self.context, vertex_count)?;
+        if std::mem::take(&mut self.stores.were_replaced) || has_grown {
+            self.rebind();
         }
-        let vertex_count = source.geometry.vertex_count();
-        if let Some(buffers) = &mut self.compute {
-            replaced(buffers.reserve(player, instances.len() as u64 * vertex_count as u64)?);
-        }
-        replaced(residency.require(player, &records.needs)?);
-        residency.look_ahead(instances)?;
-        records.link(residency);
-        self.instances.write(player.queue(), 0, &records.texels);
-
-        let header = Header {
-            vertex_count: vertex_count as u32,
-            instance_count: instances.len() as u32,
-            sources: source.tables.sources,
-            cluster_bits: source.tables.labels.cluster_bits,
-            turn_mask: source.tables.labels.turn_mask,
-            padding: [0; 3],
-        };
-        if std::mem::replace(&mut self.header, header) != header {
-            player.queue().write_buffer(&self.header_buffer, 0, bytemuck::bytes_of(&header));
+        if let (Some(pipelines), Some(bind_group)) = (&self.context.compute, &self.bind_groups.computing) {
+            pipelines.run(&self.context.device, &self.context.queue, bind_group, vertex_count as u32);
         }
         Ok(())
     }
 
     fn rebind(&mut self) {
-        self.bindings.get_or_insert_with(|| {
-            let shared =
-                [self.header_buffer.as_entire_binding(), self.residency.store.binding(), self.instances.binding()];
-            let posed = self.compute.as_ref().map(|buffers| buffers.posed.as_entire_binding());
-            let rings = self.compute.as_ref().map(|buffers| buffers.rings.as_entire_binding());
-            let (device, drawing) = (self.player.device(), shared.into_iter().chain(posed));
-            let compute =
-                self.player.compute().map(|c| shader::bind_group(device, &c.layout, drawing.clone().chain(rings)));
-            (shader::bind_group(device, self.player.layout(), drawing), compute)
-        });
+        self.bind_groups = BindGroups::new(&self.context, &self.stores, self.posed.as_ref());
     }
 
     /// The number of instances that were prepared.
@@ -178,18 +140,23 @@ impl GpuReel {
         self.instance_count
     }
 
+    /// What [a shader](super::Player::wgsl_for) needs to show the prepared instances exactly.
+    pub fn features(&self) -> Features {
+        self.playback.features()
+    }
+
     /// Whether the module's cheaper `reel_bare_vertex` shows the prepared instances as `reel_vertex` does, UVs and parts aside.
     ///
-    /// It does if the reel has no colours and hides no parts, and no instance is in a blend, in a segment
-    /// with a residual, or looping from one segment back to another.
+    /// It does if the reel has no colours and hides no parts, and no instance is in a blend or looping from one
+    /// segment back to another.
     pub fn is_bare(&self) -> bool {
         let hides = self.reel().clips().iter().any(|clip| !clip.hidden.is_empty());
-        self.reel().mesh().colors.is_empty() && !hides && self.records.are_single(self.instance_count as usize)
+        self.reel().mesh().colors.is_empty() && !hides && !self.playback.blends()
     }
 
     /// Sets the reel's bind group and index buffer, for draws of your own.
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>) {
-        pass.set_bind_group(self.player.group(), self.bindings.as_ref().map(|(drawing, _)| drawing), &[]);
+        pass.set_bind_group(self.context.group, &self.bind_groups.drawing, &[]);
         let (indices, format) = self.index_buffer();
         pass.set_index_buffer(indices, format);
     }
@@ -220,9 +187,9 @@ impl GpuReel {
     ///
     /// `None` unless the path is [`Compute`](super::Path::Compute) and the instance was prepared.
     pub fn posed_vertices(&self, instance: u32) -> Option<wgpu::BufferSlice<'_>> {
-        let bytes = u64::from(self.header.vertex_count) * POSED_LAYOUT.array_stride;
-        let buffers = self.compute.as_ref().filter(|_| instance < self.instance_count)?;
-        Some(buffers.posed.slice(u64::from(instance) * bytes..u64::from(instance + 1) * bytes))
+        let bytes = self.geometry().vertex_count() as u64 * POSED_LAYOUT.array_stride;
+        let buffers = self.posed.as_ref().filter(|_| instance < self.instance_count)?;
+        Some(buffers.vertices.slice(u64::from(instance) * bytes..u64::from(instance + 1) * bytes))
     }
 }
 

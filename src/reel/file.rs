@@ -46,12 +46,14 @@ impl Reel {
             attributes: container.required(Kind::ATTRIBUTES, 0)?,
             images: container.read(Kind::IMAGES, 0)?.unwrap_or_default(),
         };
+        // All are read before any is decoded, so a download that lacks one fails cheaply.
         let clusters = container.required(Kind::CLUSTERS, 0)?;
+        let index = container.required(Kind::INDEX, 0)?;
         let (mesh, traversal, (graph, labels)) = mesh::decode_beside(&sections, limits, |vertex_count, triangles| {
             coding::layout::decode(&clusters, vertex_count, triangles, limits)
         })?;
         let layout = Layout::new(Arc::new(graph.renumbered(&traversal)), labels);
-        let index = coding::index::decode(&container.required(Kind::INDEX, 0)?, &mesh, &layout.partition, limits)?;
+        let index = coding::index::decode(&index, &mesh, &layout.partition, limits)?;
         container.check_at_most(Kind::BASIS, index.segments.len())?;
         container.check_at_most(Kind::WEIGHTS, index.segments.len())?;
         container.check_at_most(Kind::RESIDUAL, index.segments.iter().filter(|info| info.has_residual).count())?;

@@ -16,10 +16,12 @@ const HEAD_ROW_BYTES: usize = 32;
 /// The bytes of a block for each row.
 const BLOCK_ROW_BYTES: usize = 16;
 
-/// About the instructions that a vertex runs with no block, as compiled for an AMD GPU. A VAT runs 103.
-const HEAD_INSTRUCTIONS: f64 = 215.0;
+/// The instructions that a vertex animation texture runs for a vertex, as compiled for an AMD GPU.
+pub(crate) const VAT_INSTRUCTIONS: f64 = 103.0;
+/// About the instructions that a reel's vertex runs with no block.
+const HEAD_INSTRUCTIONS: f64 = 233.0;
 /// About the instructions that each block adds.
-const BLOCK_INSTRUCTIONS: f64 = 125.0;
+const BLOCK_INSTRUCTIONS: f64 = 128.0;
 
 /// The terms that a component after the head takes: one if its basis fits signed bytes, or else two.
 pub(crate) fn terms(basis: &[[i32; 3]]) -> usize {

@@ -74,7 +74,6 @@ pub struct Cursor {
 
 impl Cursor {
     /// Exactly on one row.
-    #[cfg(any(feature = "encode", feature = "gpu"))]
     pub(crate) fn on_row(row: usize) -> Self {
         Self { segment: 0, rows: [row; 2], fraction: 0.0, frame: 0 }
     }

@@ -2,12 +2,24 @@
 
 use std::f64::consts::GOLDEN_RATIO;
 
+use super::probe::Function;
 use crate::error::Result;
-use crate::gpu::{Instance, Playhead, Repeat};
+use crate::gpu::{Features, Instance, PackedReel, Playhead, Repeat};
 use crate::reel::Reel;
 
 /// About how many poses there are of each kind.
 const POSES: usize = 8;
+
+/// Poses of one kind, and the shader that shows them.
+pub(super) struct Case {
+    pub name: &'static str,
+    pub features: Features,
+    pub function: Function,
+    /// Whether the shader's normals are meant to be those of the triangles. A level of detail lacks the components
+    /// for that, and a mix of two segments only mixes their normals.
+    pub has_true_normals: bool,
+    pub poses: Vec<Pose>,
+}
 
 /// An instance, and what it showed one frame earlier.
 #[derive(Clone, Copy)]
@@ -36,7 +48,8 @@ fn shifted(reel: &Reel, playhead: Playhead, frames: f64) -> Playhead {
 }
 
 /// Poses of each kind, spread over all clips. The frames include one in every segment.
-pub(super) fn cases(reel: &Reel) -> Result<Vec<(&'static str, Vec<Pose>)>> {
+pub(super) fn cases(packed: &PackedReel) -> Result<Vec<Case>> {
+    let reel = packed.reel();
     let mut frames = Vec::new();
     for (index, clip) in reel.clips().iter().enumerate() {
         frames.extend(clip.times.iter().map(|&seconds| Playhead::once(index, seconds)));
@@ -76,11 +89,35 @@ pub(super) fn cases(reel: &Reel) -> Result<Vec<(&'static str, Vec<Pose>)>> {
         level.now.max_rank = index * reel.max_rank() / POSES;
         level.before.max_rank = level.now.max_rank;
     }
+    let mut by_time = [&on_frames[..POSES], &between].concat();
+    if reel.segments().len() == 1 {
+        by_time.extend(loops.iter().filter(|pose| pose.now.playhead.repeat == Repeat::Loop));
+    }
+
+    // Between two rows of a residual, normals are interpolated as a VAT's are, which noise takes far from the triangles'.
+    let is_linear = !reel.segments().iter().any(|info| info.has_residual);
+    let general = |name, has_true_normals, poses| Case {
+        name,
+        features: Features::ALL,
+        function: Function::Vertex,
+        has_true_normals,
+        poses,
+    };
+    let plain = |name, function, poses| Case {
+        name,
+        features: packed.features(),
+        function,
+        has_true_normals: is_linear,
+        poses,
+    };
     Ok(vec![
-        ("frames", on_frames),
-        ("between frames", between),
-        ("loops", loops),
-        ("blends", blends),
-        ("levels of detail", levels),
+        general("frames", true, on_frames),
+        general("between frames", is_linear, between.clone()),
+        general("loops", false, loops),
+        general("blends", false, blends),
+        general("levels of detail", false, levels),
+        plain("plain shader", Function::Vertex, between.clone()),
+        Case { features: Features::ALL, ..plain("bare vertex", Function::BareVertex, between) },
+        plain("by time alone", Function::VertexAt, by_time),
     ])
 }

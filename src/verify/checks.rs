@@ -1,9 +1,11 @@
 //! Every path against the CPU's decoder.
 
-use super::cases::{Pose, cases};
-use super::probe::{Probe, ProbedVertex};
+use std::collections::HashMap;
+
+use super::cases::{Case, Pose, cases};
+use super::probe::{Function, Probe, ProbedVertex};
 use crate::error::Result;
-use crate::gpu::{Instance, PackedReel, Path};
+use crate::gpu::{GpuReel, Instance, PackedReel, Path};
 use crate::headless::Headless;
 use crate::reel::Reel;
 use crate::vector::distance;
@@ -14,7 +16,9 @@ use crate::vector::distance;
 pub struct Check {
     /// The path.
     pub path: Path,
-    /// `frames`, `between frames`, `loops`, `blends` or `levels of detail`.
+    /// `frames`, `between frames`, `loops`, `blends` or `levels of detail`, by the shader that draws any reel;
+    /// `plain shader` for the one that is specialised for this reel, `bare vertex` for `reel_bare_vertex`, or
+    /// `by time alone` for `reel_vertex_at`.
     pub case: &'static str,
     /// The poses that were read back.
     pub poses: usize,
@@ -22,19 +26,38 @@ pub struct Check {
     pub max_gap: f64,
     /// The largest gap that passes: 0.005% of the reel's size, plus the rounding of `f32` where the mesh is.
     pub limit: f64,
-    /// The mean angle from the normals of the CPU's triangles, in degrees. The vertex shader's are
-    /// an approximation, so this is a measure and decides nothing.
+    /// The mean angle from the normals of the CPU's triangles, in degrees. The vertex shader's are an approximation.
     pub normal_degrees: f64,
+    /// The largest such angle that passes. `None` where the angle decides nothing: for blends, loops and levels of
+    /// detail, and between the frames of a residual.
+    pub normal_limit: Option<f64>,
     /// The vertices with a normal or tangent that is not of unit length, or a wrong source, cluster or visibility.
     pub faults: usize,
 }
 
 impl Check {
-    /// Whether the gap is within the limit, with no faults.
+    /// Whether the gap and the normals are within their limits, with no faults.
     pub fn passed(&self) -> bool {
-        self.max_gap <= self.limit && self.faults == 0
+        let normals_hold = self.normal_limit.is_none_or(|limit| self.normal_degrees <= limit);
+        self.max_gap <= self.limit && normals_hold && self.faults == 0
+    }
+
+    fn new(path: Path, case: &Case) -> Self {
+        Self {
+            path,
+            case: case.name,
+            poses: case.poses.len(),
+            max_gap: 0.0,
+            limit: 0.0,
+            normal_degrees: 0.0,
+            normal_limit: case.has_true_normals.then_some(MAX_NORMAL_DEGREES),
+            faults: 0,
+        }
     }
 }
+
+/// Beyond this mean angle, shading is plainly wrong. Sound reels are near one degree.
+const MAX_NORMAL_DEGREES: f64 = 10.0;
 
 fn degrees_between(a: [f32; 3], b: [f32; 3]) -> f64 {
     2.0 * (distance(a, b) / 2.0).min(1.0).asin().to_degrees()
@@ -55,10 +78,18 @@ fn is_unit(vector: [f32; 3]) -> bool {
     (distance(vector, [0.0; 3]) - 1.0).abs() < 1e-3
 }
 
+/// How far the rounding of a time to `f32` can move a vertex that crosses the whole mesh in one frame.
+fn time_rounding(reel: &Reel, instance: &Instance) -> f64 {
+    let fps = reel.clips()[instance.playhead.clip].fps().unwrap_or(0.0);
+    f64::from(f32::EPSILON * reel.size()) * instance.playhead.seconds * fps
+}
+
 /// Adds one pose to `check`.
-fn compare(reel: &Reel, packed: &PackedReel, pose: &Pose, probed: &[ProbedVertex], check: &mut Check) -> Result<()> {
+fn compare(uploaded: &GpuReel, case: &Case, pose: &Pose, probed: &[ProbedVertex], check: &mut Check) -> Result<()> {
+    let (reel, geometry) = (uploaded.reel(), uploaded.geometry());
     let (now, before) = (pose.now.positions(reel)?, pose.before.positions(reel)?);
-    let (geometry, hidden) = (packed.geometry(), hidden_parts(reel, &pose.now)?);
+    let hidden = if case.function == Function::BareVertex { Vec::new() } else { hidden_parts(reel, &pose.now)? };
+    let time_rounding = if case.function == Function::VertexAt { time_rounding(reel, &pose.now) } else { 0.0 };
     let mut degrees = 0.0;
     for ((got, source), normal) in probed.iter().zip(geometry.sources()).zip(geometry.normals(&now)) {
         let source = source as usize;
@@ -68,7 +99,7 @@ fn compare(reel: &Reel, packed: &PackedReel, pose: &Pose, probed: &[ProbedVertex
         }
         let largest_coordinate = now[source].iter().fold(0.0, |largest, value| value.abs().max(largest));
         let rounding = 8.0 * f32::EPSILON * largest_coordinate;
-        check.limit = check.limit.max(5e-5 * f64::from(reel.size()) + f64::from(rounding));
+        check.limit = check.limit.max(5e-5 * f64::from(reel.size()) + f64::from(rounding) + time_rounding);
 
         let [x, y, z, _] = got.tangent;
         let is_sound = is_unit(got.normal)
@@ -87,22 +118,30 @@ fn compare(reel: &Reel, packed: &PackedReel, pose: &Pose, probed: &[ProbedVertex
 ///
 /// `progress` gets the share that is done, from 0 to 1, and cancels by returning an error.
 pub fn verify(gpu: &Headless, reel: &Reel, mut progress: impl FnMut(f32) -> Result<()>) -> Result<Vec<Check>> {
-    let (packed, cases) = (PackedReel::new(reel)?, cases(reel)?);
+    let packed = PackedReel::new(reel)?;
+    let cases = cases(&packed)?;
     let paths: Vec<_> = Path::ALL.iter().filter(|path| path.is_supported(&gpu.adapter, &gpu.device)).collect();
-    let total = paths.len() * cases.iter().map(|(_, poses)| poses.len()).sum::<usize>();
+    let total = paths.len() * cases.iter().map(|case| case.poses.len()).sum::<usize>();
     let (mut checks, mut done) = (Vec::new(), 0);
     for &path in paths {
         let player = gpu.player(path)?;
-        let (probe, mut uploaded) = (Probe::new(gpu, &player), player.upload_packed(&packed)?);
-        for (case, poses) in &cases {
-            let mut check =
-                Check { path, case, poses: poses.len(), max_gap: 0.0, limit: 0.0, normal_degrees: 0.0, faults: 0 };
+        let mut uploaded = player.upload_packed(&packed)?;
+        let mut probes = HashMap::new();
+        for case in &cases {
+            if case.function == Function::VertexAt && !uploaded.is_resident() {
+                continue;
+            }
+            let probe = probes
+                .entry((case.features, case.function))
+                .or_insert_with(|| Probe::of_function(gpu, &player, case.features, case.function));
+            let mut check = Check::new(path, case);
             // Two at a time, so that an instance other than the first is read too.
-            for pair in poses.chunks(2) {
+            for pair in case.poses.chunks(2) {
                 uploaded.prepare(&pair.iter().map(Pose::instance).collect::<Vec<_>>())?;
                 for (index, pose) in (0..).zip(pair) {
                     progress(done as f32 / total as f32)?;
-                    compare(reel, &packed, pose, &probe.vertices(&uploaded, index)?, &mut check)?;
+                    probe.set_time(&pose.now.playhead);
+                    compare(&uploaded, case, pose, &probe.vertices(&uploaded, index)?, &mut check)?;
                     done += 1;
                 }
             }

@@ -1,7 +1,7 @@
 //! Reads back what the vertex shader computes. It draws points, so it works on every path and within WebGL2's limits.
 
 use crate::error::{Error, Result};
-use crate::gpu::{GpuReel, Player};
+use crate::gpu::{Features, GpuReel, Player, Playhead, Repeat};
 use crate::headless::pipeline::{PipelineDescriptor, UniformGroup};
 use crate::headless::{Headless, attachment, submit_pass};
 
@@ -17,6 +17,37 @@ struct Window {
     first_vertex: u32,
     pixels_per_vertex: u32,
     size: [u32; 2],
+    time: Time,
+}
+
+/// The arguments of `reel_vertex_at`.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Time {
+    clip: u32,
+    seconds: f32,
+    loops: u32,
+    padding: u32,
+}
+
+/// Which of the module's functions gives a vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Function {
+    Vertex,
+    BareVertex,
+    /// It shows what [`Probe::set_time`] says, and no instance.
+    VertexAt,
+}
+
+impl Function {
+    fn wgsl(self) -> String {
+        let call = match self {
+            Self::Vertex => "reel_vertex(index, instance)",
+            Self::BareVertex => "reel_bare_vertex(index, instance)",
+            Self::VertexAt => "reel_vertex_at(index, window.clip, window.seconds, window.loops != 0u)",
+        };
+        format!("fn probed_vertex(index: u32, instance: u32) -> ReelVertex {{ return {call}; }}")
+    }
 }
 
 /// What [the WGSL module](Player::wgsl) returned for one vertex. The fields are those of its `ReelVertex`.
@@ -57,6 +88,7 @@ pub struct Probe {
     /// The lowest bind group that the reel leaves free.
     window_group: u32,
     pipeline: wgpu::RenderPipeline,
+    time: Time,
 }
 
 fn point([x, y, z, _]: [u32; 4]) -> [f32; 3] {
@@ -66,13 +98,18 @@ fn point([x, y, z, _]: [u32; 4]) -> [f32; 3] {
 impl Probe {
     /// A probe for the reels of `player`, which is on the device of `gpu`.
     pub fn new(gpu: &Headless, player: &Player) -> Self {
+        Self::of_function(gpu, player, Features::ALL, Function::Vertex)
+    }
+
+    pub(super) fn of_function(gpu: &Headless, player: &Player, features: Features, function: Function) -> Self {
         let window = UniformGroup::new::<Window>(&gpu.device);
         let window_group = u32::from(player.group() == 0);
         let mut groups = vec![None; player.group().max(window_group) as usize + 1];
         groups[player.group() as usize] = Some(player.layout());
         groups[window_group as usize] = Some(&window.layout);
+        let (module, function) = (player.wgsl_for(features), function.wgsl());
         let descriptor = PipelineDescriptor {
-            wgsl: &format!("{}\nconst WINDOW_GROUP = {window_group}u;\n{SHADER}", player.wgsl()),
+            wgsl: &format!("{module}\n{function}\nconst WINDOW_GROUP = {window_group}u;\n{SHADER}"),
             groups: &groups,
             buffers: &[],
             topology: wgpu::PrimitiveTopology::PointList,
@@ -80,7 +117,13 @@ impl Probe {
             depth: None,
         };
         let pipeline = descriptor.create(&gpu.device);
-        Self { gpu: gpu.clone(), window, window_group, pipeline }
+        Self { gpu: gpu.clone(), window, window_group, pipeline, time: Time::default() }
+    }
+
+    /// Sets what [`Function::VertexAt`] shows. The playhead does not go back and forth.
+    pub(super) fn set_time(&mut self, playhead: &Playhead) {
+        let loops = (playhead.repeat == Repeat::Loop).into();
+        self.time = Time { clip: playhead.clip as u32, seconds: playhead.seconds as f32, loops, padding: 0 };
     }
 
     /// The vertices of the reel's mesh in one prepared instance, before its transform.
@@ -121,7 +164,8 @@ impl Probe {
         while vertices.len() < count {
             let pixels = (N * (count - vertices.len()).min((SIDE * SIDE) as usize / N)) as u32;
             let size = [SIDE, pixels.div_ceil(SIDE)];
-            let window = Window { first_vertex: vertices.len() as u32, pixels_per_vertex: N as u32, size };
+            let window =
+                Window { first_vertex: vertices.len() as u32, pixels_per_vertex: N as u32, size, time: self.time };
             self.gpu.queue.write_buffer(&self.window.buffer, 0, bytemuck::bytes_of(&window));
             let target = attachment(&self.gpu.device, size, FORMAT);
             submit_pass(&self.gpu, (&target, wgpu::Color::TRANSPARENT), None, |pass| {

@@ -24,7 +24,10 @@ fn verify_reports_each_path_and_case() {
     let folder = tempfile::tempdir().unwrap();
     let report = json(command(folder.path(), &["verify", "cloth.reel", "--json"]).output().unwrap());
     let checks = report["checks"].as_array().unwrap();
-    assert_eq!((&report["passed"], checks.len() % 5), (&Value::Bool(true), 0));
+    assert_eq!((&report["passed"], checks.len() % 8), (&Value::Bool(true), 0));
+    for case in ["plain shader", "bare vertex", "by time alone"] {
+        assert!(checks.iter().any(|check| check["case"] == case && check["poses"].as_u64() > Some(0)), "{case}");
+    }
     assert!(checks.iter().any(|check| check["path"] == "texture" && check["case"] == "blends"));
 }
 

@@ -104,8 +104,15 @@ fn residual_rows_stream_for_a_crowd() {
     for (rig, budget) in rigs().iter().zip([0, u64::MAX].into_iter().cycle()) {
         let mut uploaded = rig.player.upload_packed(&PackedReel::with_budget(&NOISE, budget).unwrap()).unwrap();
         (0..5).for_each(|step| rig.assert_agrees(&mut uploaded, &crowd(0.33 * f64::from(step))));
-        assert!(rig.player.path() == Path::Compute || uploaded.usage().gpu_bytes < gpu::vat_bytes(&NOISE) / 3);
+        let streams_within_its_share = uploaded.usage().gpu_bytes < gpu::gpu_bytes(&NOISE).unwrap() / 3;
+        assert_eq!(uploaded.is_resident(), budget > 0);
+        assert!(rig.player.path() == Path::Compute || streams_within_its_share == (budget == 0));
     }
+}
+
+#[test]
+fn a_residual_counts_with_all_its_rows() {
+    assert!(gpu::gpu_bytes(&NOISE).unwrap() > 16 * (NOISE.mesh().vertex_count * NOISE.frame_count()) as u64);
 }
 
 #[test]

@@ -6,6 +6,7 @@
 mod attributes;
 mod commands;
 mod corpus;
+mod depth;
 mod examples;
 mod fixtures;
 mod images;
@@ -13,3 +14,4 @@ mod memory;
 mod playback;
 mod positions;
 mod rig;
+mod specialised;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use meshreel::runtime::Cost;
 use meshreel::{Reel, Result};
 use serde_json::{Value, json};
 
@@ -52,18 +53,18 @@ fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
 /// A reel with what it takes on the GPU.
 pub struct Figures<'a> {
     reel: &'a Reel,
-    gpu_bytes: u64,
+    cost: Cost,
     vat_bytes: u64,
 }
 
 impl<'a> Figures<'a> {
     pub fn of(reel: &'a Reel) -> Result<Self> {
-        Ok(Self { reel, gpu_bytes: meshreel::gpu::gpu_bytes(reel)?, vat_bytes: meshreel::gpu::vat_bytes(reel) })
+        Ok(Self { reel, cost: Cost::of(reel)?, vat_bytes: meshreel::gpu::vat_bytes(reel) })
     }
 
     pub fn rows(&self) -> Vec<(&'static str, String)> {
         let (reel, mesh) = (self.reel, self.reel.mesh());
-        let gpu_bpvf = reel.bpvf() * self.gpu_bytes as f64 / reel.file_bytes() as f64;
+        let gpu_bpvf = reel.bpvf() * self.cost.gpu_bytes as f64 / reel.file_bytes() as f64;
         let of =
             |amount: usize, thing: &str| format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" });
         let (clusters, segments) =
@@ -94,7 +95,19 @@ impl<'a> Figures<'a> {
             ("KG error", format!("{}%", figure(reel.kg_error().into()))),
             (
                 "GPU memory",
-                format!("{}, {} bpvf; a VAT takes {}", bytes(self.gpu_bytes), figure(gpu_bpvf), bytes(self.vat_bytes)),
+                format!(
+                    "{}, {} bpvf; a VAT takes {}",
+                    bytes(self.cost.gpu_bytes),
+                    figure(gpu_bpvf),
+                    bytes(self.vat_bytes)
+                ),
+            ),
+            (
+                "shader",
+                format!(
+                    "about {:.1} times a VAT's instructions; {:.1} loop turns and {:.1} fetches a vertex",
+                    self.cost.relative_instructions, self.cost.loop_turns, self.cost.fetches
+                ),
             ),
         ]
     }
@@ -118,8 +131,12 @@ impl<'a> Figures<'a> {
             "file_bytes": reel.file_bytes(),
             "bpvf": reel.bpvf(),
             "sections": reel.section_bytes().into_iter().collect::<Value>(),
-            "gpu_bytes": self.gpu_bytes,
+            "gpu_bytes": self.cost.gpu_bytes,
             "vat_bytes": self.vat_bytes,
+            "loop_turns": self.cost.loop_turns,
+            "relative_instructions": self.cost.relative_instructions,
+            "fetches": self.cost.fetches,
+            "dependent_fetches": self.cost.dependent_fetches,
             "size": reel.size(),
             "max_error": reel.max_error(),
             "kg_error": reel.kg_error(),

@@ -14,6 +14,7 @@ mod overwrite;
 mod parse;
 mod render;
 mod report;
+mod shader;
 mod signals;
 mod verify;
 mod view;
@@ -51,6 +52,7 @@ enum Command {
     Demo(demo::Args),
     Verify(verify::Args),
     Bench(bench::Args),
+    Shader(shader::Args),
 }
 
 fn main() -> ExitCode {
@@ -67,6 +69,7 @@ fn main() -> ExitCode {
         Some(Command::Demo(args)) => demo::run(args),
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Bench(args)) => bench::run(args),
+        Some(Command::Shader(args)) => shader::run(args),
     };
     result.map_or_else(|error| report::fail(&error), |()| ExitCode::SUCCESS)
 }

@@ -13,7 +13,7 @@ Examples:
   meshreel verify flag.reel
   WGPU_BACKEND=gl meshreel verify flag.reel --json";
 
-/// Check every GPU path against the CPU's decoder: on frames, between them, in loops, blends and levels of detail
+/// Check every GPU path against the CPU's decoder: on frames, between them, in loops, blends and levels of detail, by each shader
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -70,6 +70,7 @@ fn as_json(check: &Check) -> Value {
         "max_gap": check.max_gap,
         "limit": check.limit,
         "normal_degrees": check.normal_degrees,
+        "normal_limit": check.normal_limit,
         "faults": check.faults,
         "passed": check.passed(),
     })

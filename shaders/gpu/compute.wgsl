@@ -1,0 +1,65 @@
+// The compute path: `pose` rebuilds every vertex of every instance, then `shade` sums the normals of
+// the triangles around each. `POSED_LAYOUT` in src/gpu/posed.rs describes a vertex's three texels.
+
+@group(0) @binding(2) var<storage, read_write> posed: array<vec4u>;
+// For each vertex a range of this same array, and there the two other corners of each triangle of its fan.
+@group(0) @binding(3) var<storage, read> rings: array<vec2u>;
+// In x, the vertices of all instances together.
+@group(0) @binding(4) var<uniform> total: vec4u;
+
+fn flat_index(id: vec3u, groups: vec3u) -> u32 {
+    return id.y * groups.x * WORKGROUP + id.x;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn pose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+    let index = flat_index(id, groups);
+    if index >= total.x {
+        return;
+    }
+    let vertex = i32(index) % reel_header().vertex_count;
+    let record = i32(index) / reel_header().vertex_count * REEL_RECORD_TEXELS;
+
+    let local = reel_current_point(vertex, record);
+    var previous = local.position;
+    let has_moved = reel_fetch_instance(record + REEL_SAMPLE + 2).w != 0.0;
+    if has_moved {
+        previous = reel_previous_local_position(vertex, record);
+    }
+    let attributes = reel_attributes(vertex);
+    let color = (u32(reel_int(attributes.z)) & 0xffffffu) | (u32(reel_int(attributes.w)) << 24u);
+    let tangent = reel_tangent(local);
+    let packed_tangent = pack4x8snorm(vec4(reel_unit(tangent.xyz, vec3(0.0)), tangent.w));
+    posed[3u * index] = vec4(bitcast<vec3u>(local.position), color);
+    posed[3u * index + 1u] = vec4(bitcast<vec3u>(previous), packed_tangent);
+    posed[3u * index + 2u] = vec4(0u, 0u, bitcast<vec2u>(attributes.xy));
+}
+
+fn posed_position(index: u32) -> vec3f {
+    return bitcast<vec3f>(posed[3u * index].xyz);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn shade(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+    let index = flat_index(id, groups);
+    if index >= total.x {
+        return;
+    }
+    let vertex = index % u32(reel_header().vertex_count);
+
+    let centre = posed_position(index);
+    let ring = rings[vertex];
+    var sum = vec3(0.0);
+    for (var at = ring.x; at < ring.y; at++) {
+        let corners = index - vertex + rings[at];
+        sum += cross(posed_position(corners.x) - centre, posed_position(corners.y) - centre);
+    }
+    // Whatever the mesh's units, the squared length must neither overflow nor vanish.
+    let largest = max(max(abs(sum.x), abs(sum.y)), max(abs(sum.z), 1e-36));
+    let normal = reel_unit(sum / largest, vec3(0.0, 1.0, 0.0));
+    let tangent = unpack4x8snorm(posed[3u * index + 1u].w);
+    let handedness = select(1.0, -1.0, tangent.w < 0.0);
+    posed[3u * index + 1u].w = pack4x8snorm(vec4(reel_orthogonal(tangent.xyz, normal), handedness));
+    posed[3u * index + 2u].x = pack2x16snorm(normal.xy);
+    posed[3u * index + 2u].y = pack2x16snorm(vec2(normal.z, 0.0));
+}

@@ -1,0 +1,41 @@
+// Playback by time alone, for a material with a time parameter. It needs a reel that is resident as a whole.
+
+// The time of a frame, which its cursor holds in place of a fraction.
+fn reel_frame_time(frames: i32, frame: i32) -> f32 {
+    return reel_fetch(frames + 2 * frame).w;
+}
+
+// Where `seconds` into a clip is stored. A clip that does not loop stays at its ends.
+fn reel_cursor_at(clip_index: i32, seconds: f32, loops: bool) -> ReelCursor {
+    // The address of its frames, their count, the time of the last, and the length of a loop.
+    let entry: vec4f = reel_fetch(reel_header().clips + clip_index);
+    let frames: i32 = reel_int(entry.x);
+    let last: i32 = reel_int(entry.y) - 1;
+    let wrapped: f32 = seconds - entry.w * floor(seconds / entry.w);
+    let time: f32 = select(clamp(seconds, 0.0, entry.z), wrapped, loops);
+
+    // A time that misses a frame only by rounding is that frame. During a hold this decides what is seen.
+    let latest: f32 = time * 1.000001;
+#if UNEVEN_TIMES
+    var frame: i32 = 0;
+    for (var stride: i32 = last + 1; stride > 1; stride -= stride >> 1u) {
+        let middle: i32 = frame + (stride >> 1u);
+        frame = select(frame, middle, reel_frame_time(frames, middle) <= latest);
+    }
+#else
+    let frame: i32 = min(i32(latest / reel_frame_time(frames, 1)), last);
+#endif
+
+    var cursor: ReelCursor = reel_unpack_cursor(reel_fetch(frames + 2 * frame), reel_fetch(frames + 2 * frame + 1));
+    let start: f32 = reel_frame_time(frames, frame);
+    cursor.fraction = clamp((time - start) / (reel_frame_time(frames, frame + 1) - start), 0.0, 1.0);
+    return cursor;
+}
+
+// A vertex at `seconds` into a clip, in the mesh's own space.
+fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex {
+    let vertex: i32 = i32(vertex_index);
+    let cursor: ReelCursor = reel_cursor_at(i32(clip_index), seconds, loops);
+    let local: ReelVertex = reel_local_vertex(vertex, reel_point(vertex, cursor));
+    return reel_normalized(reel_with_attributes(local, vertex, cursor));
+}

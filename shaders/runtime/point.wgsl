@@ -1,0 +1,49 @@
+// A vertex in the mesh's own space.
+struct ReelPoint {
+    position: vec3f,
+    // Not of unit length, and zero where the surface has no area.
+    normal: vec3f,
+    // Two directions in the surface. The tangent lies between them, at the angle that the packed ids hold.
+    across: vec3f,
+    along: vec3f,
+    packed_ids: i32,
+}
+
+// The centre of it all, with no state: one vertex at one point in time.
+fn reel_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
+    let sum: ReelSum = reel_deform(vertex, cursor);
+    var result: ReelPoint;
+    result.position = sum.position;
+    result.normal = cross(sum.across, sum.along);
+    result.across = sum.across;
+    result.along = sum.along;
+    result.packed_ids = sum.packed_ids;
+#if RESIDUAL
+    // Tangent weights cannot follow a residual, so its rows bring their own normals.
+    if (cursor.residual_rows.x != 0) {
+        let before: vec4f = reel_fetch(cursor.residual_rows.x + vertex);
+        let after: vec4f = reel_fetch(cursor.residual_rows.y + vertex);
+        result.position += mix(before.xyz, after.xyz, cursor.fraction);
+        result.normal = mix(reel_vector(before.w, 10u), reel_vector(after.w, 10u), cursor.fraction);
+    }
+#endif
+    return result;
+}
+
+// The direction of rising u, and in w the sign of the bitangent.
+fn reel_tangent(local: ReelPoint) -> vec4f {
+#if UVS
+    let code: i32 = (local.packed_ids >> REEL_ANGLE_SHIFT) & reel_header().angle_mask;
+    let angle: f32 = f32(code & (REEL_ANGLE_STEPS - 1)) * (6.2831853 / f32(REEL_ANGLE_STEPS));
+    let is_mirrored: bool = code >= REEL_ANGLE_STEPS;
+    return vec4f(local.across * cos(angle) + local.along * sin(angle), select(1.0, -1.0, is_mirrored));
+#else
+    return vec4f(local.across, 1.0);
+#endif
+}
+
+// The packed ids of a point whose `across` is its tangent already.
+fn reel_without_angle(packed_ids: i32) -> i32 {
+    let angle_bits: i32 = (reel_header().angle_mask & (REEL_ANGLE_STEPS - 1)) << REEL_ANGLE_SHIFT;
+    return packed_ids & ~angle_bits;
+}

@@ -1,0 +1,131 @@
+//! Foresees the segments that playheads will enter next, so that the host can pack them on threads of its own.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::instance::Instance;
+use super::pack::{Packer, Page};
+use super::playhead::{Playhead, Repeat};
+use crate::error::{Error, ErrorKind, Result};
+
+/// The most jobs that the host has for one reel at a time.
+const MAX_JOBS: usize = 2;
+
+/// A segment that is packed once, by whichever thread gets to it first.
+type SharedPage = Arc<OnceLock<Result<Arc<Page>>>>;
+
+/// The decoding and packing of a segment that will be needed soon. Run it on any thread, or drop it.
+pub struct PackJob {
+    packer: Arc<Packer>,
+    segment: usize,
+    page: SharedPage,
+}
+
+impl PackJob {
+    /// Does the work. Its result, or its error, reaches the frame that needs the segment.
+    pub fn run(self) {
+        self.page.get_or_init(|| self.packer.pack_segment(self.segment).map(Arc::new));
+    }
+}
+
+impl fmt::Debug for PackJob {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PackJob").field("segment", &self.segment).finish_non_exhaustive()
+    }
+}
+
+/// Frames of a clip that follow each other in one segment.
+struct Run {
+    start_seconds: f64,
+    segment: usize,
+}
+
+pub(super) struct Prefetcher {
+    /// How many segments were needed before they had been foreseen.
+    pub stalls: u64,
+    packer: Arc<Packer>,
+    /// For each clip.
+    runs: Vec<Vec<Run>>,
+    offered: BTreeMap<usize, SharedPage>,
+    /// The segments that playheads will enter next, sorted.
+    upcoming: Vec<usize>,
+}
+
+impl Prefetcher {
+    pub fn new(packer: &Arc<Packer>) -> Result<Self> {
+        let mut runs = Vec::new();
+        for (index, clip) in packer.reel.clips().iter().enumerate() {
+            let mut clip_runs = Vec::new();
+            for (frame, &start_seconds) in clip.times.iter().enumerate() {
+                clip_runs.push(Run { start_seconds, segment: packer.reel.frame_cursor(index, frame)?.segment });
+            }
+            clip_runs.dedup_by_key(|run| run.segment);
+            runs.push(clip_runs);
+        }
+        Ok(Self { stalls: 0, packer: packer.clone(), runs, offered: BTreeMap::new(), upcoming: Vec::new() })
+    }
+
+    /// A packed segment. It waits for a job that is running, and otherwise packs the segment itself.
+    pub fn take(&mut self, segment: usize) -> Result<Arc<Page>> {
+        let pack = || self.packer.pack_segment(segment).map(Arc::new);
+        let Some(offered) = self.offered.remove(&segment) else {
+            let page = pack()?;
+            self.stalls += 1;
+            return Ok(page);
+        };
+        match offered.get_or_init(pack) {
+            // Its bytes may have arrived since.
+            Err(error) if is_pending(error) => pack(),
+            result => result.clone(),
+        }
+    }
+
+    /// Jobs for the segments that the instances will need next, apart from those that are resident or on their way.
+    pub fn jobs_for(&mut self, instances: &[Instance], is_resident: impl Fn(usize) -> bool) -> Result<Vec<PackJob>> {
+        self.upcoming.clear();
+        for (playhead, _) in instances.iter().flat_map(|instance| instance.pose().playheads()) {
+            self.upcoming.push(self.next_segment(&playhead)?);
+        }
+        self.upcoming.sort_unstable();
+        self.upcoming.dedup();
+
+        let host_has_job = |page: &SharedPage| Arc::strong_count(page) > 1;
+        let must_retry = |page: &SharedPage| matches!(page.get(), Some(Err(error)) if is_pending(error));
+        let is_upcoming = |segment: &usize| self.upcoming.binary_search(segment).is_ok();
+        self.offered.retain(|segment, page| host_has_job(page) || (is_upcoming(segment) && !must_retry(page)));
+
+        let running = self.offered.values().filter(|page| host_has_job(page)).count();
+        let mut jobs = Vec::new();
+        for &segment in &self.upcoming {
+            if running + jobs.len() < MAX_JOBS && !is_resident(segment) && !self.offered.contains_key(&segment) {
+                let page = SharedPage::default();
+                self.offered.insert(segment, page.clone());
+                jobs.push(PackJob { packer: self.packer.clone(), segment, page });
+            }
+        }
+        Ok(jobs)
+    }
+
+    /// The segment that a playhead enters when it leaves its own.
+    fn next_segment(&self, playhead: &Playhead) -> Result<usize> {
+        let (seconds, forwards) = playhead.locate(&self.packer.reel)?;
+        let runs = &self.runs[playhead.clip];
+        let current = runs.partition_point(|run| run.start_seconds <= seconds).saturating_sub(1);
+        let last = runs.len() - 1;
+        let next = match (playhead.repeat, forwards) {
+            (_, true) if current < last => current + 1,
+            (_, false) if current > 0 => current - 1,
+            // It is at one end of the clip.
+            (Repeat::Once, _) => current,
+            (Repeat::Loop, _) => last - current,
+            (Repeat::PingPong, true) => last.saturating_sub(1),
+            (Repeat::PingPong, false) => last.min(1),
+        };
+        Ok(runs[next].segment)
+    }
+}
+
+fn is_pending(error: &Error) -> bool {
+    error.kind() == ErrorKind::Pending
+}
