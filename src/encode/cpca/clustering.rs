@@ -3,6 +3,8 @@
 //! From k-means++ seeds, it alternates between a PCA of each cluster and moving each node to the
 //! cluster that rebuilds it best. It works on each trajectory's leading global components.
 
+use std::cmp::Reverse;
+
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -128,11 +130,16 @@ impl Features {
                 .flat_map(|&node| graph.neighbours.of(node))
                 .for_each(|&other| borders[labels[other as usize] as usize] += 1);
             borders[cluster] = u32::MAX;
-            let gaps: Vec<f32> =
-                models.iter().map(|model| squared_distance(&model.mean, &models[cluster].mean)).collect();
-            let mut candidates: Vec<u32> = (0..clusters as u32).collect();
-            candidates.sort_by_key(|&candidate| (!borders[candidate as usize], gaps[candidate as usize].to_bits()));
-            candidates.truncate(phase.candidates.saturating_add(1));
+            let gap = |other: usize| squared_distance(&models[other].mean, &models[cluster].mean);
+            let key = |other: usize| (Reverse(borders[other]), gap(other).to_bits(), other as u32);
+            let mut keys: Vec<_> = (0..clusters).map(key).collect();
+            // Only the first few are wanted, and sorting all would take most of the time.
+            if phase.candidates + 1 < clusters {
+                keys.select_nth_unstable(phase.candidates);
+                keys.truncate(phase.candidates + 1);
+            }
+            keys.sort_unstable();
+            let candidates = keys.into_iter().map(|(.., other)| other).collect();
             self.candidate_errors(nodes, candidates, &models)
         };
         let all_errors: Vec<CandidateErrors> = members.par_iter().enumerate().map(candidate_errors).collect();
