@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::budget::Budget;
 use super::check::{Errors, rounded_up};
-use super::chunk::Chunk;
+use super::chunk::{Chunk, LoadChunk};
 use super::job::{CodedSegment, Encoder, Job, Target};
 use super::progress::Progress;
 use super::settings::Goal;
@@ -33,12 +33,12 @@ fn plan<'a>(
     job: &'a Job<'a>,
     method: Method,
     example: &Chunk<'_>,
+    load: &LoadChunk<'_>,
     target: Target,
     progress: &Progress,
 ) -> Result<Box<dyn Encoder + 'a>> {
     Ok(match method {
-        Method::ClusteredPca => Box::new(cpca::plan(job, job.settings.clusters, example, target, progress)?),
-        Method::Coddyac => Box::new(cpca::plan(job, Some(1), example, target, progress)?),
+        Method::ClusteredPca | Method::Coddyac => Box::new(cpca::plan(job, method, example, load, target, progress)?),
         Method::Unknown => unreachable!("the settings refuse this method"),
         Method::Rigid => Box::new(rigid::plan(job, example, target, progress)?),
         #[cfg(feature = "video")]
@@ -106,6 +106,7 @@ fn encode_chunk(
 pub(super) struct Summary {
     pub clusters: usize,
     pub kg_error: f32,
+    pub has_residual: bool,
 }
 
 pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<Summary> {
@@ -134,7 +135,7 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     let example = load(frames.saturating_sub(max_rows) / 2)?;
     let planned = 0.6 * example.frames.len() as f32 / (0.6 * example.frames.len() as f32 + 0.4 * frames as f32);
     let target = budget.target(&example, budget.allowance(&example, 0));
-    let mut encoder = plan(job, method, &example, target, &progress.part(0.0, planned))?;
+    let mut encoder = plan(job, method, &example, &load, target, &progress.part(0.0, planned))?;
     let clusters = layout::encode(job.animation.mesh(), &job.traversal, &job.originals, encoder.layout())?;
     file.add(Kind::CLUSTERS, &clusters)?;
     budget.spend(&Errors::default(), clusters.len() as f64);
@@ -169,7 +170,8 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     index.max_error = rounded_up(errors.max);
     index.kg_error = kg_error(errors.squares, job.survey.spreads.iter().sum()) as f32;
     index.rank_errors = errors.by_rank;
-    let summary = Summary { clusters: encoder.layout().cluster_count(), kg_error: index.kg_error };
+    let has_residual = index.segments.iter().any(|info| info.has_residual);
+    let summary = Summary { clusters: encoder.layout().cluster_count(), kg_error: index.kg_error, has_residual };
     file.add(Kind::INDEX, &index::encode(index, encoder.layout().cluster_count())?)?;
     let reached = 8.0 * file.len() as f64 / (job.animation.mesh().vertex_count as f64 * frames as f64);
     if matches!(job.settings.goal, Goal::Bpvf(rate) if reached > rate) {

@@ -51,14 +51,18 @@ fn could_win(job: &Job<'_>, method: Method, cpca: Option<&Summary>) -> bool {
     match method {
         Method::ClusteredPca => true,
         Method::Unknown => false,
-        // With a number of clusters it is refused, or the same as clustered PCA.
+        // With a number of clusters it is refused, or the same as clustered PCA. One cluster cannot keep a low rank.
         Method::Coddyac => {
             settings.clusters.is_none()
+                && settings.max_rank.is_none()
                 && !matches!(settings.goal, Goal::Components(_))
                 && (is_thorough || cpca.is_some_and(|cpca| (2..=8).contains(&cpca.clusters)))
         }
-        Method::Rigid => !settings.needs_pca() && settings.clusters.is_none(),
-        Method::GeometryVideo => cfg!(feature = "video") && !settings.needs_pca() && is_thorough,
+        Method::Rigid => !settings.needs_pca() && settings.clusters.is_none() && settings.allows_pieces(),
+        // Its residual would undo what a cap on the rank saves.
+        Method::GeometryVideo => {
+            cfg!(feature = "video") && settings.max_rank.is_none() && !settings.needs_pca() && is_thorough
+        }
     }
 }
 
@@ -77,7 +81,10 @@ pub(super) fn write(job: &Job<'_>, mut writer: impl Write, progress: &Progress) 
             Ok(summary) => {
                 // By size, a try that got to its end is the smallest so far.
                 let has_lost = by_error && best.as_ref().is_some_and(|best| best.summary.kg_error <= summary.kg_error);
-                if !has_lost {
+                let defeats_cap = job.settings.max_rank.is_some()
+                    && summary.has_residual
+                    && best.as_ref().is_some_and(|best| !best.summary.has_residual);
+                if !has_lost && !defeats_cap {
                     best = Some(Winner { method, output, summary });
                 }
                 if method == Method::ClusteredPca {

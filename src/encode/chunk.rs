@@ -21,6 +21,9 @@ pub(crate) struct Chunk<'a> {
     pub slack_squares: f64,
 }
 
+/// Reads the chunk that starts at a frame, exactly as it will be encoded.
+pub(crate) type LoadChunk<'a> = dyn Fn(usize) -> Result<Chunk<'a>> + 'a;
+
 /// The largest squared distance and the sum of all, unless one is over `limit`. `probe` is a vertex
 /// that told frames apart before, which most comparisons need not look beyond.
 fn near(a: &[[f32; 3]], b: &[[f32; 3]], limit: f32, probe: &mut usize) -> Option<(f32, f64)> {

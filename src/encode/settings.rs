@@ -37,12 +37,25 @@ pub enum Goal {
 #[non_exhaustive]
 pub enum StepRule {
     /// In inverse proportion to the norm of its weights, so that each adds the same squared error.
-    #[default]
     Norm,
     /// COBRA's rule: in inverse proportion to the sum of its weights' magnitudes, fitted by a power law.
     Cobra,
     /// One step for all of a cluster's eigentrajectories.
     Uniform,
+    /// The method's own: [`Cobra`](Self::Cobra) for Coddyac, and [`Norm`](Self::Norm) for clustered PCA.
+    #[default]
+    Auto,
+}
+
+impl StepRule {
+    /// The rule that this stands for under `method`.
+    pub(super) fn for_method(self, method: Method) -> Self {
+        match (self, method) {
+            (Self::Auto, Method::Coddyac) => Self::Cobra,
+            (Self::Auto, _) => Self::Norm,
+            (rule, _) => rule,
+        }
+    }
 }
 
 /// How the eigentrajectories are stored.
@@ -62,7 +75,7 @@ pub enum BasisCoding {
     SecondPca(Option<usize>),
 }
 
-/// The coding tools of the PCA methods. The defaults are the best; the rest show what each tool earns.
+/// The coding tools of the PCA methods. Those that are not the defaults show what each tool earns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tools {
@@ -82,7 +95,7 @@ impl Default for Tools {
     fn default() -> Self {
         Self {
             basis: BasisCoding::Auto,
-            steps: StepRule::Norm,
+            steps: StepRule::Auto,
             predict_basis: true,
             predict_weights: true,
             predict_across_borders: true,
@@ -142,6 +155,11 @@ pub struct Settings {
     pub clusters: Option<usize>,
     /// The frames in each segment. Default: the encoder cuts where that pays.
     pub segment_frames: Option<usize>,
+    /// The most components in any cluster, which caps the work of playback. Default: no cap.
+    ///
+    /// The goal is still met, by more clusters and shorter segments. Only where those cannot do it, as when
+    /// [`clusters`](Self::clusters) is fixed, does a segment get a [residual](crate::reel::SegmentInfo::has_residual).
+    pub max_rank: Option<usize>,
     /// From 1, the quickest, to 9, the smallest. Default: 5.
     pub effort: u8,
     /// The most memory to use, in bytes. Less memory makes shorter segments. Default: 4 GiB.
@@ -170,6 +188,7 @@ impl Settings {
             method: Some(Method::ClusteredPca),
             clusters: None,
             segment_frames: None,
+            max_rank: None,
             effort: 5,
             memory: 4 << 30,
             reorder: false,
@@ -191,10 +210,16 @@ impl Settings {
 
     /// Whether they ask for something that only the PCA methods have.
     pub(super) fn needs_pca(&self) -> bool {
-        let shared = Tools { basis: self.tools.basis, predict_basis: self.tools.predict_basis, ..Tools::default() };
+        let Tools { basis, steps, predict_basis: _, predict_weights, predict_across_borders } = self.tools;
         matches!(self.goal, Goal::Components(_))
-            || matches!(self.tools.basis, BasisCoding::SecondPca(_))
-            || self.tools != shared
+            || matches!(basis, BasisCoding::SecondPca(_))
+            || !matches!(steps, StepRule::Auto | StepRule::Norm)
+            || !(predict_weights && predict_across_borders)
+    }
+
+    /// Whether [`max_rank`](Self::max_rank) allows the pieces of the rigid and geometry-video methods.
+    pub(super) fn allows_pieces(&self) -> bool {
+        self.max_rank.is_none_or(|max_rank| max_rank >= 3)
     }
 
     /// What is wrong with them for their method.
@@ -204,6 +229,8 @@ impl Settings {
             "the method is one of a later release. Choose cpca, coddyac, rigid or geometry-video."
         } else if (is_rigid || is_video) && self.needs_pca() {
             "a number of components, a second PCA, step rules and the predictions of weights are only for the methods cpca and coddyac"
+        } else if (is_rigid || is_video) && !self.allows_pieces() {
+            "the methods rigid and geometry-video always have rank 3. Allow a max rank of 3, or use the method cpca."
         } else if is_rigid && self.clusters.is_some() {
             "the rigid method finds its own pieces. For fewer, allow a larger error."
         } else if !is_rigid && self.rigid != RigidOptions::default() {
@@ -235,6 +262,10 @@ impl Settings {
             "coddyac has one cluster. Use the method cpca for more.".to_owned()
         } else if matches!(self.tools.basis, BasisCoding::SecondPca(Some(0 | 1025..))) {
             "the second PCA keeps from 1 to 1,024 components".to_owned()
+        } else if let (Goal::Components(components), Some(max_rank)) = (self.goal, self.max_rank)
+            && components > max_rank
+        {
+            format!("{components} components are more than the max rank of {max_rank}. Give only one of the two.")
         } else if let Some(fault) = self.method_fault() {
             fault.to_owned()
         } else {

@@ -2,7 +2,7 @@
 //!
 //! The packer lays a cluster out as a *head*, which holds its mean and its first components, and then *blocks* of
 //! terms. The shader's loop turns once for each block. The encoder weighs these costs against the file's size.
-#![allow(dead_code, reason = "only the encoder weighs costs")]
+#![cfg_attr(not(feature = "encode"), allow(dead_code, reason = "only the encoder weighs costs"))]
 
 /// The components in a cluster's head.
 pub(crate) const HEAD_TERMS: usize = 3;

@@ -119,3 +119,25 @@ fn names_from_a_file_stay_text() {
     );
     assert_eq!(scratch.names(), ["named.reel", "pose.obj", "wave.obj", "wave.pc2"]);
 }
+
+#[test]
+fn only_the_long_help_lists_the_flags_for_experiments() {
+    let scratch = Scratch::with_wave(4, 2);
+    let help = |flag| String::from_utf8(scratch.command(&format!("encode {flag}")).output().unwrap().stdout).unwrap();
+    let [short, plain, long] = ["-h", "--help", "--help-all"].map(help);
+    assert!(short == plain && short.contains("--max-rank") && short.contains("--help-all"), "{short}");
+    for flag in ["--components", "--basis", "--second-pca", "--steps", "--no-prediction", "--norm ", "--codec"] {
+        assert!(long.contains(flag) && !short.contains(flag), "{flag}");
+    }
+}
+
+#[test]
+fn a_cap_on_the_rank_warns_only_when_it_takes_a_residual() {
+    let scratch = Scratch::with_wave(60, 24);
+    for (flags, warns) in [("--max-rank 1", false), ("--max-rank 1 --clusters 1", true)] {
+        let output =
+            scratch.command(&format!("encode wave.pc2 --mesh wave.obj -o wave.reel {flags}")).output().unwrap();
+        assert!(output.status.success());
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("residual"), warns, "{flags}");
+    }
+}

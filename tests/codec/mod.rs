@@ -5,5 +5,6 @@ mod clips;
 mod corpus;
 mod goals;
 mod made;
+mod max_rank;
 mod segments;
 mod tools;

@@ -1,7 +1,7 @@
 //! Every coding tool keeps the bound, and the predictions earn their place.
 
 use meshreel::encode::{BasisCoding, StepRule};
-use meshreel::{Reel, encode};
+use meshreel::{Method, Reel, encode};
 
 use super::made::*;
 
@@ -58,4 +58,18 @@ fn each_prediction_makes_its_section_smaller() {
         section(&all, "weights") < 0.9 * section(&without(|tools| tools.predict_across_borders = false), "weights")
     );
     assert!(section(&all, "basis") < section(&without(|tools| tools.predict_basis = false), "basis"));
+}
+
+#[test]
+fn only_coddyac_takes_cobras_steps_unless_asked() {
+    let source = sheet(12, 20);
+    for (method, own, other) in
+        [(Method::Coddyac, StepRule::Cobra, StepRule::Norm), (Method::ClusteredPca, StepRule::Norm, StepRule::Cobra)]
+    {
+        let [unasked, own, other] = [StepRule::default(), own, other].map(|steps| {
+            let settings = with(|settings| (settings.method, settings.tools.steps) = (Some(method), steps));
+            bytes_of(&encode_within(&source, 0.004, &settings))
+        });
+        assert!(unasked == own && unasked != other, "{method}");
+    }
 }

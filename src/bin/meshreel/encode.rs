@@ -1,16 +1,16 @@
 //! `meshreel encode`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use clap::ValueEnum;
-use meshreel::encode::{BasisCoding, Progress, StepRule, encode_into};
+use clap::ArgAction;
+use meshreel::encode::{Progress, encode_into};
 use meshreel::output::Staged;
 use meshreel::{Goal, Method, Reel, Result, Settings, Tolerance, formats};
 
 use crate::info::Figures;
 use crate::input::{SourceArgs, sampling_row};
-use crate::method_args::MethodArgs;
+use crate::method_args::{MethodArgs, ToolArgs};
 use crate::parse::{at_least_one, memory, positive, tolerance};
 use crate::{overwrite, report};
 
@@ -25,7 +25,7 @@ Examples:
 
 /// Compress an animation into a reel
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, disable_help_flag = true)]
 pub struct Args {
     /// A scene file, a folder of numbered frames or one of them, or a point cache with --mesh.
     /// Several inputs that share a mesh become clips
@@ -64,9 +64,21 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = at_least_one)]
     segment_frames: Option<usize>,
 
+    /// At most N components in a cluster, for a cheaper shader. More clusters and segments keep the error
+    #[arg(long, value_name = "N")]
+    max_rank: Option<usize>,
+
     /// Also write levels of detail with these max errors, as OUT.lod1.reel, OUT.lod2.reel and so on
     #[arg(long, value_name = "ERROR,ERROR", value_delimiter = ',', value_parser = tolerance)]
     lod: Vec<Tolerance>,
+
+    /// Print help
+    #[arg(short, long, action = ArgAction::HelpShort)]
+    help: Option<bool>,
+
+    /// Print help, with the flags that serve experiments
+    #[arg(long, action = ArgAction::HelpLong)]
+    help_all: Option<bool>,
 
     #[command(flatten)]
     goal: GoalArgs,
@@ -101,50 +113,8 @@ struct GoalArgs {
     clusters: Option<usize>,
 
     /// The components in every cluster, in place of a max error: one segment, finely quantised
-    #[arg(long, value_name = "C", group = "goal")]
+    #[arg(long, value_name = "C", group = "goal", hide_short_help = true)]
     components: Option<usize>,
-}
-
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Coding tools of cpca and coddyac")]
-struct ToolArgs {
-    /// How the eigentrajectories are stored
-    #[arg(long, value_enum, default_value_t = Basis::Auto)]
-    basis: Basis,
-
-    /// Store the eigentrajectories by a second PCA, with N components or as many as pay
-    #[arg(long, value_name = "N", num_args = 0..=1, conflicts_with = "basis", value_parser = at_least_one)]
-    second_pca: Option<Option<usize>>,
-
-    /// How the step of each eigentrajectory is set
-    #[arg(long, value_enum, default_value_t = Steps::Norm)]
-    steps: Steps,
-
-    /// Switch predictions off, to see what they earn
-    #[arg(long, value_enum, value_name = "A,B", value_delimiter = ',')]
-    no_prediction: Vec<Prediction>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Basis {
-    Auto,
-    Cobra,
-    Lpc,
-    Wavelet,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Steps {
-    Norm,
-    Cobra,
-    Uniform,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Prediction {
-    Basis,
-    Weights,
-    Borders,
 }
 
 /// `None` stands for the smallest.
@@ -166,22 +136,8 @@ impl Args {
         let mut settings = Settings::new(goal.unwrap_or(Goal::MaxError(max_error.unwrap_or_default())));
         (settings.method, settings.clusters, settings.segment_frames) = (self.method.0, clusters, self.segment_frames);
         (settings.effort, settings.memory, settings.reorder) = (self.effort, self.memory, self.reorder);
-        settings.tools.basis = match (self.tools.second_pca, self.tools.basis) {
-            (Some(count), _) => BasisCoding::SecondPca(count),
-            (None, Basis::Auto) => BasisCoding::Auto,
-            (None, Basis::Cobra) => BasisCoding::Cobra,
-            (None, Basis::Lpc) => BasisCoding::Lpc,
-            (None, Basis::Wavelet) => BasisCoding::Wavelet,
-        };
-        settings.tools.steps = match self.tools.steps {
-            Steps::Norm => StepRule::Norm,
-            Steps::Cobra => StepRule::Cobra,
-            Steps::Uniform => StepRule::Uniform,
-        };
-        let predicts = |what| !self.tools.no_prediction.contains(&what);
-        settings.tools.predict_basis = predicts(Prediction::Basis);
-        settings.tools.predict_weights = predicts(Prediction::Weights);
-        settings.tools.predict_across_borders = predicts(Prediction::Borders);
+        settings.max_rank = self.max_rank;
+        self.tools.apply(&mut settings);
         self.options.apply(&mut settings);
         settings
     }
@@ -195,6 +151,19 @@ impl Args {
             (self.output.with_extension(format!("lod{number}.{extension}")), settings)
         };
         [(self.output.clone(), self.settings())].into_iter().chain(self.lod.iter().zip(1..).map(level)).collect()
+    }
+}
+
+/// A cap on the rank asks for cheap playback, which a residual works against.
+fn warn_of_residuals(path: &Path, reel: &Reel) {
+    let count = reel.segments().iter().filter(|info| info.has_residual).count();
+    if count > 0 {
+        report::warn(format_args!(
+            "{}: {count} of {} segments needed a residual under --max-rank, and a residual takes much GPU memory. \
+             Raise --max-rank or the error, or leave --method, --clusters and --segment-frames to the encoder.",
+            path.display(),
+            reel.segments().len()
+        ));
     }
 }
 
@@ -227,6 +196,10 @@ pub fn run(args: Args) -> Result<()> {
     let (reel, source_bytes) = (Reel::open(&args.output)?, formats::source_bytes(&args.input));
     let figures = Figures::of(&reel)?;
     let lower: Vec<_> = levels[1..].iter().map(|(path, _)| Ok((path, Reel::open(path)?))).collect::<Result<_>>()?;
+    if args.max_rank.is_some() {
+        warn_of_residuals(&args.output, &reel);
+        lower.iter().for_each(|(path, reel)| warn_of_residuals(path, reel));
+    }
     if args.json {
         let mut json = figures.json();
         (json["source_bytes"], json["encode_seconds"]) = (source_bytes.into(), seconds.into());

@@ -7,6 +7,7 @@
 use super::cluster_pca::{ClusterPca, step_for};
 use super::fit::Fit;
 use super::quantiser::Quantiser;
+use super::trajectory::{peak, squared_lengths};
 use crate::encode::progress::Progress;
 use crate::reel::coding::basis::Domain;
 use crate::vector::add_scaled;
@@ -22,28 +23,6 @@ const PUSH_GAIN: f32 = 1.5;
 const PUSH_DECAY: f32 = 0.9;
 /// Mending is tried once no error is over this many times the bound, and half the members are within it.
 const MENDABLE: f32 = 1.8;
-
-fn axes(trajectory: &[f32]) -> [&[f32]; 3] {
-    let rows = trajectory.len() / 3;
-    [0, 1, 2].map(|axis| &trajectory[axis * rows..][..rows])
-}
-
-/// The squared length of `error + factor * direction` in each row.
-#[inline]
-fn squared_lengths<'a>(error: &'a [f32], factor: f32, direction: &'a [f32]) -> impl Iterator<Item = f32> + 'a {
-    let ([x, y, z], [dx, dy, dz]) = (axes(error), axes(direction));
-    let moved =
-        move |values: &'a [f32], by: &'a [f32]| values.iter().zip(by).map(move |(value, by)| value + factor * by);
-    moved(x, dx).zip(moved(y, dy)).zip(moved(z, dz)).map(|((x, y), z)| x * x + y * y + z * z)
-}
-
-/// The largest squared length of `error + factor * direction` in any row.
-pub(super) fn peak(error: &[f32], factor: f32, direction: &[f32]) -> f32 {
-    // The bits of positive floats sort as the floats do, and their maximum vectorises.
-    f32::from_bits(
-        squared_lengths(error, factor, direction).map(|squared| squared.to_bits() as i32).fold(0, i32::max) as u32
-    )
-}
 
 /// Moves one member's weights, a step at a time, until its error is within `bound`. False if that fails.
 fn mend(fit: &mut Fit, member: usize, error: &mut [f32], bound: f32) -> bool {

@@ -1,24 +1,17 @@
 //! One cluster's trajectories over one span, with their principal components.
 //!
-//! A trajectory is a column: every row's x, then every y, then every z, so that distances vectorise.
+//! Each [trajectory](super::trajectory) is a column.
 
 use faer::Mat;
 
+use super::trajectory::peak;
 use crate::encode::chunk::Span;
-use crate::encode::linear::Spectrum;
-use crate::limits::Limits;
+use crate::encode::linear::{Spectrum, product};
+use crate::reel::playback_cost::{BLOCK_TERMS, HEAD_TERMS};
+use crate::vector::add_scaled;
 
-/// A player stores and fetches components in blocks: this many with the mean,
-const FIRST_BLOCK: usize = 3;
-/// and then this many at a time.
-const BLOCK: usize = 5;
 /// What a block costs to play, as a number of components' cost in the file.
 const BLOCK_PRICE: f64 = 2.5;
-
-/// The blocks that a cluster of this rank takes: what it costs to play, in time and in memory.
-pub(super) fn blocks(rank: usize) -> usize {
-    1 + rank.saturating_sub(FIRST_BLOCK).div_ceil(BLOCK)
-}
 
 pub(super) struct ClusterPca {
     pub nodes: Vec<u32>,
@@ -27,14 +20,16 @@ pub(super) struct ClusterPca {
     /// Each node's trajectory less the mean.
     pub offsets: Mat<f32>,
     pub spectrum: Spectrum,
+    /// For each component, the largest entry of its direction times its singular value.
+    peaks: Vec<f64>,
 }
 
 impl ClusterPca {
     /// A component is kept while its energy is above this, times the squared step and the values that it adds.
     const KEEP: f64 = 0.12;
 
-    /// `vertices` gives the vertex of each node.
-    pub fn new(span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, vertices: &[u32]) -> Self {
+    /// `vertices` gives the vertex of each node. At most `max_rank` components are kept.
+    pub fn new(span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, vertices: &[u32], max_rank: usize) -> Self {
         let rows = span.rows.len();
         let (mut offsets, mut centre) = (Mat::zeros(3 * rows, nodes.len()), vec![0.0; 3 * rows]);
         // Positions are first taken from the cluster's first node, which is exact far from the origin too.
@@ -53,8 +48,11 @@ impl ClusterPca {
         for (at, centre) in centre.iter_mut().enumerate() {
             *centre = f64::from(mean[at]) + f64::from(anchors[at % rows][at / rows]) - f64::from(origin[at / rows]);
         }
-        let spectrum = Spectrum::of(offsets.as_ref(), Limits::default().rank, 0.0);
-        Self { nodes, centre, offsets, spectrum }
+        let spectrum = Spectrum::of(offsets.as_ref(), max_rank, 0.0);
+        let peak_of =
+            |index: usize| f64::from(spectrum.directions.col(index).norm_max()) * spectrum.energies[index].sqrt();
+        let peaks = (0..spectrum.directions.ncols()).map(peak_of).collect();
+        Self { nodes, centre, offsets, spectrum, peaks }
     }
 
     pub fn rows(&self) -> usize {
@@ -72,9 +70,48 @@ impl ClusterPca {
         let energies = &self.spectrum.energies[..self.spectrum.directions.ncols()];
         let rank = energies.partition_point(|&energy| energy > least);
         // The last block must also earn what it costs to play.
-        let full = FIRST_BLOCK + BLOCK * blocks(rank).saturating_sub(2);
-        let surplus: f64 = energies[full.min(rank)..rank].iter().map(|energy| energy / least - 1.0).sum();
-        if rank > full && surplus < BLOCK_PRICE { full } else { rank }
+        let mut terms = 0;
+        let mut last_block = rank;
+        for index in HEAD_TERMS..rank {
+            let blocks_before = usize::div_ceil(terms, BLOCK_TERMS);
+            terms += self.likely_terms(index, step);
+            if terms.div_ceil(BLOCK_TERMS) > blocks_before {
+                last_block = index;
+            }
+        }
+        let surplus: f64 = energies[last_block..rank].iter().map(|energy| energy / least - 1.0).sum();
+        if surplus < BLOCK_PRICE { last_block } else { rank }
+    }
+
+    /// The terms that a component after the head will probably take, before its basis is quantised.
+    fn likely_terms(&self, index: usize, step: f64) -> usize {
+        // In steps of the weights, about the peak at which even a coarsened basis exceeds a byte.
+        const WIDE_PEAK: f64 = 110.0;
+        if self.peaks[index] / step > WIDE_PEAK { 2 } else { 1 }
+    }
+
+    /// The squared error that is left with every component that it has. Only a cap on the rank leaves much.
+    pub fn least_squares(&self) -> f64 {
+        self.dropped(self.spectrum.directions.ncols())
+    }
+
+    /// Whether its first `rank` components, unrounded, bring every node within `bound` in every row.
+    pub fn is_within(&self, rank: usize, bound: f32) -> bool {
+        let rank = rank.min(self.spectrum.directions.ncols());
+        let (dropped, limit) = (self.dropped(rank), f64::from(bound).powi(2));
+        if dropped <= limit || dropped > limit * (self.nodes.len() * self.rows()) as f64 {
+            return dropped <= limit;
+        }
+        let directions = self.spectrum.directions.subcols(0, rank);
+        let amounts = product(directions.transpose(), self.offsets.as_ref());
+        let mut error = Vec::new();
+        (0..self.nodes.len()).all(|member| {
+            self.offsets.col_as_slice(member).clone_into(&mut error);
+            for (index, amount) in amounts.col_as_slice(member).iter().enumerate() {
+                add_scaled(&mut error, -amount, self.spectrum.directions.col_as_slice(index));
+            }
+            peak(&error, 0.0, &error) <= bound * bound
+        })
     }
 
     /// The squared error that dropping all but `rank` components leaves.
@@ -91,6 +128,9 @@ impl ClusterPca {
 
 /// The step at which the estimated squared errors of `pcas` add up to `squares`.
 pub(super) fn step_for(pcas: &[ClusterPca], squares: f64) -> f64 {
+    // Where a cap on the rank takes most of the error by itself, a finer step would buy next to nothing.
+    let least: f64 = pcas.iter().map(ClusterPca::least_squares).sum();
+    let squares = squares.max(least + 0.1 * squares);
     let (mut fine, mut coarse) = (1e-20, 1e16);
     for _ in 0..20 {
         let step = f64::sqrt(fine * coarse);

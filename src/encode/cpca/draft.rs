@@ -12,7 +12,7 @@ use crate::encode::chunk::Span;
 use crate::encode::job::{CodedSegment, Job};
 use crate::encode::progress::Progress;
 use crate::encode::references;
-use crate::encode::settings::{BasisCoding, Goal};
+use crate::encode::settings::{BasisCoding, Goal, StepRule};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::parallel::DEFAULT_THREADS;
@@ -23,24 +23,40 @@ use crate::reel::coding::layout::members;
 use crate::reel::coding::weights::{self, Prediction};
 use crate::reel::coding::{Layout, SegmentSections};
 
+/// What the method and the settings fix for every cluster.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FitOptions {
+    pub steps: StepRule,
+    pub max_rank: Option<usize>,
+}
+
 pub(super) struct SegmentDraft<'a> {
     pub job: &'a Job<'a>,
     pub span: Span<'a>,
     pub layout: &'a Layout,
+    options: FitOptions,
     origin: [f32; 3],
     pub pcas: Vec<ClusterPca>,
 }
 
 impl<'a> SegmentDraft<'a> {
-    pub fn new(job: &'a Job<'a>, span: Span<'a>, layout: &'a Layout, progress: &Progress) -> Result<Self> {
+    pub fn new(
+        job: &'a Job<'a>,
+        span: Span<'a>,
+        layout: &'a Layout,
+        options: FitOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
         let origin = job.survey.boxes[span.frames.start + span.frames.len() / 2].center();
-        let pca = |nodes| progress.check().map(|()| ClusterPca::new(&span, origin, nodes, &job.graph.vertices));
+        let max_rank = options.max_rank.unwrap_or(usize::MAX).min(Limits::default().rank);
+        let pca =
+            |nodes| progress.check().map(|()| ClusterPca::new(&span, origin, nodes, &job.graph.vertices, max_rank));
         let pcas = members(&layout.labels, layout.cluster_count())
             .into_par_iter()
             .with_max_len(1)
             .map(pca)
             .collect::<Result<_>>()?;
-        Ok(Self { job, span, layout, origin, pcas })
+        Ok(Self { job, span, layout, options, origin, pcas })
     }
 
     /// The positions in its clusters.
@@ -77,9 +93,9 @@ impl<'a> SegmentDraft<'a> {
     pub fn quantiser(&self, coding: BasisCoding, steps: &[f64]) -> Quantiser {
         let (rows, tools) = (self.span.rows.len(), self.job.settings.tools);
         let count = match coding {
-            BasisCoding::Wavelet => return Quantiser::new(Domain::Wavelet, rows, tools.steps),
+            BasisCoding::Wavelet => return Quantiser::new(Domain::Wavelet, rows, self.options.steps),
             BasisCoding::SecondPca(count) => count,
-            _ => return Quantiser::new(Domain::Time, rows, tools.steps),
+            _ => return Quantiser::new(Domain::Time, rows, self.options.steps),
         };
         let mut curves: Vec<Vec<f32>> = Vec::new();
         for (pca, &step) in self.pcas.iter().zip(steps) {
@@ -91,7 +107,7 @@ impl<'a> SegmentDraft<'a> {
             }
         }
         let curves = Mat::from_fn(3 * rows, curves.len(), |at, curve| curves[curve][at]);
-        Quantiser::second_pca(&curves, count, tools.steps, tools.predict_basis.into())
+        Quantiser::second_pca(&curves, count, self.options.steps, tools.predict_basis.into())
     }
 
     /// Fits every cluster by least squares at its step.

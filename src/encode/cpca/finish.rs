@@ -9,6 +9,7 @@ use super::quantiser::Quantiser;
 use super::rdo::RdoLimits;
 use crate::encode::job::{CodedSegment, Target};
 use crate::encode::progress::Progress;
+use crate::encode::search::{Search, Tried};
 use crate::encode::settings::BasisCoding;
 use crate::error::Result;
 
@@ -24,6 +25,20 @@ pub(super) enum Shortfall {
 impl SegmentDraft<'_> {
     fn passes(&self) -> usize {
         [1, 1, 2, 2, 3][usize::from(self.job.settings.effort / 2)]
+    }
+
+    /// Whether its components, unrounded, meet `target` with a little room for rounding.
+    pub fn has_rank_for(&self, target: Target) -> bool {
+        const SHARE: f64 = 0.97;
+        match target {
+            Target::Distance(bound) => self.pcas.par_iter().all(|pca| pca.is_within(usize::MAX, SHARE as f32 * bound)),
+            Target::Squares(squares) => {
+                let least: f64 = self.pcas.iter().map(ClusterPca::least_squares).sum();
+                let owned_positions = (self.span.rows[0].len() * self.span.frames.len()) as f64;
+                least / self.positions() <= SHARE * squares / owned_positions
+            }
+            Target::Bytes(_) | Target::Components(_) => true,
+        }
     }
 
     /// `mean_square` is about the error that the target allows.
@@ -43,14 +58,14 @@ impl SegmentDraft<'_> {
             Target::Distance(bound) => Ok(self.within(coding, &steps, bound, progress)?.ok_or(Shortfall::Coding)),
             Target::Components(rank) => self.with_rank(coding, rank).map(Ok),
             Target::Squares(squares) => {
-                let (coded, meets) =
+                let best =
                     self.search(&quantiser(), steps[0], 1.5, progress, |_, fits| self.squares(fits) / squares)?;
-                Ok(meets.then_some(coded).ok_or(Shortfall::Coding))
+                Ok((best.load <= 1.0).then_some(best.result).ok_or(Shortfall::Coding))
             }
             Target::Bytes(bytes) => {
-                let (coded, _) =
+                let best =
                     self.search(&quantiser(), steps[0], -0.6, progress, |coded, _| coded.bytes() / bytes.max(1.0))?;
-                Ok(Ok(coded))
+                Ok(Ok(best.result))
             }
         }
     }
@@ -89,7 +104,7 @@ impl SegmentDraft<'_> {
     }
 
     /// Looks for the step, one for all clusters, at which `load` is just under 1. The load goes about as
-    /// the step to the power of `slope`. Returns the best try, and whether that is under 1.
+    /// the step to the power of `slope`.
     fn search(
         &self,
         quantiser: &Quantiser,
@@ -97,38 +112,13 @@ impl SegmentDraft<'_> {
         slope: f64,
         progress: &Progress,
         load: impl Fn(&CodedSegment, &[Fit]) -> f64,
-    ) -> Result<(CodedSegment, bool)> {
-        const TRIES: usize = 12;
+    ) -> Result<Tried<CodedSegment>> {
+        let attempt = |step: f64| {
+            let mut fits = self.fits(quantiser, &vec![step; self.pcas.len()], 2);
+            let result = self.code(&mut fits, quantiser, RdoLimits::SQUARES, self.passes())?;
+            Ok(Tried { load: load(&result, &fits), result })
+        };
         let close = 0.04 / f64::from(self.job.settings.effort);
-        // Logarithms of the step and the load: the nearest tries under 1 and over it.
-        let (mut under, mut over): (Option<[f64; 2]>, Option<[f64; 2]>) = (None, None);
-        let (mut step, mut best) = (first.ln(), None);
-        for attempt in 1.. {
-            progress.reach(attempt as f32 / 6.0)?;
-            let mut fits = self.fits(quantiser, &vec![step.exp(); self.pcas.len()], 2);
-            let coded = self.code(&mut fits, quantiser, RdoLimits::SQUARES, self.passes())?;
-            let reached = load(&coded, &fits).max(1e-30).ln();
-            if reached <= 0.0 && under.is_none_or(|under| reached >= under[1]) {
-                (under, best) = (Some([step, reached]), Some(coded));
-            } else if reached > 0.0 && over.is_none_or(|over| reached <= over[1]) {
-                (over, best) = (Some([step, reached]), if under.is_some() { best } else { Some(coded) });
-            }
-            if attempt == TRIES || under.is_some_and(|under| under[1] > -close) {
-                break;
-            }
-            // The aim is a little under 1, and further under it with every try that has failed.
-            let aim = -close * if under.is_some() { 0.4 } else { 0.4 * attempt as f64 };
-            let next = match (under, over) {
-                (Some(under), Some(over)) => {
-                    under[0] + (over[0] - under[0]) * ((aim - under[1]) / (over[1] - under[1])).clamp(0.1, 0.9)
-                }
-                _ => step + ((aim - reached) / slope).clamp(-2.0, 2.0),
-            };
-            if next == step {
-                break;
-            }
-            step = next.clamp(-46.0, 36.0);
-        }
-        Ok((best.expect("the first try is under or over"), under.is_some()))
+        Search { first, slope, close }.run(progress, attempt)
     }
 }

@@ -7,6 +7,7 @@ use super::cluster_pca::ClusterPca;
 use super::quantiser::Quantiser;
 use crate::encode::linear::{gram, inverse, narrowed, product, widened};
 use crate::reel::coding::basis::Curve;
+use crate::reel::playback_cost::HEAD_TERMS;
 use crate::reel::segment::MAX_INTEGER;
 use crate::vector::dot;
 
@@ -25,6 +26,8 @@ pub(super) struct Fit {
 
 /// Rounding the basis may add a little more error than rounding the weights, as most of its integers are 0.
 const BASIS_STEP: f64 = 1.2;
+/// A basis step grows by up to this factor, if that makes its samples fit bytes.
+const MAX_COARSENING: f64 = 1.7;
 
 fn rounded(value: f32) -> f32 {
     const LIMIT: f32 = (MAX_INTEGER / 2) as f32;
@@ -59,12 +62,16 @@ impl Fit {
         let mut exact = product(sums.as_ref(), inverse(&squares).as_ref());
         exact.col_as_slice_mut(0).iter_mut().zip(&pca.centre).for_each(|(value, centre)| *value += centre);
         let norms: Vec<f64> = (0..squares.nrows()).map(|index| squares[(index, index)].max(1.0).sqrt()).collect();
-        let steps = quantiser.steps(&self.weights, &norms, self.step * BASIS_STEP);
-        self.curves = steps
-            .iter()
-            .enumerate()
-            .map(|(index, &step)| quantiser.quantise(exact.col_as_slice(index), step))
-            .collect();
+        let mut steps = quantiser.steps(&self.weights, &norms, self.step * BASIS_STEP);
+        // After the mean and the head, a basis that only just exceeds a byte is not worth a second term.
+        for (index, step) in steps.iter_mut().enumerate().skip(1 + HEAD_TERMS) {
+            let byte_step = quantiser.byte_step(exact.col_as_slice(index));
+            if (*step..*step * MAX_COARSENING).contains(&byte_step) {
+                *step = byte_step;
+            }
+        }
+        let quantise = |(index, &step): (usize, &f64)| quantiser.quantise(exact.col_as_slice(index), step);
+        self.curves = steps.iter().enumerate().map(quantise).collect();
         self.basis = Mat::zeros(goal.nrows(), self.curves.len());
         for (index, curve) in self.curves.iter().enumerate() {
             let values = self.basis.col_as_slice_mut(index).iter_mut().zip(quantiser.decoded(curve));

@@ -3,6 +3,7 @@
 //!
 //! [`plan`] chooses the clusters by [`trial`]s. Each segment is then a [`draft`], whose clusters are
 //! each a [`cluster_pca`], and [`finish`] finds the [`fit`] of each that meets the target.
+//! Under a cap on the rank, [`rank_cap`] divides the plan's clusters and segments further.
 
 mod bound;
 mod cluster_pca;
@@ -13,7 +14,9 @@ mod finish;
 mod fit;
 mod plan;
 mod quantiser;
+mod rank_cap;
 mod rdo;
+mod trajectory;
 mod trial;
 
 pub(super) use plan::plan;

@@ -1,16 +1,18 @@
 //! Chooses the clusters, and how the basis is coded, by trials on an example chunk.
 
 use super::clustering::{Features, Phase};
-use super::draft::SegmentDraft;
+use super::draft::{FitOptions, SegmentDraft};
 use super::encoder::{Cpca, may_cut};
+use super::rank_cap;
 use super::trial::{Distortion, SegmentPlan, Trials};
-use crate::encode::chunk::Chunk;
+use crate::encode::chunk::{Chunk, LoadChunk};
 use crate::encode::job::{Job, Target};
 use crate::encode::plain;
 use crate::encode::progress::Progress;
 use crate::encode::settings::BasisCoding;
 use crate::error::Result;
-use crate::reel::coding::{Layout, layout};
+use crate::reel::Method;
+use crate::reel::coding::Layout;
 
 /// Features from frames that are spread over the whole animation.
 fn features(job: &Job<'_>, example: &Chunk<'_>, target: Target) -> Result<Features> {
@@ -49,17 +51,35 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
     Ok(Layout::new(job.graph.clone(), best.0))
 }
 
-/// The score of `cuts` with the example's share of the cost of its clusters.
-fn score(trials: &Trials<'_>, cuts: &SegmentPlan) -> Result<f64> {
-    let job = trials.job;
-    let bytes = layout::label_bytes(trials.layout)?;
-    Ok(cuts.cost.with_bytes((bytes * trials.chunk.frames.len()) as f64 / job.timeline.len() as f64).score())
-}
-
-/// `clusters` is their number, if that is given.
+/// Plans for clustered PCA or for Coddyac. `example` is all frames, or a run from the middle.
 pub(crate) fn plan<'a>(
     job: &'a Job<'a>,
+    method: Method,
+    example: &Chunk<'_>,
+    load: &LoadChunk<'_>,
+    target: Target,
+    progress: &Progress,
+) -> Result<Cpca<'a>> {
+    let settings = job.settings;
+    let clusters = if method == Method::Coddyac { Some(1) } else { settings.clusters };
+    let options = FitOptions { steps: settings.tools.steps.for_method(method), max_rank: None };
+    // A number of components is within any cap that the settings accept.
+    let Some(max_rank) = settings.max_rank.filter(|_| !matches!(target, Target::Components(_))) else {
+        return uncapped(job, clusters, options, example, target, progress);
+    };
+    let mut plan = uncapped(job, clusters, options, example, target, &progress.part(0.0, 0.3))?;
+    plan.options.max_rank = Some(max_rank);
+    if clusters.is_none() {
+        rank_cap::adapt(&mut plan, max_rank, example, load, target, &progress.part(0.3, 1.0))?;
+    }
+    Ok(plan)
+}
+
+/// The plan for ranks as high as pay. `clusters` is their number, if that is given.
+fn uncapped<'a>(
+    job: &'a Job<'a>,
     clusters: Option<usize>,
+    options: FitOptions,
     example: &Chunk<'_>,
     target: Target,
     progress: &Progress,
@@ -76,7 +96,7 @@ pub(crate) fn plan<'a>(
     let mut layout = layout_of(clusters.unwrap_or(guess.clamp(1, most)))?;
     progress.reach(0.15)?;
 
-    let draft = SegmentDraft::new(job, example.whole(), &layout, progress)?;
+    let draft = SegmentDraft::new(job, example.whole(), &layout, options, progress)?;
     let distortion = Distortion::of(target, &draft, progress)?;
     let codings = match (settings.tools.basis, settings.effort) {
         (BasisCoding::Auto, 1) => vec![BasisCoding::Wavelet],
@@ -91,7 +111,15 @@ pub(crate) fn plan<'a>(
     let for_noise = |layout: &Layout| {
         let layout =
             if clusters.is_some() || example.frames.len() < job.timeline.len() { layout.clone() } else { single() };
-        Cpca { job, layout, coding: codings[0], distortion, example_cuts: Vec::from([example.frames.clone()]) }
+        Cpca {
+            job,
+            layout,
+            options,
+            longest_segment: None,
+            coding: codings[0],
+            distortion,
+            example_cuts: Vec::from([example.frames.clone()]),
+        }
     };
     if is_noise(best.1.bytes) {
         return Ok(for_noise(&layout));
@@ -104,7 +132,7 @@ pub(crate) fn plan<'a>(
     drop(draft);
     progress.reach(0.45)?;
 
-    let trials = Trials { job, chunk: example, layout: &layout, coding: best.0, distortion, progress };
+    let trials = Trials { job, chunk: example, layout: &layout, options, coding: best.0, distortion, progress };
     let mut cuts = SegmentPlan { segments: Vec::from([example.frames.clone()]), cost: best.1 };
     if may_cut(job) {
         cuts = trials.cut(cuts)?;
@@ -115,7 +143,8 @@ pub(crate) fn plan<'a>(
     progress.reach(0.6)?;
 
     // From the guess, go on in whichever direction gets better.
-    let (mut least, mut tries) = (score(&trials, &cuts)?, if clusters.is_some() { 0 } else { settings.effort / 2 });
+    let mut least = trials.score(cuts.cost)?;
+    let mut tries = if clusters.is_some() { 0 } else { settings.effort / 2 };
     let mut tried = vec![layout.cluster_count()];
     for factor in [0.55, 1.8, 0.75, 1.33] {
         while tries > 0 {
@@ -126,8 +155,8 @@ pub(crate) fn plan<'a>(
             tried.push(count);
             tries -= 1;
             let other = layout_of(count)?;
-            let trials = Trials { job, chunk: example, layout: &other, coding: best.0, distortion, progress };
-            let other_score = score(&trials, &trials.trial(cuts.segments.clone())?)?;
+            let trials = Trials { job, chunk: example, layout: &other, options, coding: best.0, distortion, progress };
+            let other_score = trials.score(trials.trial(cuts.segments.clone())?.cost)?;
             progress.reach(1.0 - 0.2 * f32::from(tries))?;
             if other_score >= least {
                 break;
@@ -135,5 +164,5 @@ pub(crate) fn plan<'a>(
             (least, layout) = (other_score, other);
         }
     }
-    Ok(Cpca { job, layout, coding: best.0, distortion, example_cuts: cuts.segments })
+    Ok(Cpca { job, layout, options, longest_segment: None, coding: best.0, distortion, example_cuts: cuts.segments })
 }

@@ -7,6 +7,7 @@ use crate::encode::references;
 use crate::encode::settings::StepRule;
 use crate::reel::coding::basis::{Curve, Dictionary, Domain, wavelet};
 use crate::reel::coding::fixed::Scale;
+use crate::reel::playback_cost;
 
 pub(super) struct Quantiser {
     pub domain: Domain,
@@ -74,6 +75,20 @@ impl Quantiser {
         Curve { scale, coefficients: triples.into_iter().map(|triple| triple.map(round)).collect(), ..Curve::default() }
     }
 
+    /// About the finest step at which the samples of `values` fit signed bytes.
+    pub fn byte_step(&self, values: &[f64]) -> f64 {
+        // Outside the time domain, samples lie on a lattice of half the step, and rounding can add to their peak.
+        let most_steps = if self.domain == Domain::Time { 127.0 } else { 62.0 };
+        let least = values.iter().fold(0.0, |peak, value| value.abs().max(peak)) / most_steps;
+        let near = Scale::near(least);
+        if near.value() < least { Scale(near.0 + 1).value() } else { near.value() }
+    }
+
+    /// The terms that a component with this curve takes on the GPU, outside a cluster's head.
+    pub fn terms(&self, curve: &Curve) -> usize {
+        playback_cost::terms(&self.domain.samples(curve, self.rows).values)
+    }
+
     /// What the decoder makes of `curve`, laid out as [`quantise`](Self::quantise) takes it.
     pub fn decoded(&self, curve: &Curve) -> impl Iterator<Item = f64> {
         let (samples, rows) = (self.domain.samples(curve, self.rows), self.rows);
@@ -90,7 +105,7 @@ impl Quantiser {
     pub fn steps(&self, weights: &Mat<f32>, norms: &[f64], step: f64) -> Vec<f64> {
         let components = 1..norms.len();
         let shapes: Vec<f64> = match self.rule {
-            StepRule::Norm => components.map(|index| norms[index].recip()).collect(),
+            StepRule::Norm | StepRule::Auto => components.map(|index| norms[index].recip()).collect(),
             StepRule::Uniform => components.map(|_| 1.0).collect(),
             StepRule::Cobra => power_law(
                 &components.map(|index| f64::from(weights.row(index).norm_l1()).max(1.0).recip()).collect::<Vec<_>>(),

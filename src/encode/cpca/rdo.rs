@@ -2,9 +2,9 @@
 //!
 //! As a weight is coded, it moves a step towards its prediction if the bits saved outweigh the error added.
 
-use super::bound::peak;
 use super::cluster_pca::ClusterPca;
 use super::fit::Fit;
+use super::trajectory::peak;
 use crate::reel::coding::fixed::{UNIT, exp2};
 use crate::reel::coding::weights::Upcoming;
 use crate::vector::{add_scaled, dot};

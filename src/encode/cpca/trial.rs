@@ -4,8 +4,7 @@ use std::ops::{Add, Range};
 
 use rayon::prelude::*;
 
-use super::cluster_pca::{ClusterPca, blocks};
-use super::draft::SegmentDraft;
+use super::draft::{FitOptions, SegmentDraft};
 use super::fit::Fit;
 use super::rdo::RdoLimits;
 use crate::encode::chunk::Chunk;
@@ -13,7 +12,8 @@ use crate::encode::job::{Job, Target};
 use crate::encode::progress::Progress;
 use crate::encode::settings::BasisCoding;
 use crate::error::Result;
-use crate::reel::coding::Layout;
+use crate::reel::coding::{Layout, layout};
+use crate::reel::playback_cost;
 
 /// The error at which trials are compared.
 #[derive(Clone, Copy, Debug)]
@@ -30,10 +30,9 @@ pub(super) struct Cost {
     /// The size, corrected to what it would be exactly at the distortion.
     pub bytes: f64,
     positions: f64,
-    /// The sum of the ranks of all positions.
-    terms: f64,
-    /// The blocks that playback keeps on the GPU.
+    /// The blocks that the shader goes through, summed over all positions.
     blocks: f64,
+    gpu_bytes: f64,
 }
 
 impl Add for Cost {
@@ -43,28 +42,38 @@ impl Add for Cost {
         Self {
             bytes: self.bytes + other.bytes,
             positions: self.positions + other.positions,
-            terms: self.terms + other.terms,
+            gpu_bytes: self.gpu_bytes + other.gpu_bytes,
             blocks: self.blocks + other.blocks,
         }
     }
 }
 
 impl Cost {
-    pub fn with_bytes(self, bytes: f64) -> Self {
-        Self { bytes: self.bytes + bytes, ..self }
-    }
-
-    /// Lower is better. Playback takes time with the mean rank and memory with the blocks, so both count
-    /// beside the size, and a rank above 28 counts a good deal.
+    /// Lower is better: the logarithm of a weighted product of the file's size, the shader's instructions and the
+    /// GPU memory.
     pub fn score(&self) -> f64 {
-        let rank = self.terms / self.positions;
-        self.bytes.ln() + 0.7 * (rank + 4.0).ln() + 0.3 * self.blocks.max(1.0).ln() + 0.6 * (rank / 28.0).max(1.0).ln()
+        const INSTRUCTIONS_POWER: f64 = 0.7;
+        const MEMORY_POWER: f64 = 0.35;
+        /// Beyond this many blocks a vertex, playback is slow enough to count a good deal more.
+        const MANY_BLOCKS: f64 = 6.5;
+        const EXCESS_POWER: f64 = 0.6;
+        let blocks = self.blocks / self.positions;
+        self.bytes.ln()
+            + INSTRUCTIONS_POWER * playback_cost::instructions(blocks).ln()
+            + MEMORY_POWER * self.gpu_bytes.max(1.0).ln()
+            + EXCESS_POWER * (blocks / MANY_BLOCKS).max(1.0).ln()
     }
 }
 
 impl Distortion {
     /// The usual ratio of a bound to the root of the mean squared error under it.
     const PEAK_TO_MEAN: f64 = 3.0;
+
+    /// The distortion at which about `wanted` bytes would do, if this one takes `reached`.
+    pub fn towards(self, wanted: f64, reached: f64) -> Self {
+        let excess = (reached / wanted.max(1.0)).clamp(0.2, 5.0);
+        Self { mean_square: self.mean_square * excess.powf(2.5), ..self }
+    }
 
     /// The distortion that suits `target`. A rate or a rank takes `draft` to find out what error it stands for.
     pub fn of(target: Target, draft: &SegmentDraft<'_>, progress: &Progress) -> Result<Self> {
@@ -78,10 +87,8 @@ impl Distortion {
                 let mut distortion =
                     Self { mean_square: (3e-4 * f64::from(draft.job.survey.size)).powi(2), bound: None };
                 for _ in 0..3 {
-                    distortion.mean_square *= (draft.trial(BasisCoding::Wavelet, distortion, progress)?.bytes
-                        / bytes.max(1.0))
-                    .clamp(0.2, 5.0)
-                    .powf(2.5);
+                    let reached = draft.trial(BasisCoding::Wavelet, distortion, progress)?.bytes;
+                    distortion = distortion.towards(bytes, reached);
                 }
                 distortion.mean_square
             }
@@ -100,7 +107,7 @@ impl SegmentDraft<'_> {
         // At high rates, a bit is worth `step² ln 2 / 6` of squared error.
         const BYTES_PER_SQUARE: f64 = 6.0 / std::f64::consts::LN_2 / 8.0;
         let steps = self.steps(distortion.mean_square, distortion.bound.is_some());
-        let impossible = Cost { bytes: f64::INFINITY, positions: self.positions(), terms: 0.0, blocks: 0.0 };
+        let impossible = Cost { bytes: f64::INFINITY, positions: self.positions(), ..Cost::default() };
         if !self.is_affordable(&steps) {
             return Ok(impossible);
         }
@@ -122,18 +129,16 @@ impl SegmentDraft<'_> {
             (quantiser, fits, BYTES_PER_SQUARE * reached / (step * step) * (reached / wanted).ln())
         };
         let coded = self.code(&mut fits, &quantiser, RdoLimits::NONE, 1)?;
-        let terms =
-            fits.iter().zip(&self.pcas).map(|(fit, pca)| (fit.rank() * pca.nodes.len() * pca.rows()) as f64).sum();
-        // A block for each node and each row, and one more for each row's mean.
-        let blocks_of =
-            |(fit, pca): (&Fit, &ClusterPca)| (blocks(fit.rank()) * (pca.nodes.len() + pca.rows()) + pca.rows()) as f64;
-        let blocks = fits.iter().zip(&self.pcas).map(blocks_of).sum();
-        Ok(Cost {
-            bytes: coded.bytes() + f64::max(correction, -0.5 * coded.bytes()),
-            positions: self.positions(),
-            terms,
-            blocks,
-        })
+        let bytes = coded.bytes() + f64::max(correction, -0.5 * coded.bytes());
+        let mut cost = Cost { bytes, ..Cost::default() };
+        for (cluster, fit) in fits.iter().enumerate() {
+            let (vertices, rows) = (self.layout.partition.members(cluster).len(), self.span.rows.len());
+            let blocks = playback_cost::blocks(fit.curves[1..].iter().map(|curve| quantiser.terms(curve)));
+            cost.positions += (vertices * rows) as f64;
+            cost.blocks += (blocks * vertices * rows) as f64;
+            cost.gpu_bytes += playback_cost::gpu_bytes(blocks, vertices, rows) as f64;
+        }
+        Ok(cost)
     }
 }
 
@@ -143,6 +148,7 @@ pub(super) struct Trials<'a> {
     pub job: &'a Job<'a>,
     pub chunk: &'a Chunk<'a>,
     pub layout: &'a Layout,
+    pub options: FitOptions,
     pub coding: BasisCoding,
     pub distortion: Distortion,
     pub progress: &'a Progress,
@@ -162,10 +168,18 @@ impl Trials<'_> {
     pub fn trial(&self, segments: Vec<Range<usize>>) -> Result<SegmentPlan> {
         let mut cost = Cost::default();
         for frames in &segments {
-            let draft = SegmentDraft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.progress)?;
+            let draft =
+                SegmentDraft::new(self.job, self.chunk.span(frames.clone()), self.layout, self.options, self.progress)?;
             cost = cost + draft.trial(self.coding, self.distortion, self.progress)?;
         }
         Ok(SegmentPlan { segments, cost })
+    }
+
+    /// The score of `cost`, with the chunk's share of the bytes that say which node is in which cluster.
+    pub fn score(&self, cost: Cost) -> Result<f64> {
+        let share = self.chunk.frames.len() as f64 / self.job.timeline.len() as f64;
+        let bytes = cost.bytes + share * layout::label_bytes(self.layout)? as f64;
+        Ok(Cost { bytes, ..cost }.score())
     }
 
     /// Halves the one segment of `whole`, at the start of a clip if one is near, for as long as that pays.
