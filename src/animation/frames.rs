@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::channel::{Channel, ChannelSource};
 use super::clip::Clip;
 use super::mesh::Mesh;
 use crate::error::{Count, Error, Result};
@@ -37,6 +38,8 @@ pub struct Animation {
     mesh: Arc<Mesh>,
     clips: Arc<[Clip]>,
     source: Arc<dyn FrameSource>,
+    channels: Arc<[Channel]>,
+    channel_source: Arc<dyn ChannelSource>,
     warnings: Vec<String>,
     input_files: Arc<[PathBuf]>,
     sampling_error: Option<f64>,
@@ -54,6 +57,8 @@ impl Animation {
             mesh: Arc::new(mesh),
             clips: clips.into(),
             source: Arc::new(source),
+            channels: Arc::default(),
+            channel_source: Arc::new(|_, _, _, _: &mut [[f32; 4]]| Ok(())),
             warnings: Vec::new(),
             input_files: Arc::default(),
             sampling_error: None,
@@ -74,6 +79,18 @@ impl Animation {
             positions.copy_from_slice(&frames[frame]);
             Ok(())
         })
+    }
+
+    /// The same animation, channels included, with its positions from another source.
+    #[must_use]
+    pub fn with_frames(self, source: impl FrameSource + 'static) -> Self {
+        Self { source: Arc::new(source), ..self }
+    }
+
+    /// Gives the animation these channels, in place of any that it had. Their values are checked as they are read.
+    pub fn with_channels(self, channels: Vec<Channel>, source: impl ChannelSource + 'static) -> Result<Self> {
+        Channel::validate_all(&channels, &self.mesh)?;
+        Ok(Self { channels: channels.into(), channel_source: Arc::new(source), ..self })
     }
 
     /// Adds notes on what was dropped or guessed while the animation was read.
@@ -141,6 +158,38 @@ impl Animation {
         let mut positions = vec![[0.0; 3]; self.mesh.vertex_count];
         self.read_frame(clip, frame, &mut positions)?;
         Ok(positions)
+    }
+
+    /// The colours, UVs, normals and attributes that the [`mesh`](Self::mesh) does not hold.
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    /// Reads one frame of a channel into `values`, which has an entry for each of its values.
+    ///
+    /// All are finite, lanes beyond the channel's width are 0, and colours lie between 0 and 1.
+    pub fn read_channel(&self, channel: usize, clip: usize, frame: usize, values: &mut [[f32; 4]]) -> Result<()> {
+        let clip_name = &Clip::at(&self.clips, clip)?.check_frame(frame)?.name;
+        let shape = Channel::at(&self.channels, channel)?;
+        shape.check_buffer(values)?;
+        self.channel_source.read(channel, clip, frame, values)?;
+        values.iter_mut().for_each(|value| *value = shape.tidied(*value));
+        match values.iter().position(|value| value.iter().any(|lane| !lane.is_finite())) {
+            None => Ok(()),
+            Some(value) => Err(Error::invalid(format!(
+                "frame {frame} of clip {clip_name:?} has value {value} of the channel {:?} at {:?} (counting from 0). \
+                 Values must be finite.",
+                shape.name,
+                &values[value][..shape.width]
+            ))),
+        }
+    }
+
+    /// Like [`read_channel`](Self::read_channel), into a new vector.
+    pub fn channel_frame(&self, channel: usize, clip: usize, frame: usize) -> Result<Vec<[f32; 4]>> {
+        let mut values = vec![[0.0; 4]; Channel::at(&self.channels, channel)?.value_count];
+        self.read_channel(channel, clip, frame, &mut values)?;
+        Ok(values)
     }
 
     /// The positions at `seconds` into a clip, interpolated between its frames.

@@ -1,6 +1,7 @@
 //! Uncompressed animation: a mesh, its clips, and frames that are read as they are needed.
 
 mod bounds;
+mod channel;
 mod clip;
 mod compare;
 mod frames;
@@ -8,6 +9,7 @@ mod mesh;
 mod smoothing;
 
 pub use bounds::Bounds;
+pub use channel::{Channel, ChannelKind, ChannelSource};
 pub use clip::{Clip, Hidden, Moment};
 pub use compare::{Comparison, FrameError, compare};
 #[cfg(feature = "encode")]

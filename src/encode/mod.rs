@@ -74,9 +74,14 @@ pub fn reordered(source: &Animation) -> Result<Animation> {
     sections.order = None;
     let (mesh, _) = mesh::decode(&sections, &crate::Limits::default())?;
     let original = source.clone();
-    Animation::new(mesh, source.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
+    let moved = Animation::new(mesh, source.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
         let frame = original.frame(clip, frame)?;
         positions.iter_mut().zip(&traversal).for_each(|(position, &vertex)| *position = frame[vertex as usize]);
         Ok(())
+    })?;
+    let (first_corners, original) = (mesh::first_corners(source.mesh()), source.clone());
+    let channels = source.channels().iter().map(|channel| channel.reordered(&first_corners)).collect();
+    moved.with_channels(channels, move |channel, clip, frame, values: &mut [[f32; 4]]| {
+        original.read_channel(channel, clip, frame, values)
     })
 }

@@ -9,7 +9,7 @@ use super::index::{Index, SegmentInfo};
 use super::method::Method;
 use super::partition::Partition;
 use super::segment::{Cursor, Segment};
-use crate::animation::{Animation, Bounds, Clip, Mesh, Moment};
+use crate::animation::{Animation, Bounds, Channel, Clip, Mesh, Moment};
 use crate::error::{Count, Error, Result};
 use crate::limits::Limits;
 
@@ -32,8 +32,21 @@ pub(super) struct Shared {
     pub index: Index,
     /// Each clip's box, in cells of the index's grid.
     pub clip_boxes: Vec<[i32; 6]>,
+    pub channels: Vec<Channel>,
+    /// One for each channel.
+    pub channel_data: Vec<ChannelData>,
     /// The segments that were asked for last, the latest at the end.
     pub recent: Mutex<Vec<(usize, Arc<Segment>)>>,
+}
+
+/// The values of a channel.
+#[allow(dead_code)]
+pub(crate) enum ChannelData {
+    /// They never change.
+    Still(Vec<[f32; 4]>),
+    /// A nested reel whose vertices are the values and whose positions are lanes 0 to 2, and for a width of 4 a second
+    /// one with lane 3 in its x. Their clips have this reel's times and holds, and all their clusters are deforming.
+    Moving(Vec<Reel>),
 }
 
 impl Reel {
@@ -222,7 +235,12 @@ impl Reel {
     pub fn animation(&self) -> Result<Animation> {
         let reel = self.clone();
         let source = move |clip, frame, positions: &mut [[f32; 3]]| reel.read_frame(clip, frame, positions);
-        Animation::new(self.mesh().clone(), self.clips().to_vec(), source)
+        let reel = self.clone();
+        let values = move |channel, clip: usize, frame: usize, values: &mut [[f32; 4]]| {
+            reel.read_channel(channel, clip, reel.clips()[clip].times[frame], values)
+        };
+        Animation::new(self.mesh().clone(), self.clips().to_vec(), source)?
+            .with_channels(self.channels().to_vec(), values)
     }
 }
 

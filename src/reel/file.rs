@@ -72,6 +72,8 @@ impl Reel {
             layout,
             index,
             clip_boxes,
+            channels: Vec::new(),
+            channel_data: Vec::new(),
             recent: Mutex::default(),
         })))
     }

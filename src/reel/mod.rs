@@ -4,6 +4,7 @@
 //! the mesh and a small index. Each segment is decoded on its own, when it is first needed.
 
 mod asset;
+mod channels;
 pub(crate) mod coding;
 pub(crate) mod container;
 mod file;
@@ -15,6 +16,8 @@ mod partition;
 pub(crate) mod playback_cost;
 pub(crate) mod segment;
 
+#[allow(unused_imports, reason = "only playback asks")]
+pub(crate) use asset::ChannelData;
 pub use asset::Reel;
 #[cfg(feature = "video")]
 pub use geometry_image::GeometryImage;

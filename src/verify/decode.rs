@@ -23,11 +23,11 @@ fn decoder(reel: &Reel) -> Result<impl FnMut(usize, f64) -> Result<Vec<[f32; 3]>
 /// Like [`Reel::animation`], but each frame is read back from the vertex shader that draws.
 pub fn decode_on_gpu(reel: &Reel) -> Result<Animation> {
     let (decode, clips) = (Mutex::new(decoder(reel)?), reel.clips().to_vec());
-    Animation::new(reel.mesh().clone(), clips.clone(), move |clip: usize, frame: usize, out: &mut [[f32; 3]]| {
+    Ok(reel.animation()?.with_frames(move |clip: usize, frame: usize, out: &mut [[f32; 3]]| {
         let mut decode = decode.lock().unwrap_or_else(PoisonError::into_inner);
         out.copy_from_slice(&decode(clip, clips[clip].times[frame])?);
         Ok(())
-    })
+    }))
 }
 
 /// Like [`Reel::read_pose`], but read back from the vertex shader that draws.

@@ -145,5 +145,5 @@ fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) 
         positions.copy_from_slice(&clips[clip][frame]);
         Ok(())
     };
-    Ok((Animation::new(source.mesh().clone(), source.clips().to_vec(), from_memory)?, warnings))
+    Ok((source.with_frames(from_memory), warnings))
 }

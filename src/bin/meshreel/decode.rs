@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use meshreel::animation::{Clip, Mesh, Surface};
 use meshreel::formats::{self, WriteOptions};
-use meshreel::{Animation, Reel, Result};
+use meshreel::{Reel, Result};
 
 use crate::report;
 
@@ -121,11 +121,10 @@ fn write_frames(reel: &Reel, clip: Option<usize>, gpu: bool, output: &Path) -> R
     let decoded = if gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
     let (done, frames) = (Arc::new(AtomicUsize::new(0)), reel.clips()[clip.unwrap_or(0)].frame_count());
     let counter = done.clone();
-    let counted =
-        Animation::new(reel.mesh().clone(), reel.clips().to_vec(), move |clip, frame, positions: &mut [[f32; 3]]| {
-            counter.fetch_add(1, Relaxed);
-            decoded.read_frame(clip, frame, positions)
-        })?;
+    let counted = decoded.clone().with_frames(move |clip, frame, positions: &mut [[f32; 3]]| {
+        counter.fetch_add(1, Relaxed);
+        decoded.read_frame(clip, frame, positions)
+    });
     let mut options = WriteOptions::default();
     (options.clip, options.max_error) = (clip, reel.max_error());
     let fraction = || done.load(Relaxed) as f32 / frames as f32;

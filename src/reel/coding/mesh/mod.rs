@@ -24,3 +24,5 @@ pub(crate) use sections::decode;
 pub(crate) use sections::{MeshSections, decode_beside};
 #[cfg(any(test, feature = "encode"))]
 pub(crate) use source::encode;
+#[cfg(feature = "encode")]
+pub(crate) use source::first_corners;

@@ -19,6 +19,14 @@ pub(crate) fn encode(mesh: &Mesh) -> (MeshSections, Vec<u32>) {
     write(mesh).expect("a valid mesh has a coded form")
 }
 
+/// For each triangle of the decoded mesh, the corner of `mesh` that is its first.
+#[cfg(feature = "encode")]
+pub(crate) fn first_corners(mesh: &Mesh) -> Vec<u32> {
+    let mut source = MeshWalker::new(mesh);
+    let (_, topology) = topology::write(mesh, &mut source).expect("a valid mesh has a coded form");
+    topology.by_surface(source.first_corners)
+}
+
 fn write(mesh: &Mesh) -> Result<(MeshSections, Vec<u32>)> {
     let mut budget = MemoryBudget { spent: 0, limit: usize::MAX };
     let [mut order_writer, mut attributes_writer] = from_fn(|_| Writer::default());
