@@ -122,6 +122,12 @@ impl Reel {
         &self.0.layout.partition
     }
 
+    /// The number of deforming clusters, which may be 0. The clusters after them are rigid or still pieces.
+    #[allow(dead_code, reason = "only playback asks")]
+    pub(crate) fn deforming_clusters(&self) -> usize {
+        self.partition().cluster_count()
+    }
+
     /// The shape of each segment.
     pub fn segments(&self) -> &[SegmentInfo] {
         &self.0.index.segments

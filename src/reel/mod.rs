@@ -14,6 +14,7 @@ pub(crate) mod index;
 mod method;
 mod partition;
 pub(crate) mod playback_cost;
+pub(crate) mod rigid_piece;
 pub(crate) mod segment;
 
 #[allow(unused_imports, reason = "only playback asks")]

@@ -10,6 +10,7 @@
 use std::sync::Arc;
 
 use super::partition::Partition;
+use super::rigid_piece::RigidPiece;
 use crate::vector::{add, lerp, scale};
 
 /// A run of frames with its own weights and basis. Each distinct frame is one *row*.
@@ -29,6 +30,8 @@ pub struct Cluster {
     pub mean: Vec<[f32; 3]>,
     /// The components, the most important first. Their number is the cluster's rank, and may be 0.
     pub components: Vec<Component>,
+    /// The motion of a rigid or still piece, which playback takes in place of the mean and the components.
+    pub(crate) rigid: Option<RigidPiece>,
 }
 
 /// One eigentrajectory, and how much of it each vertex of the cluster follows.
@@ -121,6 +124,9 @@ impl Segment {
         let cluster = &self.clusters[self.partition.cluster_of()[vertex] as usize];
         let member = self.partition.member_index()[vertex] as usize;
         let mut offset = self.residual_at(cursor, vertex);
+        if let Some(piece) = &cluster.rigid {
+            return add(offset, piece.placement(cursor.rows, cursor.fraction).position(piece.rest[member]));
+        }
         for component in cluster.components.iter().take(max_rank) {
             offset = add(offset, scale(component.basis_at(cursor), component.weights[member] as f32));
         }
@@ -136,6 +142,14 @@ impl Segment {
         let mut offsets = Offsets::default();
         for (index, cluster) in self.clusters.iter().enumerate() {
             let members = self.partition.members(index);
+            if let Some(piece) = &cluster.rigid {
+                let placement = piece.placement(cursor.rows, cursor.fraction);
+                for (&vertex, &rest) in members.iter().zip(piece.rest.iter()) {
+                    let vertex = vertex as usize;
+                    positions[vertex] = add(self.residual_at(cursor, vertex), placement.position(rest));
+                }
+                continue;
+            }
             offsets.start(self, cursor, members);
             cluster.components.iter().take(max_rank).for_each(|component| offsets.add(component, cursor));
             let mean = cluster.mean_at(cursor);

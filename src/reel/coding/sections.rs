@@ -76,5 +76,6 @@ fn cluster(mut curves: Vec<Samples>, origin: [f32; 3], member_weights: &[&[i32]]
     Cluster {
         mean: mean.values.iter().map(position).collect(),
         components: curves.into_iter().enumerate().map(component).collect(),
+        rigid: None,
     }
 }

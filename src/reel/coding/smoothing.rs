@@ -34,7 +34,7 @@ pub(crate) struct Pieces<'a> {
 impl Pieces<'_> {
     /// Where a cluster's transform takes a rest position.
     fn transformed(&self, cluster: usize, row: usize, rest: [f64; 3]) -> [f64; 3] {
-        let Cluster { mean, components } = &self.clusters[cluster];
+        let Cluster { mean, components, .. } = &self.clusters[cluster];
         let mut position = mean[row].map(f64::from);
         for ((component, &pivot), rest) in components.iter().zip(&self.pivots[cluster]).zip(rest) {
             let amount = (rest - f64::from(pivot)) * f64::from(component.scale);
