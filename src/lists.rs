@@ -87,7 +87,6 @@ impl<T: Copy + Default> Lists<T> {
 
 impl Lists {
     /// For each key under `count`, the indices in `keys` that hold it, in rising order.
-    #[allow(dead_code, reason = "not every set of features inverts a list")]
     pub fn inverting(keys: &[u32], count: usize) -> Self {
         Self::by_key(count, keys.iter().copied().zip(0..))
     }

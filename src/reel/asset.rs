@@ -112,7 +112,6 @@ impl Reel {
     }
 
     /// The most threads that may work on this reel at a time, the caller's included. At least 1.
-    #[allow(dead_code, reason = "only playback asks")]
     pub(crate) fn threads(&self) -> usize {
         self.0.limits.threads.max(1)
     }
