@@ -1,12 +1,13 @@
 //! Joins the clips of several inputs that share a mesh.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::context::Context;
 use super::file;
 use super::format::Format;
 use super::source::{Flip, Poses, Source};
-use crate::animation::Mesh;
+use crate::animation::{Mesh, Surface};
 use crate::error::{Count, Error, Result};
 
 /// One source with the clips of all. The first gives the mesh.
@@ -31,6 +32,9 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
             source.clips.iter_mut().for_each(|clip| clip.hidden.clear());
             source.flips.clear();
         }
+        for part in reversed_parts(&source.mesh, &mesh) {
+            invert_flips(&mut source, part);
+        }
         // Exporters give every file's only clip the same name.
         if source.clips.len() == 1 && Format::of(path).is_some_and(|format| !format.is_frame()) {
             source.clips[0].name = file::stem(path);
@@ -45,6 +49,32 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
         inputs[input](clip, moment, out)
     });
     Ok(Source { mesh, spans, clips, poses, is_rig, flips })
+}
+
+/// The parts whose faces are those of `first` turned over: one input starts with them mirrored, and the other does not.
+fn reversed_parts(mesh: &Mesh, first: &Mesh) -> BTreeSet<usize> {
+    let is_reversed = |surface: &&Surface| {
+        let start = surface.triangles.start as usize;
+        let [a, b, c] = mesh.triangles[start];
+        b != c && first.triangles[start] == [a, c, b]
+    };
+    let surfaces = mesh.surfaces.iter().filter(|_| mesh.parts.len() == first.parts.len());
+    surfaces.filter(is_reversed).map(|surface| surface.part as usize).collect()
+}
+
+/// Makes a part flipped in just the frames in which it was not.
+fn invert_flips(source: &mut Source, part: usize) {
+    let old: Vec<Flip> = source.flips.extract_if(.., |flip| flip.part == part).collect();
+    for clip in 0..source.clips.len() {
+        let mut start = 0;
+        let mut gaps = Vec::new();
+        for flip in old.iter().filter(|flip| flip.clip == clip) {
+            gaps.push(start..flip.frames.start);
+            start = flip.frames.end;
+        }
+        gaps.push(start..usize::MAX);
+        source.flips.extend(gaps.into_iter().filter(|gap| !gap.is_empty()).map(|frames| Flip { clip, part, frames }));
+    }
 }
 
 fn check_same_mesh(path: &Path, mesh: &Mesh, first_path: &Path, first: &Mesh) -> Result<()> {

@@ -37,6 +37,11 @@ pub(super) fn read_shape(path: &Path, limits: &Limits) -> Result<Polygons> {
     Ok(parse(&file::read(path, limits)?, false, limits)?.0)
 }
 
+// The first column of each attribute.
+const NORMAL: usize = 3;
+const UV: usize = 6;
+const COLOR: usize = 8;
+
 /// Where a property's value goes in a row of x, y, z, the normal, u, v and the colour.
 fn column(name: &str) -> Option<usize> {
     const NAMES: [&[&str]; 12] = [
@@ -182,7 +187,7 @@ fn parse(bytes: &[u8], with_attributes: bool, limits: &Limits) -> Result<(Polygo
             "face" => within(element.count, limits.triangles, "faces")?,
             _ => 0,
         };
-        let wanted = [3, 6, 8].map(|column| with_attributes && has(column));
+        let wanted = [NORMAL, UV, COLOR].map(|column| with_attributes && has(column));
         for index in 0..element.count {
             rows.read(element, wanted, &mut body).ok_or_else(|| {
                 let (name, count) = (text::excerpt(&element.name), Count(element.count));
@@ -211,7 +216,7 @@ impl Rows {
             let Some(length) = length else {
                 let value = body.next(*kind)?;
                 match *column {
-                    Some(column @ 8..) => row[column] = kind.normalize(value) as f32,
+                    Some(column @ COLOR..) => row[column] = kind.normalize(value) as f32,
                     Some(column) => row[column] = value as f32,
                     None => {}
                 }

@@ -91,7 +91,7 @@ fn chord_error(source: &Source, clip: usize, frame: usize, [from, to]: [f32; 2])
 
 /// The lowest multiple of the clip's rate that brings an interval within `goal`.
 fn mending_rate(source: &Source, interval: &Interval, goal: f64) -> Option<f64> {
-    let Interval { clip, frame, error } = *interval;
+    let Interval { clip, frame, .. } = *interval;
     let times = &source.clips[clip].times;
     let own_rate = nominal_rate(&source.clips[clip]);
     let is_enough = |rate: &f64| {
@@ -99,9 +99,7 @@ fn mending_rate(source: &Source, interval: &Interval, goal: f64) -> Option<f64> 
         let ends = |piece: usize| [piece, piece + 1].map(|end| end as f32 / pieces as f32);
         (0..pieces).all(|piece| chord_error(source, clip, frame, ends(piece)).is_ok_and(|error| error <= goal))
     };
-    // At best, the error falls with the square of the rate.
-    let factors = RATE_FACTORS.into_iter().filter(|factor| error / factor.powi(2) <= goal);
-    factors.map(|factor| (factor * own_rate * 1e3).round() / 1e3).find(is_enough)
+    RATE_FACTORS.into_iter().map(|factor| (factor * own_rate * 1e3).round() / 1e3).find(is_enough)
 }
 
 /// The rate of a clip's regular frames, between which keys may have added others.

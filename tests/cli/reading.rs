@@ -13,7 +13,7 @@ def Mesh "blade" {
     point3f[] points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]
     int[] faceVertexCounts = [3]
     int[] faceVertexIndices = [0, 1, 2]
-    float xformOp:rotateZ.timeSamples = { 0: 0, 1: 90 }
+    float xformOp:rotateZ.timeSamples = { 0: 0.0, 1: 90.0 }
     float3 xformOp:scale.timeSamples = { 1: (1, 1, 1), 2: (-1, 1, 1) }
     uniform token[] xformOpOrder = ["xformOp:rotateZ", "xformOp:scale"]
 }"#;

@@ -28,7 +28,8 @@ fn blender_poses() -> BTreeMap<String, Vec<Points>> {
 fn every_object_is_where_blender_had_it_in_every_frame() {
     let poses = blender_poses();
     for (file, animation) in stages() {
-        assert_eq!(animation.warnings(), [] as [&str; 0], "{file}");
+        // The OBJ is one frame, so nothing moves in it.
+        assert_eq!(animation.warnings().len(), usize::from(file == "stage.obj"), "{file}: {:?}", animation.warnings());
         assert_eq!(animation.mesh().parts.len(), 4, "{file}");
         assert_eq!(animation.frame_count(), if file == "stage.obj" { 1 } else { 9 }, "{file}");
         for (frame, positions) in frames(&animation).unwrap().iter().enumerate() {

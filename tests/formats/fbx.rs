@@ -146,3 +146,11 @@ fn constant_keys_jump_and_visibility_hides() {
     assert_eq!((clip.name.as_str(), &clip.hidden[..]), ("wave", &[Hidden { part: 0, frames: 2..4 }][..]));
     assert_eq!([0.07, 0.08].map(|seconds| animation.pose(0, seconds).unwrap()[0][0]), [0.0, 7.0]);
 }
+
+#[test]
+fn text_may_have_any_line_ends() {
+    for ending in ["\r\n", "\r"] {
+        let animation = Scratch::new().read("a.fbx", scene("", "").replace('\n', ending)).unwrap();
+        assert_eq!(animation.frame(0, 0).unwrap()[2], [0.0, 1.0, 0.0]);
+    }
+}

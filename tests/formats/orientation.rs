@@ -67,6 +67,24 @@ fn a_mirrored_clip_beside_a_plain_one_faces_outward_and_stays_hidden_when_it_sho
 }
 
 #[test]
+fn an_input_that_starts_mirrored_faces_outward_beside_one_that_does_not() {
+    let scratch = Scratch::new();
+    let save = |name: &str, x: f32| {
+        let mut gltf = Gltf::new();
+        gltf.animate(json!({ "node": 0, "path": "scale" }), "STEP", &[0.0, 0.1], &[x, 1.0, 1.0, 1.0, 1.0, 1.0]);
+        gltf.save(&scratch, name)
+    };
+    let (right, left) = (save("right.gltf", 1.0), save("left.gltf", -1.0));
+    for paths in [[right.clone(), left.clone()], [left, right]] {
+        let animation = formats::read_with(&paths, &Default::default()).unwrap();
+        assert_eq!(
+            [(0, 0), (0, 3), (1, 0), (1, 3)].map(|(clip, frame)| shown_normal(&animation, clip, frame)),
+            [1.0; 4]
+        );
+    }
+}
+
+#[test]
 fn a_part_that_grows_mirrored_from_nothing_needs_no_copy() {
     let mut gltf = Gltf::new();
     gltf.animate(json!({ "node": 0, "path": "scale" }), "LINEAR", &[0.0, 0.1], &[0.0, 0.0, 0.0, -1.0, 1.0, 1.0]);

@@ -10,7 +10,11 @@ use crate::formats::context::Context;
 use crate::formats::file::RAISE_THE_LIMIT;
 
 pub(super) fn load(path: &Path, caches: &CacheFiles, context: &mut Context) -> Result<SceneRoot> {
-    let bytes = context.load(path)?;
+    let mut bytes = context.load(path)?;
+    // ufbx ends a comment only at a line feed, so it would take text with bare carriage returns for one comment.
+    if !bytes.starts_with(b"Kaydara") && !bytes.contains(&b'\n') {
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
     // ufbx allocates what an array claims before it inflates it.
     let memory_limit =
         bytes.len().saturating_mul(256).saturating_add(32 << 20).min(context.limits.decoded_bytes).max(1);

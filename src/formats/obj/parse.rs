@@ -103,6 +103,14 @@ fn numbers<const N: usize>(words: &str, least: usize) -> Result<([f32; N], usize
     Ok((values, count))
 }
 
+/// An index from 1. A negative one counts back from the last of `count` items.
+fn resolve_index(digits: &str, count: usize) -> Option<usize> {
+    let index: i32 = digits.parse().ok()?;
+    let distance = index.unsigned_abs() as usize;
+    let resolved = if index < 0 { (count + 1).checked_sub(distance)? } else { distance };
+    (resolved > 0).then_some(resolved)
+}
+
 fn words_of(text: &str) -> impl Iterator<Item = &str> {
     text.split_whitespace().take_while(|word| !word.starts_with('#'))
 }
@@ -155,21 +163,15 @@ impl Parsed {
         for word in words_of(words) {
             let mut indices = [ABSENT; 3];
             for (kind, digits) in word.split('/').take(if self.with_attributes { 3 } else { 1 }).enumerate() {
-                let index = match digits.parse::<i32>() {
-                    Ok(index) if index > 0 => index as usize,
-                    Ok(back @ ..=-1) if back.unsigned_abs() as usize <= counts[kind] => {
-                        counts[kind] + 1 - back.unsigned_abs() as usize
-                    }
-                    _ if kind > 0 && (counts[kind] == 0 && digits.starts_with('-') || matches!(digits, "" | "0")) => {
-                        continue;
-                    }
-                    _ => {
-                        return Err(format!(
-                            "has the index {}, which is out of range. Indices count from 1.",
-                            text::excerpt(word)
-                        ));
-                    }
-                };
+                let index = resolve_index(digits, counts[kind]);
+                // Tools that strip UVs or normals leave empty or dangling references to them.
+                let is_absent = matches!(digits, "" | "0") || (counts[kind] == 0 && digits.starts_with('-'));
+                if index.is_none() && kind > 0 && is_absent {
+                    continue;
+                }
+                let index = index.ok_or_else(|| {
+                    format!("has the index {}, which is out of range. Indices count from 1.", text::excerpt(word))
+                })?;
                 if index > self.highest[kind].0 {
                     self.highest[kind] = (index, line);
                 }
