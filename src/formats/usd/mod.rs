@@ -139,8 +139,8 @@ fn read_stage(path: &Path, context: &mut Context) -> Result<Source> {
 fn find_meshes(stage: &Stage, files: &Files, context: &mut Context) -> Result<Vec<(Prim, String)>> {
     const OTHERS: [&str; 12] = [
         "Points",
-        "BasisKeyTimes",
-        "NurbsKeyTimes",
+        "BasisCurves",
+        "NurbsCurves",
         "NurbsPatch",
         "Cube",
         "Sphere",
