@@ -19,6 +19,11 @@ pub(crate) fn scale(a: Vec3, factor: f32) -> Vec3 {
     a.map(|value| value * factor)
 }
 
+#[inline]
+pub(crate) fn cross(a: Vec3, b: Vec3) -> Vec3 {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
 /// Exactly `a` at a fraction of 0.
 #[inline]
 pub(crate) fn lerp(a: Vec3, b: Vec3, fraction: f32) -> Vec3 {

@@ -11,6 +11,10 @@ fn flat_index(id: vec3u, groups: vec3u) -> u32 {
     return id.y * groups.x * WORKGROUP + id.x;
 }
 
+fn packed_normal(normal: vec3f) -> vec2u {
+    return vec2(pack2x16snorm(normal.xy), pack2x16snorm(vec2(normal.z, 0.0)));
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn pose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let index = flat_index(id, groups);
@@ -22,17 +26,19 @@ fn pose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
 
     let local = reel_current_point(vertex, record);
     var previous = local.position;
-    let has_moved = reel_fetch_instance(record + REEL_SAMPLE + 2).w != 0.0;
+    let has_moved = reel_fetch_instance(record).z != 0.0;
     if has_moved {
         previous = reel_previous_local_position(vertex, record);
     }
-    let attributes = reel_attributes(vertex);
-    let color = (u32(reel_int(attributes.z)) & 0xffffffu) | (u32(reel_int(attributes.w)) << 24u);
+    let time = reel_time_of_instance(record);
+    let color = pack4x8unorm(reel_srgb(vertex, time));
+    let authored = reel_authored_normal(vertex, time);
+    let normal = select(vec3(0.0), normalize(authored), dot(authored, authored) > 1e-4);
     let tangent = reel_tangent(local);
     let packed_tangent = pack4x8snorm(vec4(reel_unit(tangent.xyz, vec3(0.0)), tangent.w));
     posed[3u * index] = vec4(bitcast<vec3u>(local.position), color);
     posed[3u * index + 1u] = vec4(bitcast<vec3u>(previous), packed_tangent);
-    posed[3u * index + 2u] = vec4(0u, 0u, bitcast<vec2u>(attributes.xy));
+    posed[3u * index + 2u] = vec4(packed_normal(normal), bitcast<vec2u>(reel_uv(vertex, time)));
 }
 
 fn posed_position(index: u32) -> vec3f {
@@ -56,10 +62,12 @@ fn shade(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) grou
     }
     // Whatever the mesh's units, the squared length must neither overflow nor vanish.
     let largest = max(max(abs(sum.x), abs(sum.y)), max(abs(sum.z), 1e-36));
-    let normal = reel_unit(sum / largest, vec3(0.0, 1.0, 0.0));
+    let derived = reel_unit(sum / largest, vec3(0.0, 1.0, 0.0));
+    // `pose` has left an authored normal, or zero.
+    let stored = posed[3u * index + 2u].xy;
+    let normal = reel_unit(vec3(unpack2x16snorm(stored.x), unpack2x16snorm(stored.y).x), derived);
     let tangent = unpack4x8snorm(posed[3u * index + 1u].w);
     let handedness = select(1.0, -1.0, tangent.w < 0.0);
     posed[3u * index + 1u].w = pack4x8snorm(vec4(reel_orthogonal(tangent.xyz, normal), handedness));
-    posed[3u * index + 2u].x = pack2x16snorm(normal.xy);
-    posed[3u * index + 2u].y = pack2x16snorm(vec2(normal.z, 0.0));
+    posed[3u * index + 2u] = vec4(packed_normal(normal), posed[3u * index + 2u].zw);
 }

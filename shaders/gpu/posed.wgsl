@@ -13,8 +13,9 @@ fn reel_current_point(vertex: i32, record: i32) -> ReelPoint {
     result.position = bitcast<vec3f>(reel_posed[address].xyz);
     result.normal = vec3f(unpack2x16snorm(normal.x), unpack2x16snorm(normal.y).x);
     result.across = unpack4x8snorm(reel_posed[address + 1].w).xyz;
-    let head = reel_fetch(reel_sample_cursor(record + REEL_SAMPLE).segment + vertex);
-    result.packed_ids = reel_without_angle(reel_int(head.w));
+    let is_deforming = vertex < reel_model(0).deforming_count;
+    let array_start = select(reel_header().rest_shapes, reel_sample_cursor(record + REEL_SAMPLE).segment, is_deforming);
+    result.packed_ids = reel_without_angle(reel_int(reel_fetch(array_start + vertex).w));
     return result;
 }
 

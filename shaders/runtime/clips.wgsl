@@ -6,9 +6,9 @@ fn reel_frame_time(frames: i32, frame: i32) -> f32 {
 }
 
 // Where `seconds` into a clip is stored. A clip that does not loop stays at its ends.
-fn reel_cursor_at(clip_index: i32, seconds: f32, loops: bool) -> ReelCursor {
+fn reel_cursor_at(model: ReelModel, clip_index: i32, seconds: f32, loops: bool) -> ReelCursor {
     // The address of its frames, their count, the time of the last, and the length of a loop.
-    let entry: vec4f = reel_fetch(reel_header().clips + clip_index);
+    let entry: vec4f = reel_fetch(model.clips + clip_index);
     let frames: i32 = reel_int(entry.x);
     let last: i32 = reel_int(entry.y) - 1;
     let wrapped: f32 = seconds - entry.w * floor(seconds / entry.w);
@@ -30,12 +30,4 @@ fn reel_cursor_at(clip_index: i32, seconds: f32, loops: bool) -> ReelCursor {
     let start: f32 = reel_frame_time(frames, frame);
     cursor.fraction = clamp((time - start) / (reel_frame_time(frames, frame + 1) - start), 0.0, 1.0);
     return cursor;
-}
-
-// A vertex at `seconds` into a clip, in the mesh's own space.
-fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex {
-    let vertex: i32 = i32(vertex_index);
-    let cursor: ReelCursor = reel_cursor_at(i32(clip_index), seconds, loops);
-    let local: ReelVertex = reel_local_vertex(vertex, reel_point(vertex, cursor));
-    return reel_normalized(reel_with_attributes(local, vertex, cursor));
 }

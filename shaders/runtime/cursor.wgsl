@@ -41,3 +41,19 @@ fn reel_unpack_cursor(first: vec4f, second: vec4f) -> ReelCursor {
 fn reel_sample_cursor(address: i32) -> ReelCursor {
     return reel_unpack_cursor(reel_fetch_instance(address), reel_fetch_instance(address + 1));
 }
+
+// The address of the two texels that describe a point's cluster in the cursor's segment.
+fn reel_descriptor(model: ReelModel, cursor: ReelCursor, packed_ids: i32) -> i32 {
+    return cursor.segment + model.deforming_count + 2 * reel_cluster(model, packed_ids);
+}
+
+// What a model makes of one point, in the mesh's own space.
+struct ReelPoint {
+    position: vec3f,
+    // Not of unit length, and zero where the surface has no area.
+    normal: vec3f,
+    // Two directions in the surface. The tangent lies between them, at the angle that the packed ids hold.
+    across: vec3f,
+    along: vec3f,
+    packed_ids: i32,
+}

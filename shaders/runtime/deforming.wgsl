@@ -1,3 +1,4 @@
+#if CLUSTERS
 // Clustered PCA. Each cluster has a mean and a few basis vectors for every row, and each vertex has weights:
 //
 //     position = mean + sum of weight * scale * basis
@@ -5,25 +6,17 @@
 // The same sum with two other sets of weights gives two tangents, so a normal needs no neighbours.
 // The first three terms, the head, have wide integers. The others have bytes, and come in blocks of four.
 
-// A position, and two tangents whose cross product is the normal there.
-struct ReelSum {
-    position: vec3f,
-    across: vec3f,
-    along: vec3f,
-    packed_ids: i32,
-}
-
 // Adds one term. `shares` are those of the rows before and after, times the term's scale.
-fn reel_add_term(sum: ReelSum, weights: f32, before: vec3f, after: vec3f, shares: vec2f) -> ReelSum {
+fn reel_add_term(sum: ReelPoint, weights: f32, before: vec3f, after: vec3f, shares: vec2f) -> ReelPoint {
     let basis: vec3f = before * shares.x + after * shares.y;
-    var result: ReelSum = sum;
+    var result: ReelPoint = sum;
     result.position += basis * reel_high_half(weights);
     result.across += basis * reel_field(weights, 0u, 8u);
     result.along += basis * reel_field(weights, 8u, 8u);
     return result;
 }
 
-fn reel_add_block_term(sum: ReelSum, weights: f32, before: f32, after: f32, shares: vec2f) -> ReelSum {
+fn reel_add_block_term(sum: ReelPoint, weights: f32, before: f32, after: f32, shares: vec2f) -> ReelPoint {
     return reel_add_term(sum, weights, reel_vector(before, 8u), reel_vector(after, 8u), shares);
 }
 
@@ -46,16 +39,17 @@ fn reel_head_row(address: i32) -> ReelHeadRow {
     return row;
 }
 
-fn reel_deform(vertex: i32, cursor: ReelCursor) -> ReelSum {
+fn reel_deformed_point(model: ReelModel, vertex: i32, cursor: ReelCursor) -> ReelPoint {
     let head: vec4f = reel_fetch(cursor.segment + vertex);
-    var sum: ReelSum;
+    var sum: ReelPoint;
     sum.position = vec3f(0.0);
+    sum.normal = vec3f(0.0);
     sum.across = vec3f(0.0);
     sum.along = vec3f(0.0);
     sum.packed_ids = reel_int(head.w);
 
     // The cluster's descriptor: the head's scales and their unit, then where its arrays are.
-    let descriptor: i32 = cursor.segment + reel_header().descriptors + 2 * reel_cluster(sum.packed_ids);
+    let descriptor: i32 = reel_descriptor(model, cursor, sum.packed_ids);
     var head_scales: vec4f = reel_fetch(descriptor);
     let arrays: vec4f = reel_fetch(descriptor + 1);
     let block_count: i32 = reel_int(arrays.x);
@@ -99,5 +93,7 @@ fn reel_deform(vertex: i32, cursor: ReelCursor) -> ReelSum {
 
     // The mean comes last: far from the origin it is large, and would swallow the small terms.
     sum.position = sum.position * head_scales.w + mean;
+    sum.normal = cross(sum.across, sum.along);
     return sum;
 }
+#endif

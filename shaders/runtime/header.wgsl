@@ -1,46 +1,75 @@
+// A model is what moves a set of points. Model 0 moves the vertices, and each further one the values of a channel.
+struct ReelModel {
+    // How many of its points deform. In each segment, their heads come first, and then the clusters' descriptors.
+    deforming_count: i32,
+    // The low bits of a point's packed ids that hold its cluster.
+    cluster_bits: u32,
+    // The address of its clips, if the reel is resident.
+    clips: i32,
+    // For a channel's model, the address of the table of each vertex's point, or of -1 where it has none.
+    points: i32,
+}
+
+fn reel_model(model_index: i32) -> ReelModel {
+    let texel: vec4f = reel_fetch(REEL_HEADER_TEXELS + model_index);
+    var model: ReelModel;
+    model.deforming_count = reel_int(texel.x);
+    model.cluster_bits = u32(reel_int(texel.y));
+    model.clips = reel_int(texel.z);
+    model.points = reel_int(texel.w);
+    return model;
+}
+
+fn reel_cluster(model: ReelModel, packed_ids: i32) -> i32 {
+    return packed_ids & ((1 << model.cluster_bits) - 1);
+}
+
 // What the first texels of a reel's data say about the rest. Words that are not used are not fetched.
 struct ReelHeader {
+    // The addresses of tables. All vertices share one UV where `uv_mask` is 0, and one colour where `color_mask` is.
+    uvs: i32,
+    uv_mask: i32,
+    colors: i32,
+    color_mask: i32,
+    // The part of each cluster, or if `has_vertex_parts`, of each vertex.
+    parts: i32,
+    has_vertex_parts: bool,
+    // Where the rest shapes of rigid pieces would start if vertex 0 had one.
+    rest_shapes: i32,
     vertex_count: i32,
-    // Where a segment's cluster descriptors start, counted from the segment's address.
-    descriptors: i32,
-    // How a vertex's packed ids hold its cluster, its tangent angle and its source vertex.
-    cluster_bits: u32,
+    // How packed ids hold the tangent's angle and the source vertex. If they lack that, `sources` has a table.
     angle_mask: i32,
     source_bits: u32,
-    // The addresses of tables. `sources` is 0 where the packed ids hold them.
     sources: i32,
-    attributes: i32,
-    // 1, or 0 where all vertices share one texel of attributes.
-    attribute_stride: i32,
-    clips: i32,
+    // The address of the table of channels, their count, and which of them replace an attribute, or -1.
+    channels: i32,
+    channel_count: i32,
+    color_channel: i32,
+    uv_channel: i32,
+    normal_channel: i32,
 }
 
 fn reel_header() -> ReelHeader {
-    let first: vec4f = reel_fetch(0);
-    let second: vec4f = reel_fetch(1);
-    let third: vec4f = reel_fetch(2);
+    let a: vec4f = reel_fetch(0);
+    let b: vec4f = reel_fetch(1);
+    let c: vec4f = reel_fetch(2);
+    let d: vec4f = reel_fetch(3);
     var header: ReelHeader;
-    header.vertex_count = reel_int(first.x);
-    header.descriptors = reel_int(first.y);
-    header.cluster_bits = u32(reel_int(first.z));
-    header.angle_mask = reel_int(first.w);
-    header.source_bits = u32(reel_int(second.x));
-    header.sources = reel_int(second.y);
-    header.attributes = reel_int(second.z);
-    header.attribute_stride = reel_int(second.w);
-    header.clips = reel_int(third.x);
+    header.uvs = reel_int(a.x);
+    header.uv_mask = reel_int(a.y);
+    header.colors = reel_int(a.z);
+    header.color_mask = reel_int(a.w);
+    header.parts = reel_int(b.x);
+    header.has_vertex_parts = reel_int(b.y) != 0;
+    header.rest_shapes = reel_int(b.z);
+    header.vertex_count = reel_int(b.w);
+    header.angle_mask = reel_int(c.x);
+    header.source_bits = u32(reel_int(c.y));
+    header.sources = reel_int(c.z);
+    header.channels = reel_int(c.w);
+    header.channel_count = reel_int(d.x);
+    header.color_channel = reel_int(d.y);
+    header.uv_channel = reel_int(d.z);
+    header.normal_channel = reel_int(d.w);
     return header;
-}
-
-fn reel_cluster(packed_ids: i32) -> i32 {
-    return packed_ids & ((1 << reel_header().cluster_bits) - 1);
-}
-
-// The vertex's index in the reel's mesh.
-fn reel_source(vertex: i32, packed_ids: i32) -> i32 {
-    let header: ReelHeader = reel_header();
-    if (header.sources != 0) {
-        return reel_table_entry(header.sources, vertex);
-    }
-    return (packed_ids >> header.cluster_bits) & ((1 << header.source_bits) - 1);
 }

@@ -8,8 +8,8 @@ fn reel_transform(address: i32, v: vec4f) -> vec3f {
     return vec3f(dot(x, v), dot(y, v), dot(z, v));
 }
 
-// Takes a vertex into world space. The normal matrix's fourth column holds both halves of the tag,
-// and one over the transform's scale, which is negative if it mirrors.
+// Takes a vertex into world space. The normal matrix ends with one over the transform's scale,
+// which is negative if it mirrors.
 fn reel_place(local: ReelVertex, record: i32) -> ReelVertex {
     let x: vec4f = reel_fetch_instance(record + REEL_NORMAL_MATRIX);
     let y: vec4f = reel_fetch_instance(record + REEL_NORMAL_MATRIX + 1);
@@ -19,7 +19,8 @@ fn reel_place(local: ReelVertex, record: i32) -> ReelVertex {
     result.position = reel_transform(record + REEL_TRANSFORM, vec4f(local.position, 1.0));
     result.normal = vec3f(dot(x.xyz, local.normal), dot(y.xyz, local.normal), dot(z.xyz, local.normal));
     result.tangent = vec4f(tangent, local.tangent.w * sign(z.w));
-    result.tag = u32(reel_int(x.w)) | (u32(reel_int(y.w)) << 16u);
+    let tag: vec4f = reel_fetch_instance(record);
+    result.tag = u32(reel_int(tag.x)) | (u32(reel_int(tag.y)) << 16u);
     result.mirrored = z.w < 0.0;
     return reel_normalized(result);
 }
@@ -29,10 +30,12 @@ fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
     let local: ReelVertex = reel_local_vertex(vertex, reel_current_point(vertex, record));
-    return reel_place(reel_with_attributes(local, vertex, reel_sample_cursor(record + REEL_SAMPLE)), record);
+    let cursor: ReelCursor = reel_sample_cursor(record + REEL_SAMPLE);
+    return reel_place(reel_with_attributes(local, vertex, cursor, reel_time_of_instance(record)), record);
 }
 
-// A cheaper `reel_vertex` for while no instance is in a blend and no part is hidden. It has no UV, colour or part.
+// A cheaper `reel_vertex` for while no instance is in a blend and no part is hidden. It has no UV,
+// colour, part or authored normal.
 fn reel_bare_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
@@ -49,4 +52,10 @@ fn reel_previous_position(vertex_index: u32, instance_index: u32) -> vec3f {
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
     let local: vec3f = reel_previous_local_position(i32(vertex_index), record);
     return reel_transform(record + REEL_PREVIOUS_TRANSFORM, vec4f(local, 1.0));
+}
+
+// Any of the reel's channels, by its index. It is zero where the channel does not apply.
+fn reel_channel(vertex_index: u32, instance_index: u32, channel: u32) -> vec4f {
+    let time: ReelTime = reel_time_of_instance(i32(instance_index) * REEL_RECORD_TEXELS);
+    return reel_channel_or(vec4f(0.0), i32(vertex_index), i32(channel), time);
 }

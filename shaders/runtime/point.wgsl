@@ -1,23 +1,6 @@
-// A vertex in the mesh's own space.
-struct ReelPoint {
-    position: vec3f,
-    // Not of unit length, and zero where the surface has no area.
-    normal: vec3f,
-    // Two directions in the surface. The tangent lies between them, at the angle that the packed ids hold.
-    across: vec3f,
-    along: vec3f,
-    packed_ids: i32,
-}
-
-// The centre of it all, with no state: one vertex at one point in time.
-fn reel_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
-    let sum: ReelSum = reel_deform(vertex, cursor);
-    var result: ReelPoint;
-    result.position = sum.position;
-    result.normal = cross(sum.across, sum.along);
-    result.across = sum.across;
-    result.along = sum.along;
-    result.packed_ids = sum.packed_ids;
+// Adds the residual of the cursor's segment, if it has one.
+fn reel_with_residual(local: ReelPoint, vertex: i32, cursor: ReelCursor) -> ReelPoint {
+    var result: ReelPoint = local;
 #if RESIDUAL
     // Tangent weights cannot follow a residual, so its rows bring their own normals.
     if (cursor.residual_rows.x != 0) {
@@ -28,6 +11,25 @@ fn reel_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     }
 #endif
     return result;
+}
+
+// The centre of it all, with no state: one vertex at one point in time.
+fn reel_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
+    var result: ReelPoint;
+#if RIGID
+#if DEFORMING
+    if (vertex < reel_model(0).deforming_count) {
+        result = reel_deformed_point(reel_model(0), vertex, cursor);
+    } else {
+        result = reel_rigid_point(vertex, cursor);
+    }
+#else
+    result = reel_rigid_point(vertex, cursor);
+#endif
+#else
+    result = reel_deformed_point(reel_model(0), vertex, cursor);
+#endif
+    return reel_with_residual(result, vertex, cursor);
 }
 
 // The direction of rising u, and in w the sign of the bitangent.

@@ -32,7 +32,7 @@ fn reel_local_vertex(vertex: i32, local: ReelPoint) -> ReelVertex {
     result.uv = vec2f(0.0);
     result.color = vec4f(1.0);
     result.part = 0u;
-    result.cluster = u32(reel_cluster(local.packed_ids));
+    result.cluster = u32(reel_cluster(reel_model(0), local.packed_ids));
     result.source = u32(reel_source(vertex, local.packed_ids));
     result.tag = 0u;
     result.hidden = false;
@@ -40,37 +40,23 @@ fn reel_local_vertex(vertex: i32, local: ReelPoint) -> ReelVertex {
     return result;
 }
 
-#if COLORS
-// The sRGB curve as a polynomial: within a twentieth of a step, and much cheaper than `pow`.
-fn reel_linear(srgb: f32) -> f32 {
-    let high: f32 = ((0.073382 * srgb - 0.274883) * srgb + 0.640505) * srgb + 0.528497;
-    let curve: f32 = (high * srgb + 0.031535) * srgb + 0.000964;
-    return select(curve, srgb / 12.92, srgb <= 0.04045);
-}
-
-#endif
-// A vertex's u and v, three bytes of sRGB, and a byte of alpha under its part.
-fn reel_attributes(vertex: i32) -> vec4f {
-    let header: ReelHeader = reel_header();
-    return reel_fetch(header.attributes + vertex * header.attribute_stride);
-}
-
-// Adds the UV, the colour and the part, and hides the vertex if its part is hidden at `cursor`.
-fn reel_with_attributes(local: ReelVertex, vertex: i32, cursor: ReelCursor) -> ReelVertex {
+// Adds the UV, the colour, any authored normal and the part, and hides the vertex if its part is hidden at `cursor`.
+fn reel_with_attributes(local: ReelVertex, vertex: i32, cursor: ReelCursor, time: ReelTime) -> ReelVertex {
     var result: ReelVertex = local;
-    let attributes: vec4f = reel_attributes(vertex);
-    let part: i32 = reel_int(attributes.w) >> 8u;
-    result.uv = attributes.xy;
-    result.part = u32(part);
+    result.uv = reel_uv(vertex, time);
+    result.part = u32(reel_part(vertex, i32(local.cluster)));
 #if COLORS
-    let rgb: i32 = reel_int(attributes.z);
-    let color: vec4f = vec4f(vec4i(rgb, rgb >> 8u, rgb >> 16u, reel_int(attributes.w)) & vec4i(255)) / 255.0;
+    let color: vec4f = reel_srgb(vertex, time);
     result.color = vec4f(reel_linear(color.r), reel_linear(color.g), reel_linear(color.b), color.a);
+#endif
+#if NORMAL_CHANNEL
+    let authored: vec3f = reel_authored_normal(vertex, time);
+    result.normal = select(local.normal, authored, dot(authored, authored) > 1e-4);
 #endif
 #if HIDDEN_PARTS
     if (cursor.hidden_parts != 0) {
-        let mask: i32 = reel_table_entry(cursor.hidden_parts, part >> 4u);
-        result.hidden = ((mask >> u32(part & 15)) & 1) != 0;
+        let mask: i32 = reel_table_entry(cursor.hidden_parts, i32(result.part >> 4u));
+        result.hidden = ((mask >> (result.part & 15u)) & 1) != 0;
     }
     result.position = select(result.position, vec3f(0.0), result.hidden);
 #endif
@@ -83,4 +69,17 @@ fn reel_normalized(placed: ReelVertex) -> ReelVertex {
     result.normal = reel_unit(placed.normal, vec3f(0.0, 1.0, 0.0));
     result.tangent = vec4f(reel_orthogonal(placed.tangent.xyz, result.normal), placed.tangent.w);
     return result;
+}
+
+// A vertex at `seconds` into a clip, in the mesh's own space.
+fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex {
+    let vertex: i32 = i32(vertex_index);
+    let cursor: ReelCursor = reel_cursor_at(reel_model(0), i32(clip_index), seconds, loops);
+    let local: ReelVertex = reel_local_vertex(vertex, reel_point(vertex, cursor));
+    return reel_normalized(reel_with_attributes(local, vertex, cursor, reel_time_in_clip(clip_index, seconds, loops)));
+}
+
+// A channel at `seconds` into a clip. It is zero where the channel does not apply.
+fn reel_channel_at(vertex_index: u32, channel: u32, clip_index: u32, seconds: f32, loops: bool) -> vec4f {
+    return reel_channel_or(vec4f(0.0), i32(vertex_index), i32(channel), reel_time_in_clip(clip_index, seconds, loops));
 }

@@ -7,11 +7,11 @@ struct Window {
     first_vertex: u32,
     pixels_per_vertex: u32,
     size: vec2<u32>,
-    // What `reel_vertex_at` is asked for, if that is the function that is probed.
+    // The further arguments of the function that is probed.
     clip: u32,
     seconds: f32,
     loops: u32,
-    padding: u32,
+    channel: u32,
 }
 
 @group(WINDOW_GROUP) @binding(0) var<uniform> window: Window;

@@ -8,6 +8,7 @@ use super::bindings;
 use super::context::Context;
 use super::posed::{POSED_LAYOUT, PosedBuffers};
 use super::stores::Stores;
+use crate::animation::{Channel, ChannelKind};
 use crate::error::{ErrorKind, Result};
 use crate::reel::Reel;
 use crate::runtime::{Features, Geometry, Instance, PackedReel, Playback, Usage};
@@ -101,7 +102,7 @@ impl GpuReel {
     /// Sets what the next draws show, in any number of passes. Call it before you record them, and
     /// submit them before you call it again.
     ///
-    /// It writes 240 bytes an instance to the queue, and on the compute path submits that pass. A
+    /// It writes 256 bytes an instance to the queue, and on the compute path submits that pass. A
     /// streaming reel waits here for a segment that is not ready. After an error, draws show nothing; but after
     /// one that is only [`Pending`](ErrorKind::Pending), they show what they did before.
     pub fn prepare(&mut self, instances: &[Instance]) -> Result<()> {
@@ -147,11 +148,13 @@ impl GpuReel {
 
     /// Whether the module's cheaper `reel_bare_vertex` shows the prepared instances as `reel_vertex` does, UVs and parts aside.
     ///
-    /// It does if the reel has no colours and hides no parts, and no instance is in a blend or looping from one
+    /// It does if the reel has no colours or authored normals and hides no parts, and no instance is in a blend or looping from one
     /// segment back to another.
     pub fn is_bare(&self) -> bool {
         let hides = self.reel().clips().iter().any(|clip| !clip.hidden.is_empty());
-        self.reel().mesh().colors.is_empty() && !hides && !self.playback.blends()
+        let shades = |channel: &Channel| matches!(channel.kind, ChannelKind::Color | ChannelKind::Normal);
+        let has_attributes = !self.reel().mesh().colors.is_empty() || self.reel().channels().iter().any(shades);
+        !has_attributes && !hides && !self.playback.blends()
     }
 
     /// Sets the reel's bind group and index buffer, for draws of your own.

@@ -42,7 +42,7 @@ mod tests {
     fn every_shader_is_valid_without_optional_features() {
         let mut sources = vec![compute()];
         sources.extend(Path::ALL.iter().map(|&path| module(path, 3, Features::ALL)));
-        for features in Features::each_alone() {
+        for features in Features::examples() {
             sources.extend([Path::Storage, Path::Compute].map(|path| module(path, 0, features)));
         }
         for source in &sources {

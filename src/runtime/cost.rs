@@ -1,9 +1,10 @@
 //! What playing a reel costs, known without a GPU.
 
 use super::features::block_terms;
-use super::layout::RECORD_TEXELS;
-use super::pack::{Packer, Resident};
+use super::pack::{Model, Packer, Resident};
+use super::records;
 use super::texel::TEXEL_BYTES;
+use crate::animation::ChannelKind;
 use crate::error::Result;
 use crate::reel::Reel;
 use crate::reel::playback_cost::{self, BLOCK_TERMS, VAT_INSTRUCTIONS};
@@ -13,13 +14,20 @@ const HEAD_FETCHES: f64 = 7.0;
 /// Each turn fetches scales, weights and two rows.
 const BLOCK_FETCHES: f64 = 4.0;
 const RESIDUAL_FETCHES: f64 = 2.0;
-/// The head gives the cluster, whose descriptor gives the rows.
+/// A rigid vertex fetches its rest shape, its piece's descriptor, and two keys.
+const RIGID_FETCHES: f64 = 5.0;
+/// The vertex gives the cluster, whose descriptor gives the rows or the keys.
 const HEAD_DEPTH: f64 = 3.0;
+
+/// About the instructions of a rigid vertex in all.
+const RIGID_INSTRUCTIONS: f64 = 256.0;
+/// A channel's sum has no tangents and is not transformed, so it takes about this share of a position's instructions.
+const CHANNEL_SHARE: f64 = 0.75;
 
 /// The memory and the work of plain playback, with normals. Means are over vertices and stored frames.
 ///
-/// Fetches are of 16 bytes. Those of the instance's record, the header, and UVs and colours do not count: they are the
-/// same for all vertices, or a static mesh has them too.
+/// Fetches are of 16 bytes. Those of the instance's record, the header, and still UVs and colours do not count: they are
+/// the same for all vertices, or a static mesh has them too. Channels of colours, UVs and normals do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cost {
@@ -48,27 +56,60 @@ impl Cost {
     /// The same for a level of detail: the loop ends at the first block without any of `max_rank` components.
     pub(crate) fn at_rank(reel: &Reel, max_rank: usize) -> Result<Self> {
         let packer = Packer::new(reel)?;
-        let mut texels = Resident::texels_without_segments(&packer) + RECORD_TEXELS as u64;
+        let mesh = ModelCost::of(&packer.models[0], max_rank)?;
+        let mut texels =
+            Resident::texels_without_segments(&packer) + records::plain_length(&packer) as u64 + mesh.texels;
+        let (mut instructions, mut fetches) = (mesh.instructions, mesh.fetches);
+        for model in &packer.models[1..] {
+            let cost = ModelCost::of(model, usize::MAX)?;
+            texels += cost.texels;
+            let kind = model.channel.map(|channel| reel.channels()[channel].kind);
+            if matches!(kind, Some(ChannelKind::Color | ChannelKind::Uv | ChannelKind::Normal)) {
+                instructions += CHANNEL_SHARE * cost.instructions;
+                // One more finds the vertex's point.
+                fetches += cost.fetches + 1.0;
+            }
+        }
+        Ok(Self {
+            gpu_bytes: texels * TEXEL_BYTES - packer.static_mesh_bytes(),
+            loop_turns: mesh.loop_turns,
+            relative_instructions: instructions / VAT_INSTRUCTIONS,
+            fetches,
+            fetched_bytes: fetches * TEXEL_BYTES as f64,
+            dependent_fetches: HEAD_DEPTH + mesh.loop_turns,
+        })
+    }
+}
+
+/// The length of a model's segments, and the mean work for one of its points.
+struct ModelCost {
+    texels: u64,
+    loop_turns: f64,
+    instructions: f64,
+    fetches: f64,
+}
+
+impl ModelCost {
+    fn of(model: &Model, max_rank: usize) -> Result<Self> {
+        let (mut texels, mut terms_after_head) = (0, 0);
         let (mut turns, mut residual_rows, mut rows) = (0.0, 0.0, 0.0);
-        let mut terms_after_head = 0;
-        for (index, info) in reel.segments().iter().enumerate() {
-            let page = packer.pack_segment(index)?;
+        for (index, info) in model.reel.segments().iter().enumerate() {
+            let page = model.pack_segment(index)?;
             texels += page.texels.len() as u64;
-            turns += page.work.turns(max_rank) as f64 * info.rows as f64;
             terms_after_head = page.work.terms_after_head.max(terms_after_head);
+            turns += page.work.turns(max_rank) as f64 * info.rows as f64;
             residual_rows += if info.has_residual { info.rows as f64 } else { 0.0 };
             rows += info.rows as f64;
         }
-        let loop_turns = turns / (rows * packer.geometry.vertex_count() as f64);
-        let fetches = HEAD_FETCHES + BLOCK_FETCHES * loop_turns + RESIDUAL_FETCHES * residual_rows / rows;
+        let points = model.geometry.vertex_count() as f64;
+        let loop_turns = turns / (rows * points);
+        let rigid_share = 1.0 - model.deforming_count() as f64 / points;
+
         let full_turns = loop_turns * block_terms(terms_after_head) as f64 / BLOCK_TERMS as f64;
-        Ok(Self {
-            gpu_bytes: texels * TEXEL_BYTES - packer.static_mesh_bytes(),
-            loop_turns,
-            relative_instructions: playback_cost::instructions(full_turns) / VAT_INSTRUCTIONS,
-            fetches,
-            fetched_bytes: fetches * TEXEL_BYTES as f64,
-            dependent_fetches: HEAD_DEPTH + loop_turns,
-        })
+        let if_all_deform = playback_cost::instructions(full_turns);
+        let instructions = if_all_deform + rigid_share * (RIGID_INSTRUCTIONS - playback_cost::instructions(0.0));
+        let before_loop = HEAD_FETCHES + rigid_share * (RIGID_FETCHES - HEAD_FETCHES);
+        let fetches = before_loop + BLOCK_FETCHES * loop_turns + RESIDUAL_FETCHES * residual_rows / rows;
+        Ok(Self { texels, loop_turns, instructions, fetches })
     }
 }

@@ -1,7 +1,27 @@
 //! What a shader's text must be able to do.
 
-use crate::reel::Reel;
+use crate::animation::{Channel, ChannelKind};
 use crate::reel::playback_cost::BLOCK_TERMS;
+use crate::reel::{ChannelData, Reel};
+
+/// A name that follows `#if` in the shader's source, and whether a reel needs what it guards.
+type Need = (&'static str, fn(&Reel) -> bool);
+
+const NEEDS: [Need; 13] = [
+    ("DEFORMING", has_deforming_clusters),
+    ("RIGID", |reel| reel.deforming_clusters() < reel.partition().cluster_count()),
+    ("CLUSTERS", |reel| has_deforming_clusters(reel) || has_moving_channels(reel)),
+    ("RESIDUAL", |reel| any_model(reel, |model| model.segments().iter().any(|info| info.has_residual))),
+    ("UVS", |reel| !reel.mesh().uvs.is_empty()),
+    ("COLORS", |reel| !reel.mesh().colors.is_empty() || has_channel(reel, ChannelKind::Color)),
+    ("HIDDEN_PARTS", |reel| reel.clips().iter().any(|clip| !clip.hidden.is_empty())),
+    ("UNEVEN_TIMES", |reel| !reel.clips().iter().all(|clip| are_even(&clip.times))),
+    ("CHANNELS", |reel| !reel.channels().is_empty()),
+    ("MOVING_CHANNELS", has_moving_channels),
+    ("COLOR_CHANNEL", |reel| has_channel(reel, ChannelKind::Color)),
+    ("UV_CHANNEL", |reel| has_channel(reel, ChannelKind::Uv)),
+    ("NORMAL_CHANNEL", |reel| has_channel(reel, ChannelKind::Normal)),
+];
 
 /// What a shader's text is specialised for. What is left out costs no instructions and no registers.
 ///
@@ -21,40 +41,21 @@ pub struct Features {
     pub fades: bool,
     /// Whether [`Instance::max_rank`](super::Instance::max_rank) counts. Without it, all detail shows.
     pub levels_of_detail: bool,
-    uvs: bool,
-    colors: bool,
-    hidden_parts: bool,
-    residual: bool,
-    uneven_times: bool,
+    /// One for each of [`NEEDS`].
+    needs: [bool; NEEDS.len()],
     /// The terms of a block that any cluster uses.
     block_terms: usize,
 }
 
 impl Features {
     /// Everything: the text plays any reel in any way.
-    pub const ALL: Self = Self {
-        fades: true,
-        levels_of_detail: true,
-        uvs: true,
-        colors: true,
-        hidden_parts: true,
-        residual: true,
-        uneven_times: true,
-        block_terms: BLOCK_TERMS,
-    };
+    pub const ALL: Self =
+        Self { fades: true, levels_of_detail: true, needs: [true; NEEDS.len()], block_terms: BLOCK_TERMS };
 
     /// Plain playback of a reel none of whose clusters has more than `terms_after_head`.
     pub(super) fn of(reel: &Reel, terms_after_head: usize) -> Self {
-        Self {
-            fades: false,
-            levels_of_detail: false,
-            uvs: !reel.mesh().uvs.is_empty(),
-            colors: !reel.mesh().colors.is_empty(),
-            hidden_parts: reel.clips().iter().any(|clip| !clip.hidden.is_empty()),
-            residual: reel.segments().iter().any(|info| info.has_residual),
-            uneven_times: !reel.clips().iter().all(|clip| are_even(&clip.times)),
-            block_terms: block_terms(terms_after_head),
-        }
+        let needs = NEEDS.map(|(_, is_needed)| is_needed(reel));
+        Self { fades: false, levels_of_detail: false, needs, block_terms: block_terms(terms_after_head) }
     }
 
     /// The features of a text that does all that either does, for one pipeline that draws several reels.
@@ -63,11 +64,7 @@ impl Features {
         Self {
             fades: self.fades || other.fades,
             levels_of_detail: self.levels_of_detail || other.levels_of_detail,
-            uvs: self.uvs || other.uvs,
-            colors: self.colors || other.colors,
-            hidden_parts: self.hidden_parts || other.hidden_parts,
-            residual: self.residual || other.residual,
-            uneven_times: self.uneven_times || other.uneven_times,
+            needs: std::array::from_fn(|need| self.needs[need] || other.needs[need]),
             block_terms: self.block_terms.max(other.block_terms),
         }
     }
@@ -77,51 +74,73 @@ impl Features {
         self.union(other) == self
     }
 
-    /// No feature, and then each by itself.
-    #[cfg(all(test, feature = "gpu"))]
-    pub(crate) fn each_alone() -> Vec<Self> {
-        let none = Self {
-            fades: false,
-            levels_of_detail: false,
-            uvs: false,
-            colors: false,
-            hidden_parts: false,
-            residual: false,
-            uneven_times: false,
-            block_terms: 1,
-        };
-        vec![
-            none,
-            Self { fades: true, ..none },
-            Self { levels_of_detail: true, ..none },
-            Self { uvs: true, ..none },
-            Self { colors: true, ..none },
-            Self { hidden_parts: true, ..none },
-            Self { residual: true, ..none },
-            Self { uneven_times: true, ..none },
-            Self { block_terms: 2, ..none },
-        ]
-    }
-
     /// The value of a name that follows `#if` in the shader's source.
     pub(super) fn value_of(self, name: &str) -> usize {
         match name {
             "FADES" => self.fades.into(),
             "LEVELS_OF_DETAIL" => self.levels_of_detail.into(),
-            "UVS" => self.uvs.into(),
-            "COLORS" => self.colors.into(),
-            "HIDDEN_PARTS" => self.hidden_parts.into(),
-            "RESIDUAL" => self.residual.into(),
-            "UNEVEN_TIMES" => self.uneven_times.into(),
             "BLOCK_TERMS" => self.block_terms,
-            _ => unreachable!("the shader asks for {name}, which is no feature"),
+            _ => {
+                let need = NEEDS.iter().position(|&(known, _)| known == name);
+                self.needs[need.expect("the shader asks only for features that exist")].into()
+            }
         }
+    }
+
+    /// Sets of features that reels can have, which between them take each side of each `#if`.
+    #[cfg(all(test, feature = "gpu"))]
+    pub(crate) fn examples() -> Vec<Self> {
+        let sets = [
+            "DEFORMING CLUSTERS",
+            "RIGID UVS HIDDEN_PARTS",
+            "RIGID DEFORMING CLUSTERS COLORS RESIDUAL UNEVEN_TIMES",
+            "RIGID CHANNELS NORMAL_CHANNEL",
+            "RIGID CLUSTERS CHANNELS MOVING_CHANNELS COLORS COLOR_CHANNEL",
+            "DEFORMING CLUSTERS CHANNELS MOVING_CHANNELS UVS UV_CHANNEL",
+        ];
+        let mut examples = Vec::new();
+        for set in sets {
+            let needs = NEEDS.map(|(name, _)| set.split(' ').any(|word| word == name));
+            for (fades, levels_of_detail, block_terms) in
+                [(false, false, 1), (true, false, 2), (false, true, BLOCK_TERMS)]
+            {
+                examples.push(Self { fades, levels_of_detail, needs, block_terms });
+            }
+        }
+        examples
     }
 }
 
 /// The terms that a turn of the shader's loop must add. It has a shorter loop for one term, and for two.
 pub(super) fn block_terms(terms_after_head: usize) -> usize {
     if terms_after_head <= 2 { terms_after_head.max(1) } else { BLOCK_TERMS }
+}
+
+fn has_deforming_clusters(reel: &Reel) -> bool {
+    reel.deforming_clusters() > 0
+}
+
+fn has_channel(reel: &Reel, kind: ChannelKind) -> bool {
+    Channel::find(reel.channels(), kind).is_some()
+}
+
+fn has_moving_channels(reel: &Reel) -> bool {
+    channel_models(reel).next().is_some()
+}
+
+fn any_model(reel: &Reel, test: impl Fn(&Reel) -> bool) -> bool {
+    test(reel) || channel_models(reel).any(|(_, model)| test(model))
+}
+
+/// The nested reels that move a reel's channels, each with its channel.
+pub(super) fn channel_models(reel: &Reel) -> impl Iterator<Item = (usize, &Reel)> {
+    (0..reel.channels().len()).flat_map(|channel| {
+        let models = match reel.channel_data(channel) {
+            ChannelData::Moving(models) => &models[..],
+            ChannelData::Still(_) => &[],
+        };
+        models.iter().map(move |model| (channel, model))
+    })
 }
 
 /// Whether a division finds the frame of a time, to within the rounding of `f32`.

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::split::{Split, Vertex};
+use super::split::{ChannelValues, Split, Vertex};
 use super::vertex_cache;
-use crate::animation::{Mesh, Smoothing};
+use crate::animation::{Channel, Mesh, Smoothing};
 use crate::lists::Lists;
-use crate::reel::Reel;
+use crate::reel::{Partition, Reel};
 
 /// The vertices and triangles that the GPU draws, for index and vertex buffers of your own.
 ///
-/// A source vertex becomes several where its corners differ in UV, colour, part or smoothing. Each
+/// A source vertex becomes several where its corners differ in UV, colour, channel, part or smoothing. Each
 /// [surface](crate::animation::Surface) keeps its range of triangles, in another order.
 #[derive(Debug)]
 pub struct Geometry {
@@ -22,18 +22,28 @@ pub struct Geometry {
     pub(crate) fans: Lists,
     /// The fans of `triangles`.
     smoothing: Smoothing,
+    channel_values: ChannelValues,
 }
 
 impl Geometry {
     pub(super) fn of(reel: &Reel) -> Self {
-        let split = Split::of(reel.mesh());
-        let cluster_of = |vertex: u32| reel.partition().cluster_of()[split.vertices[vertex as usize].source as usize];
-        let order = triangle_order(reel.mesh(), &split, cluster_of);
+        Self::new(reel.mesh(), reel.channels(), reel.partition())
+    }
+
+    /// A reel's vertices without its triangles.
+    pub(super) fn of_points(reel: &Reel) -> Self {
+        Self::new(&Mesh::new(reel.mesh().vertex_count, Vec::new()), &[], reel.partition())
+    }
+
+    fn new(mesh: &Mesh, channels: &[Channel], partition: &Partition) -> Self {
+        let split = Split::of(mesh, channels);
+        let cluster_of = |vertex: u32| partition.cluster_of()[split.vertices[vertex as usize].source as usize];
+        let order = triangle_order(mesh, &split, cluster_of);
 
         // By cluster, and within each by first use, so that neighbouring threads read neighbouring weights.
         let by_use = vertices_by_first_use(&split, &order);
         let clusters: Vec<u32> = by_use.iter().map(|&vertex| cluster_of(vertex)).collect();
-        let cluster_count = reel.partition().cluster_count();
+        let cluster_count = partition.cluster_count();
         let clusters = Lists::inverting(&clusters, cluster_count);
         let mut new_index = vec![0; by_use.len()];
         let mut vertices = Vec::with_capacity(by_use.len());
@@ -52,6 +62,7 @@ impl Geometry {
             cluster_starts: starts.chain([vertices.len() as u32]).collect(),
             fans: Lists::inverting(corner_fans.as_flattened(), split.smoothing.fan_vertices.len()),
             smoothing: Smoothing { corner_fans, fan_vertices: split.smoothing.fan_vertices },
+            channel_values: split.channel_values,
             vertices,
         }
     }
@@ -71,6 +82,14 @@ impl Geometry {
         self.vertices.iter().map(|vertex| vertex.source)
     }
 
+    /// For each vertex, the index of its value in one of the reel's [channels](Reel::channels), if that applies to it.
+    ///
+    /// # Panics
+    /// If there is no such channel.
+    pub fn channel_values(&self, channel: usize) -> impl ExactSizeIterator<Item = Option<u32>> + '_ {
+        self.vertices.iter().map(move |vertex| self.channel_values.get(vertex.channel_values, channel))
+    }
+
     /// Each vertex's exact normal, given the positions of the source's vertices.
     ///
     /// # Panics
@@ -81,9 +100,14 @@ impl Geometry {
         self.vertices.iter().map(|vertex| vertex.fan.map_or([0.0, 1.0, 0.0], |fan| normals[fan as usize])).collect()
     }
 
+    /// The first vertex of a cluster, or after the last cluster the number of vertices.
+    pub(super) fn first_of_cluster(&self, cluster: usize) -> usize {
+        self.cluster_starts[cluster] as usize
+    }
+
     /// The vertices of one cluster.
     pub(super) fn cluster(&self, cluster: usize) -> Range<usize> {
-        self.cluster_starts[cluster] as usize..self.cluster_starts[cluster + 1] as usize
+        self.first_of_cluster(cluster)..self.first_of_cluster(cluster + 1)
     }
 
     /// The triangle that a corner belongs to, starting at that corner.

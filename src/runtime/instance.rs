@@ -65,10 +65,15 @@ impl Pose {
         larger_first.into_iter().flatten().filter(|&(_, share)| share > 0.0)
     }
 
-    /// Visits each cursor that the pose is a weighted sum of, with its clip and its share.
-    pub fn samples(&self, reel: &Reel, mut visit: impl FnMut(usize, Cursor, f32) -> Result<()>) -> Result<()> {
+    /// Visits each cursor into `model` that the pose is a weighted sum of, with its clip and its share.
+    pub fn samples(
+        &self,
+        reel: &Reel,
+        model: &Reel,
+        mut visit: impl FnMut(usize, Cursor, f32) -> Result<()>,
+    ) -> Result<()> {
         for (playhead, outer) in self.playheads() {
-            for (cursor, inner) in playhead.cursors(reel)?.into_iter().flatten() {
+            for (cursor, inner) in playhead.cursors(reel, model)?.into_iter().flatten() {
                 visit(playhead.clip, cursor, outer * inner)?;
             }
         }
@@ -176,7 +181,7 @@ impl Instance {
             return Err(Error::argument(format!("there is no vertex {vertex}: there are {count}, counted from 0")));
         }
         let (pose, mut sum) = (self.pose(), [0.0; 3]);
-        pose.samples(reel, |_, cursor, share| {
+        pose.samples(reel, reel, |_, cursor, share| {
             sum = add(sum, scale(reel.segment(cursor.segment)?.position(&cursor, vertex, self.max_rank), share));
             Ok(())
         })?;
@@ -187,7 +192,7 @@ impl Instance {
     pub fn positions(&self, reel: &Reel) -> Result<Vec<[f32; 3]>> {
         let (pose, mut sums) = (self.pose(), vec![[0.0; 3]; reel.mesh().vertex_count]);
         let mut sample = sums.clone();
-        pose.samples(reel, |_, cursor, share| {
+        pose.samples(reel, reel, |_, cursor, share| {
             reel.segment(cursor.segment)?.positions(&cursor, self.max_rank, &mut sample);
             sums.iter_mut().zip(&sample).for_each(|(sum, &position)| *sum = add(*sum, scale(position, share)));
             Ok(())

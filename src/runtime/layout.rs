@@ -4,8 +4,8 @@
 //!
 //! | Part | Written by | Present |
 //! |---|---|---|
-//! | header, attributes, source vertices, masks of hidden parts | `pack::tables` | always |
-//! | clips and their frames | `pack::frames` | if the reel is resident as a whole |
+//! | header, models, attributes, rest shapes, channels, masks of hidden parts | `pack::tables` | always |
+//! | each model's clips and frames | `pack::frames` | if the reel is resident as a whole |
 //! | segments | `pack::segment` | all, or those in use |
 //! | rows of residuals | `pack::residual` | all, or those in use |
 //!
@@ -21,13 +21,17 @@ pub(super) const WIDTH: u32 = 2048;
 pub(super) const ANGLE_SHIFT: u32 = 20;
 pub(super) const ANGLE_STEPS: u32 = 512;
 
-/// The parts of an instance's record, three texels each.
-pub(super) const TRANSFORM: usize = 0;
-pub(super) const NORMAL_MATRIX: usize = 3;
-pub(super) const SAMPLE: usize = 6;
-pub(super) const PREVIOUS_TRANSFORM: usize = 9;
-pub(super) const PREVIOUS_SAMPLE: usize = 12;
-pub(super) const RECORD_TEXELS: usize = 15;
+/// The texels of the header, which the models follow.
+pub(super) const HEADER_TEXELS: usize = 4;
+
+/// The parts of an instance's record that follow its first texel.
+pub(super) const TRANSFORM: usize = 1;
+pub(super) const NORMAL_MATRIX: usize = 4;
+pub(super) const SAMPLE: usize = 7;
+pub(super) const PREVIOUS_TRANSFORM: usize = 10;
+pub(super) const PREVIOUS_SAMPLE: usize = 13;
+pub(super) const RECORD_TEXELS: usize = 16;
+pub(super) const SAMPLE_TEXELS: usize = 3;
 
 /// The constants as WGSL.
 pub(super) fn wgsl_constants() -> String {
@@ -35,12 +39,14 @@ pub(super) fn wgsl_constants() -> String {
         ("BIAS", BIAS as usize),
         ("WIDTH", WIDTH as usize),
         ("ANGLE_STEPS", ANGLE_STEPS as usize),
+        ("HEADER_TEXELS", HEADER_TEXELS),
         ("TRANSFORM", TRANSFORM),
         ("NORMAL_MATRIX", NORMAL_MATRIX),
         ("SAMPLE", SAMPLE),
         ("PREVIOUS_TRANSFORM", PREVIOUS_TRANSFORM),
         ("PREVIOUS_SAMPLE", PREVIOUS_SAMPLE),
         ("RECORD_TEXELS", RECORD_TEXELS),
+        ("SAMPLE_TEXELS", SAMPLE_TEXELS),
     ];
     let shifts = [("WIDTH_SHIFT", WIDTH.ilog2()), ("ANGLE_SHIFT", ANGLE_SHIFT)];
     let signed = signed.map(|(name, value)| format!("const REEL_{name}: i32 = {value};\n"));

@@ -1,11 +1,12 @@
 //! A reel made ready for the GPU.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use super::features::Features;
 use super::geometry::Geometry;
-use super::pack::{Packer, Page, Resident};
+use super::pack::{Packer, Page, Resident, SegmentId};
 use super::texel::TEXEL_BYTES;
 use crate::error::{ErrorKind, Result};
 use crate::reel::Reel;
@@ -21,11 +22,14 @@ pub struct PackedReel {
     features: Features,
 }
 
+/// Packed segments, by their ids.
+pub(super) type Segments = BTreeMap<SegmentId, Arc<Page>>;
+
 #[derive(Clone)]
 pub(super) enum Contents {
     Resident(Arc<Resident>),
-    /// The first segment. The others are packed as playback reaches them.
-    Streaming(Arc<Page>),
+    /// The first segment of each model. The others are packed as playback reaches them.
+    Streaming(Segments),
 }
 
 impl PackedReel {
@@ -39,26 +43,25 @@ impl PackedReel {
     /// [arrived](super::Download) yet.
     pub fn with_budget(reel: &Reel, bytes: u64) -> Result<Self> {
         let packer = Packer::new(reel)?;
-        let first = packer.pack_segment(0)?;
-        let (contents, terms_after_head) = match pack_rest(&packer, &first, bytes / TEXEL_BYTES)? {
-            Some(rest) => {
-                let segments: Vec<&Page> = std::iter::once(&first).chain(&rest).collect();
-                let terms = segments.iter().map(|page| page.work.terms_after_head).max().unwrap_or(0);
+        let first_segments = first_segments(&packer)?;
+        let (contents, terms_after_head) = match all_segments(&packer, &first_segments, bytes / TEXEL_BYTES)? {
+            Some(segments) => {
+                let terms = segments.values().map(|page| page.work.terms_after_head).max().unwrap_or(0);
                 (Contents::Resident(Arc::new(Resident::new(&packer, &segments)?)), terms)
             }
-            None => (Contents::Streaming(Arc::new(first)), usize::MAX),
+            None => (Contents::Streaming(first_segments), usize::MAX),
         };
         Ok(Self { packer: Arc::new(packer), contents, features: Features::of(reel, terms_after_head) })
     }
 
     /// The reel that was packed.
     pub fn reel(&self) -> &Reel {
-        &self.packer.reel
+        self.packer.reel()
     }
 
     /// The vertices and triangles that the GPU will draw.
     pub fn geometry(&self) -> &Geometry {
-        &self.packer.geometry
+        self.packer.geometry()
     }
 
     /// What a shader needs for plain playback of this reel: no cross-fades, and no levels of detail.
@@ -67,28 +70,36 @@ impl PackedReel {
     }
 }
 
-/// The segments after the first, or `None` if the reel is to stream.
-fn pack_rest(packer: &Packer, first: &Page, budget: u64) -> Result<Option<Vec<Page>>> {
-    let count = packer.reel.segments().len() as u64;
+/// The first segment of each model.
+pub(super) fn first_segments(packer: &Packer) -> Result<Segments> {
+    let firsts = packer.segments().filter(|segment| segment.index == 0);
+    firsts.map(|segment| Ok((segment, Arc::new(packer.pack_segment(segment)?)))).collect()
+}
+
+/// The `first` segments with all others, or `None` if the reel is to stream. `budget` is in texels.
+fn all_segments(packer: &Packer, first: &Segments, budget: u64) -> Result<Option<Segments>> {
+    let count = packer.segments().count() as u64;
     let residuals = packer.residual_texels();
-    // One segment must be resident in any case, so alone it is never streamed.
-    let is_over_budget = |texels: u64| texels + residuals > budget && (count > 1 || residuals > 0);
-    let mut texels = first.texels.len() as u64;
-    let mut rest = Vec::new();
-    for segment in 1..count {
+    // One segment of each model must be resident in any case.
+    let could_stream = count > first.len() as u64 || residuals > 0;
+    let is_over_budget = |texels: u64| could_stream && texels + residuals > budget;
+
+    let mut segments = first.clone();
+    let mut texels: u64 = first.values().map(|page| page.texels.len() as u64).sum();
+    for segment in packer.segments().filter(|segment| segment.index > 0) {
         // Segments are much alike, so the first few tell when packing the others would be wasted.
-        let likely_texels = texels / segment * count;
+        let likely_texels = texels / segments.len() as u64 * count;
         if is_over_budget(texels.max(likely_texels / 2)) {
             return Ok(None);
         }
-        let page = match packer.pack_segment(segment as usize) {
+        let page = match packer.pack_segment(segment) {
             Err(error) if error.kind() == ErrorKind::Pending => return Ok(None),
             page => page?,
         };
         texels += page.texels.len() as u64;
-        rest.push(page);
+        segments.insert(segment, Arc::new(page));
     }
-    Ok((!is_over_budget(texels) && Resident::can_hold(packer, texels)).then_some(rest))
+    Ok((!is_over_budget(texels) && Resident::can_hold(packer, texels)).then_some(segments))
 }
 
 impl fmt::Debug for PackedReel {

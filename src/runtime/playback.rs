@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::features::Features;
 use super::host::{Host, Store};
 use super::instance::Instance;
-use super::layout::RECORD_TEXELS;
 use super::pack::Resident;
-use super::packed::{Contents, PackedReel};
+use super::packed::{Contents, PackedReel, first_segments};
 use super::prefetch::Prefetcher;
-use super::records::Records;
+use super::records::{self, Records};
 use super::store::{Allocation, max_texels};
 use super::streaming::PageCache;
 use super::texel::TEXEL_BYTES;
@@ -55,10 +54,10 @@ impl Playback {
                 allocation.write(host, 0, &resident.texels);
                 Data::Resident(resident.clone(), allocation)
             }
-            Contents::Resident(_) => stream_from(Arc::new(packer.pack_segment(0)?), host)?,
+            Contents::Resident(_) => stream_from(first_segments(packer)?, host)?,
             Contents::Streaming(first) => stream_from(first.clone(), host)?,
         };
-        let instances = Allocation::new(host, Store::Instances, RECORD_TEXELS, "one instance")?;
+        let instances = Allocation::new(host, Store::Instances, records::plain_length(packer), "one instance")?;
         Ok(Self { packed: packed.clone(), data, records: Records::default(), instances })
     }
 
@@ -104,7 +103,7 @@ impl Playback {
     /// What a shader needs to show the prepared instances exactly, their previous positions included.
     pub fn features(&self) -> Features {
         let mut features = self.packed.features();
-        features.fades = self.records.blends_now || self.records.blended_before;
+        features.fades = self.records.blends_now || self.records.blends_elsewhere;
         features.levels_of_detail = self.records.lowers_detail;
         features
     }

@@ -98,15 +98,16 @@ impl Playhead {
         Ok(if returning { (period - phase, !forwards) } else { (phase, forwards) })
     }
 
-    /// The cursors and their shares. The first one's frame decides which parts are hidden.
-    pub(super) fn cursors(&self, reel: &Reel) -> Result<Cursors> {
+    /// The cursors into `model` and their shares. The first one's frame decides which parts are hidden.
+    /// `model` is `reel` itself, or a reel that is nested in it and keeps its time.
+    pub(super) fn cursors(&self, reel: &Reel, model: &Reel) -> Result<Cursors> {
         let seconds = self.clip_seconds(reel)?;
-        let (cursor, clip) = (reel.cursor(self.clip, seconds)?, &reel.clips()[self.clip]);
+        let (cursor, clip) = (model.cursor(self.clip, seconds)?, &reel.clips()[self.clip]);
         if seconds <= clip.duration() || clip.is_held(cursor.frame) {
             return Ok([Some((cursor, 1.0)), None]);
         }
         let share = ((seconds - clip.duration()) / (self.period(reel)? - clip.duration())) as f32;
-        let first = reel.frame_cursor(self.clip, 0)?;
+        let first = model.frame_cursor(self.clip, 0)?;
         Ok(if first.segment == cursor.segment {
             [Some((Cursor { rows: [cursor.rows[0], first.rows[0]], fraction: share, ..cursor }, 1.0)), None]
         } else {

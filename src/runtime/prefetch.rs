@@ -5,9 +5,10 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::instance::Instance;
-use super::pack::{Packer, Page};
+use super::pack::{Packer, Page, SegmentId};
 use super::playhead::{Playhead, Repeat};
 use crate::error::{Error, ErrorKind, Result};
+use crate::reel::Reel;
 
 /// The most jobs that the host has for one reel at a time.
 const MAX_JOBS: usize = 2;
@@ -18,7 +19,7 @@ type SharedPage = Arc<OnceLock<Result<Arc<Page>>>>;
 /// The decoding and packing of a segment that will be needed soon. Run it on any thread, or drop it.
 pub struct PackJob {
     packer: Arc<Packer>,
-    segment: usize,
+    segment: SegmentId,
     page: SharedPage,
 }
 
@@ -41,33 +42,39 @@ struct Run {
     segment: usize,
 }
 
+/// The runs of each clip.
+fn runs_of(reel: &Reel) -> Result<Vec<Vec<Run>>> {
+    let mut runs = Vec::new();
+    for (index, clip) in reel.clips().iter().enumerate() {
+        let mut clip_runs = Vec::new();
+        for (frame, &start_seconds) in clip.times.iter().enumerate() {
+            clip_runs.push(Run { start_seconds, segment: reel.frame_cursor(index, frame)?.segment });
+        }
+        clip_runs.dedup_by_key(|run| run.segment);
+        runs.push(clip_runs);
+    }
+    Ok(runs)
+}
+
 pub(super) struct Prefetcher {
     /// How many segments were needed before they had been foreseen.
     pub stalls: u64,
     packer: Arc<Packer>,
-    /// For each clip.
-    runs: Vec<Vec<Run>>,
-    offered: BTreeMap<usize, SharedPage>,
+    /// For each model and then each clip.
+    runs: Vec<Vec<Vec<Run>>>,
+    offered: BTreeMap<SegmentId, SharedPage>,
     /// The segments that playheads will enter next, sorted.
-    upcoming: Vec<usize>,
+    upcoming: Vec<SegmentId>,
 }
 
 impl Prefetcher {
     pub fn new(packer: &Arc<Packer>) -> Result<Self> {
-        let mut runs = Vec::new();
-        for (index, clip) in packer.reel.clips().iter().enumerate() {
-            let mut clip_runs = Vec::new();
-            for (frame, &start_seconds) in clip.times.iter().enumerate() {
-                clip_runs.push(Run { start_seconds, segment: packer.reel.frame_cursor(index, frame)?.segment });
-            }
-            clip_runs.dedup_by_key(|run| run.segment);
-            runs.push(clip_runs);
-        }
+        let runs = packer.models.iter().map(|model| runs_of(&model.reel)).collect::<Result<_>>()?;
         Ok(Self { stalls: 0, packer: packer.clone(), runs, offered: BTreeMap::new(), upcoming: Vec::new() })
     }
 
     /// A packed segment. It waits for a job that is running, and otherwise packs the segment itself.
-    pub fn take(&mut self, segment: usize) -> Result<Arc<Page>> {
+    pub fn take(&mut self, segment: SegmentId) -> Result<Arc<Page>> {
         let pack = || self.packer.pack_segment(segment).map(Arc::new);
         let Some(offered) = self.offered.remove(&segment) else {
             let page = pack()?;
@@ -82,17 +89,23 @@ impl Prefetcher {
     }
 
     /// Jobs for the segments that the instances will need next, apart from those that are resident or on their way.
-    pub fn jobs_for(&mut self, instances: &[Instance], is_resident: impl Fn(usize) -> bool) -> Result<Vec<PackJob>> {
+    pub fn jobs_for(
+        &mut self,
+        instances: &[Instance],
+        is_resident: impl Fn(SegmentId) -> bool,
+    ) -> Result<Vec<PackJob>> {
         self.upcoming.clear();
         for (playhead, _) in instances.iter().flat_map(|instance| instance.pose().playheads()) {
-            self.upcoming.push(self.next_segment(&playhead)?);
+            for model in 0..self.runs.len() {
+                self.upcoming.push(SegmentId { model, index: self.next_segment(model, &playhead)? });
+            }
         }
         self.upcoming.sort_unstable();
         self.upcoming.dedup();
 
         let host_has_job = |page: &SharedPage| Arc::strong_count(page) > 1;
         let must_retry = |page: &SharedPage| matches!(page.get(), Some(Err(error)) if is_pending(error));
-        let is_upcoming = |segment: &usize| self.upcoming.binary_search(segment).is_ok();
+        let is_upcoming = |segment: &SegmentId| self.upcoming.binary_search(segment).is_ok();
         self.offered.retain(|segment, page| host_has_job(page) || (is_upcoming(segment) && !must_retry(page)));
 
         let running = self.offered.values().filter(|page| host_has_job(page)).count();
@@ -107,10 +120,10 @@ impl Prefetcher {
         Ok(jobs)
     }
 
-    /// The segment that a playhead enters when it leaves its own.
-    fn next_segment(&self, playhead: &Playhead) -> Result<usize> {
-        let (seconds, forwards) = playhead.locate(&self.packer.reel)?;
-        let runs = &self.runs[playhead.clip];
+    /// The segment of a model that a playhead enters when it leaves its own.
+    fn next_segment(&self, model: usize, playhead: &Playhead) -> Result<usize> {
+        let (seconds, forwards) = playhead.locate(self.packer.reel())?;
+        let runs = &self.runs[model][playhead.clip];
         let current = runs.partition_point(|run| run.start_seconds <= seconds).saturating_sub(1);
         let last = runs.len() - 1;
         let next = match (playhead.repeat, forwards) {

@@ -1,29 +1,28 @@
 //! The texels that tell the shader what each instance shows. They are all that a frame uploads.
 //!
-//! A record has five parts of three texels each:
+//! | Part of a record | Texels | Holds |
+//! |---|--:|---|
+//! | first texel | 1 | both halves of the tag, whether the instance has moved, and the address of its channels' samples |
+//! | transform | 3 | the rows of an affine matrix |
+//! | normal matrix | 3 | its rows, and in the last word one over the transform's signed scale |
+//! | sample | 3 | a [`PackedCursor`], then a link |
+//! | previous transform, previous sample | 6 | the same, one frame earlier |
 //!
-//! | Part | Holds |
-//! |---|---|
-//! | transform | the rows of an affine matrix |
-//! | normal matrix | its rows, and in their fourth words the tag's halves and one over the transform's signed scale |
-//! | sample | a [`PackedCursor`], then a link |
-//! | previous transform, previous sample | the same, one frame earlier |
-//!
-//! A link is the sample's share, the address of the pose's next sample or 0, whether all of the pose's samples have the
-//! same tangent weights, and whether the instance has moved. The further samples of blends follow the last record.
+//! A link is the sample's share, the address of the pose's next sample or 0, and whether all of the pose's samples have
+//! the same tangent weights. After the last record come a sample for each channel's model, and the further samples of blends.
 
 use std::array::from_fn;
 
 use super::instance::{Instance, Pose};
 use super::layout::{
-    NORMAL_MATRIX, PREVIOUS_SAMPLE, PREVIOUS_TRANSFORM, PackedCursor, RECORD_TEXELS, SAMPLE, TRANSFORM,
+    NORMAL_MATRIX, PREVIOUS_SAMPLE, PREVIOUS_TRANSFORM, PackedCursor, RECORD_TEXELS, SAMPLE, SAMPLE_TEXELS, TRANSFORM,
 };
-use super::pack::{Packer, PageId};
+use super::pack::{Packer, PageId, SegmentId};
 use super::texel::{Texel, index, int};
 use crate::error::Result;
 use crate::reel::Cursor;
+use crate::vector::{cross, dot, scale};
 
-const SAMPLE_TEXELS: usize = 3;
 /// A sample's link is its last texel.
 const LINK: usize = 2;
 /// Two clips, each of which may be looping from one segment into another.
@@ -37,17 +36,15 @@ pub(super) struct Records {
     relocations: Vec<(usize, PageId)>,
     /// Whether any current pose has more than one sample.
     pub blends_now: bool,
-    /// Whether any previous pose has.
-    pub blended_before: bool,
+    /// Whether any previous pose has, or any channel.
+    pub blends_elsewhere: bool,
     /// Whether any instance leaves components out.
     pub lowers_detail: bool,
 }
 
-/// What both poses of an instance share.
-#[derive(Clone, Copy)]
-struct InstanceState {
-    rank_budget: f32,
-    has_moved: bool,
+/// The texels that one instance takes while it plays one clip.
+pub(super) fn plain_length(packer: &Packer) -> usize {
+    RECORD_TEXELS + SAMPLE_TEXELS * (packer.models.len() - 1)
 }
 
 impl Records {
@@ -56,18 +53,25 @@ impl Records {
         self.texels.clear();
         self.texels.resize(instances.len() * RECORD_TEXELS, [0.0; 4]);
         self.relocations.clear();
-        (self.blends_now, self.blended_before, self.lowers_detail) = (false, false, false);
+        (self.blends_now, self.blends_elsewhere, self.lowers_detail) = (false, false, false);
         for (record, instance) in (0..).step_by(RECORD_TEXELS).zip(instances) {
             let (now, before) = (instance.pose(), instance.previous().pose());
-            let lowers_detail = instance.max_rank < packer.reel.max_rank();
-            let rank_budget = if lowers_detail { instance.max_rank as f32 } else { PackedCursor::ANY_RANK };
-            let state = InstanceState { rank_budget, has_moved: now != before };
             self.set(record + TRANSFORM, &affine_rows(&now.transform));
-            self.set(record + NORMAL_MATRIX, &normal_matrix(&now.transform, instance.tag));
+            self.set(record + NORMAL_MATRIX, &normal_matrix(&now.transform));
             self.set(record + PREVIOUS_TRANSFORM, &affine_rows(&before.transform));
-            self.blends_now |= self.add_samples(packer, record + SAMPLE, &now, state)? > 1;
-            self.blended_before |= self.add_samples(packer, record + PREVIOUS_SAMPLE, &before, state)? > 1;
+
+            let lowers_detail = instance.max_rank < packer.reel().max_rank();
+            let rank_budget = if lowers_detail { instance.max_rank as f32 } else { PackedCursor::ANY_RANK };
             self.lowers_detail |= lowers_detail;
+            self.blends_now |= self.add_samples(packer, 0, record + SAMPLE, &now, rank_budget)? > 1;
+            self.blends_elsewhere |= self.add_samples(packer, 0, record + PREVIOUS_SAMPLE, &before, rank_budget)? > 1;
+
+            let channel_samples = self.append_samples(packer.models.len() - 1);
+            for (model, first) in (1..packer.models.len()).zip((channel_samples..).step_by(SAMPLE_TEXELS)) {
+                self.blends_elsewhere |= self.add_samples(packer, model, first, &now, PackedCursor::ANY_RANK)? > 1;
+            }
+            let [tag_low, tag_high] = [instance.tag & 0xffff, instance.tag >> 16].map(|half| int(half as i32));
+            self.texels[record] = [tag_low, tag_high, f32::from(now != before), index(channel_samples)];
         }
         Ok(())
     }
@@ -76,19 +80,27 @@ impl Records {
         self.texels[address..][..texels.len()].copy_from_slice(texels);
     }
 
-    /// Writes a pose's first sample at `first`, and appends any others. Returns their number.
-    fn add_samples(&mut self, packer: &Packer, first: usize, pose: &Pose, state: InstanceState) -> Result<usize> {
+    /// Writes a pose's first sample of a model at `first`, and appends any others. Returns their number.
+    fn add_samples(
+        &mut self,
+        packer: &Packer,
+        model: usize,
+        first: usize,
+        pose: &Pose,
+        rank_budget: f32,
+    ) -> Result<usize> {
+        let reel = &packer.models[model].reel;
         let mut samples = [None; MAX_SAMPLES];
         let mut count = 0;
         let mut hidden_parts = None;
-        pose.samples(&packer.reel, |clip, cursor, share| {
+        pose.samples(packer.reel(), reel, |clip, cursor, share| {
             hidden_parts.get_or_insert_with(|| packer.tables.hidden_parts(clip, cursor.frame));
             samples[count] = Some((cursor, share));
             count += 1;
             Ok(())
         })?;
         let samples = || samples.iter().flatten();
-        let has_residual = |cursor: &Cursor| packer.reel.segments()[cursor.segment].has_residual;
+        let has_residual = |cursor: &Cursor| reel.segments()[cursor.segment].has_residual;
         let same_segment = samples().zip(samples().skip(1)).all(|(a, b)| a.0.segment == b.0.segment);
         let same_tangents = same_segment && !samples().any(|(cursor, _)| has_residual(cursor));
 
@@ -102,26 +114,28 @@ impl Records {
                 fraction: cursor.fraction,
                 hidden_parts: hidden_parts.unwrap_or(0),
                 residual_rows: [0; 2],
-                rank_budget: state.rank_budget,
+                rank_budget,
             };
             self.set(address, &packed.texels());
-            self.relocations.push((4 * address + PackedCursor::SEGMENT_WORD, PageId::Segment(cursor.segment)));
+            let segment = SegmentId { model, index: cursor.segment };
+            self.relocations.push((4 * address + PackedCursor::SEGMENT_WORD, PageId::Segment(segment)));
             if has_residual(cursor) {
                 for (word, row) in PackedCursor::RESIDUAL_WORDS.into_iter().zip(rows) {
-                    self.relocations.push((4 * address + word, PageId::ResidualRow { segment: cursor.segment, row }));
+                    self.relocations.push((4 * address + word, PageId::ResidualRow { segment, row }));
                 }
             }
-            let next = if number + 1 < count { self.append_sample() } else { 0 };
-            self.texels[address + LINK] = [*share, index(next), same_tangents.into(), state.has_moved.into()];
+            let next = if number + 1 < count { self.append_samples(1) } else { 0 };
+            self.texels[address + LINK] = [*share, index(next), same_tangents.into(), 0.0];
             address = next;
         }
         Ok(count)
     }
 
-    /// Makes room for a further sample, and returns its address.
-    fn append_sample(&mut self) -> usize {
-        self.texels.extend([[0.0; 4]; SAMPLE_TEXELS]);
-        self.texels.len() - SAMPLE_TEXELS
+    /// Makes room for further samples, and returns the address of the first.
+    fn append_samples(&mut self, count: usize) -> usize {
+        let address = self.texels.len();
+        self.texels.resize(address + count * SAMPLE_TEXELS, [0.0; 4]);
+        address
     }
 
     /// The pages that the samples read, each at least once.
@@ -143,21 +157,17 @@ fn affine_rows(transform: &[[f32; 4]; 4]) -> [Texel; 3] {
 }
 
 /// The cofactors of the transform, which carry normals through any scale and need no inverse.
-fn normal_matrix(transform: &[[f32; 4]; 4], tag: u32) -> [Texel; 3] {
+fn normal_matrix(transform: &[[f32; 4]; 4]) -> [Texel; 3] {
     let linear: [[f32; 3]; 3] = from_fn(|row| from_fn(|column| transform[column][row]));
     // Whatever the scale, neither the cofactors nor the shader's squared lengths may overflow or vanish.
     let shrink = linear.as_flattened().iter().fold(1e-30, |largest, value| value.abs().max(largest)).recip();
-    let [x, y, z] = linear.map(|row| crate::vector::scale(row, shrink));
+    let [x, y, z] = linear.map(|row| scale(row, shrink));
     let cofactors = [cross(y, z), cross(z, x), cross(x, y)];
-    let determinant: f32 = (0..3).map(|axis| x[axis] * cofactors[0][axis]).sum();
+    let determinant = dot(&x, &cofactors[0]);
     let sign = if determinant < 0.0 { -1.0 } else { 1.0 };
-    let fourth_column = [int((tag & 0xffff) as i32), int((tag >> 16) as i32), sign * shrink];
+    let fourth_column = [0.0, 0.0, sign * shrink];
     from_fn(|row| {
-        let [a, b, c] = crate::vector::scale(cofactors[row], sign);
+        let [a, b, c] = scale(cofactors[row], sign);
         [a, b, c, fourth_column[row]]
     })
-}
-
-fn cross(a: [f32; 3], b: [f32; 3]) -> [f32; 3] {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::animation::{Mesh, Smoothing};
+use crate::animation::{Channel, Mesh, Smoothing};
 
 /// One vertex as the GPU sees it: the corners of a source vertex that agree in everything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,13 +16,15 @@ pub(crate) struct Vertex {
     pub part: u32,
     /// Whether its triangles show their texture mirrored.
     pub mirrored: bool,
+    /// Its values in all channels, as an index into [`Split::channel_values`].
+    pub channel_values: u32,
 }
 
 impl Vertex {
     const WHITE: [u8; 4] = [u8::MAX; 4];
 
     fn unused(source: u32) -> Self {
-        Self { source, fan: None, uv_bits: [0; 2], color: Self::WHITE, part: 0, mirrored: false }
+        Self { source, fan: None, uv_bits: [0; 2], color: Self::WHITE, part: 0, mirrored: false, channel_values: 0 }
     }
 
     pub fn uv(&self) -> [f32; 2] {
@@ -35,10 +37,46 @@ pub(super) struct Split {
     pub vertices: Vec<Vertex>,
     pub triangles: Vec<[u32; 3]>,
     pub smoothing: Smoothing,
+    pub channel_values: ChannelValues,
+}
+
+/// The distinct combinations of values that corners have in a reel's channels. The first has none in any.
+#[derive(Debug)]
+pub(super) struct ChannelValues {
+    channel_count: usize,
+    values: Vec<u32>,
+}
+
+impl ChannelValues {
+    pub fn get(&self, combination: u32, channel: usize) -> Option<u32> {
+        let values = &self.values[combination as usize * self.channel_count..][..self.channel_count];
+        Some(values[channel]).filter(|&value| value != Channel::NONE)
+    }
+
+    /// The combinations, and that of each corner if there are any channels.
+    fn of(channels: &[Channel]) -> (Self, Vec<u32>) {
+        let corner_count = channels.first().map_or(0, |channel| 3 * channel.corners.len());
+        let mut values = vec![Channel::NONE; channels.len()];
+        let mut known = HashMap::from([(values.clone(), 0)]);
+        let mut combination = Vec::new();
+        let mut combination_of = |corner: usize| {
+            combination.clear();
+            combination.extend(channels.iter().map(|channel| channel.corners.as_flattened()[corner]));
+            known.get(&combination).copied().unwrap_or_else(|| {
+                let index = known.len() as u32;
+                known.insert(combination.clone(), index);
+                values.extend(&combination);
+                index
+            })
+        };
+        let of_corners = (0..corner_count).map(&mut combination_of).collect();
+        (Self { channel_count: channels.len(), values }, of_corners)
+    }
 }
 
 impl Split {
-    pub fn of(mesh: &Mesh) -> Self {
+    pub fn of(mesh: &Mesh, channels: &[Channel]) -> Self {
+        let (channel_values, corner_values) = ChannelValues::of(channels);
         let smoothing = Smoothing::of(mesh);
         let mut distinct = DistinctVertices::new(mesh.vertex_count);
         let mut triangles = Vec::with_capacity(mesh.triangles.len());
@@ -55,11 +93,12 @@ impl Split {
                         color: colors[corner],
                         part: surface.part,
                         mirrored,
+                        channel_values: corner_values.get(3 * triangle + corner).copied().unwrap_or(0),
                     })
                 }));
             }
         }
-        Self { vertices: distinct.with_unused(), triangles, smoothing }
+        Self { vertices: distinct.with_unused(), triangles, smoothing, channel_values }
     }
 }
 

@@ -8,7 +8,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::host::{Host, Store};
-use super::pack::{Packer, Page, PageId};
+use super::pack::{Packer, Page, PageId, SegmentId};
+use super::packed::Segments;
 use super::prefetch::Prefetcher;
 use super::store::{Allocation, max_texels};
 use super::texel::check_size;
@@ -42,12 +43,12 @@ pub(super) struct PageCache {
 }
 
 impl PageCache {
-    pub fn new(packer: &Arc<Packer>, first_segment: Arc<Page>, host: &mut impl Host) -> Result<Self> {
-        let length = packer.tables.texels.len() + first_segment.texels.len();
+    pub fn new(packer: &Arc<Packer>, first_segments: Segments, host: &mut impl Host) -> Result<Self> {
+        let length = packer.tables.texels.len() + first_segments.values().map(|page| page.texels.len()).sum::<usize>();
         let mut cache = Self {
             packer: packer.clone(),
             store: new_store(packer, length, host)?,
-            entries: BTreeMap::from([(PageId::Segment(0), Entry::new(first_segment))]),
+            entries: first_segments.into_iter().map(|(id, page)| (PageId::Segment(id), Entry::new(page))).collect(),
             required: Vec::new(),
         };
         cache.write_new_pages(host);
@@ -63,14 +64,17 @@ impl PageCache {
         self.entries.get(&page).and_then(|entry| entry.address).unwrap_or(0)
     }
 
-    pub fn holds(&self, segment: usize) -> bool {
+    pub fn holds(&self, segment: SegmentId) -> bool {
         self.entries.contains_key(&PageId::Segment(segment))
     }
 
+    /// Those of the mesh's model.
     pub fn resident_segments(&self) -> usize {
         self.entries
             .iter()
-            .filter(|(page, entry)| matches!(page, PageId::Segment(_)) && entry.address.is_some())
+            .filter(|(page, entry)| {
+                matches!(page, PageId::Segment(SegmentId { model: 0, .. })) && entry.address.is_some()
+            })
             .count()
     }
 
@@ -114,7 +118,8 @@ impl PageCache {
                 let page = match id {
                     PageId::Segment(segment) => prefetcher.take(segment)?,
                     PageId::ResidualRow { segment, row } => {
-                        Arc::new(self.packer.pack_residual_row(&self.entries[&PageId::Segment(segment)].page, row))
+                        let of_segment = &self.entries[&PageId::Segment(segment)].page;
+                        Arc::new(self.packer.models[segment.model].pack_residual_row(of_segment, row))
                     }
                 };
                 self.entries.insert(id, Entry::new(page));

@@ -57,8 +57,8 @@ pub(super) fn halves(low: i32, high: i32) -> f32 {
 }
 
 /// A table with four integers in each texel.
-pub(super) fn table(entries: &[u32]) -> impl Iterator<Item = Texel> {
-    entries.chunks(4).map(|four| from_fn(|lane| four.get(lane).map_or(int(0), |&entry| int(entry as i32))))
+pub(super) fn table(entries: &[i32]) -> impl Iterator<Item = Texel> {
+    entries.chunks(4).map(|four| from_fn(|lane| four.get(lane).map_or(int(0), |&entry| int(entry))))
 }
 
 /// Refuses `what` if it is longer than the GPU can bind.

@@ -90,7 +90,7 @@ pub(super) fn cases(packed: &PackedReel) -> Result<Vec<Case>> {
         level.before.max_rank = level.now.max_rank;
     }
     let mut by_time = [&on_frames[..POSES], &between].concat();
-    if reel.segments().len() == 1 {
+    if reel.segments().len() == 1 && reel.channels().is_empty() {
         by_time.extend(loops.iter().filter(|pose| pose.now.playhead.repeat == Repeat::Loop));
     }
 
@@ -110,14 +110,20 @@ pub(super) fn cases(packed: &PackedReel) -> Result<Vec<Case>> {
         has_true_normals: is_linear,
         poses,
     };
-    Ok(vec![
+    let mut cases = vec![
         general("frames", true, on_frames),
         general("between frames", is_linear, between.clone()),
         general("loops", false, loops),
         general("blends", false, blends),
         general("levels of detail", false, levels),
         plain("plain shader", Function::Vertex, between.clone()),
-        Case { features: Features::ALL, ..plain("bare vertex", Function::BareVertex, between) },
-        plain("by time alone", Function::VertexAt, by_time),
-    ])
+        Case { features: Features::ALL, ..plain("bare vertex", Function::BareVertex, between.clone()) },
+        plain("by time alone", Function::VertexAt, by_time.clone()),
+    ];
+    if !reel.channels().is_empty() {
+        let of_channels = |name, function, poses| Case { has_true_normals: false, ..plain(name, function, poses) };
+        cases.push(of_channels("channels", Function::Channel, between));
+        cases.push(of_channels("channels by time", Function::ChannelAt, by_time));
+    }
+    Ok(cases)
 }

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use super::cases::{Case, Pose, cases};
+use super::channels;
 use super::probe::{Function, Probe, ProbedVertex};
+use crate::animation::{Channel, ChannelKind};
 use crate::error::Result;
 use crate::gpu::{GpuReel, Instance, PackedReel, Path};
 use crate::headless::Headless;
@@ -18,7 +20,7 @@ pub struct Check {
     pub path: Path,
     /// `frames`, `between frames`, `loops`, `blends` or `levels of detail`, by the shader that draws any reel;
     /// `plain shader` for the one that is specialised for this reel, `bare vertex` for `reel_bare_vertex`, or
-    /// `by time alone` for `reel_vertex_at`.
+    /// `by time alone` for `reel_vertex_at`; and for a reel that has them, `channels` or `channels by time`.
     pub case: &'static str,
     /// The poses that were read back.
     pub poses: usize,
@@ -26,12 +28,14 @@ pub struct Check {
     pub max_gap: f64,
     /// The largest gap that passes: 0.005% of the reel's size, plus the rounding of `f32` where the mesh is.
     pub limit: f64,
-    /// The mean angle from the normals of the CPU's triangles, in degrees. The vertex shader's are an approximation.
+    /// The mean angle from the authored normals, or else from those of the CPU's triangles, in degrees.
+    /// The vertex shader's are an approximation.
     pub normal_degrees: f64,
     /// The largest such angle that passes. `None` where the angle decides nothing: for blends, loops and levels of
     /// detail, and between the frames of a residual.
     pub normal_limit: Option<f64>,
-    /// The vertices with a normal or tangent that is not of unit length, or a wrong source, cluster or visibility.
+    /// The vertices with a normal or tangent that is not of unit length, a wrong source, cluster or visibility, or
+    /// a wrong value in a channel.
     pub faults: usize,
 }
 
@@ -59,6 +63,9 @@ impl Check {
 /// Beyond this mean angle, shading is plainly wrong. Sound reels are near one degree.
 const MAX_NORMAL_DEGREES: f64 = 10.0;
 
+/// In sRGB. The CPU clamps a colour before it blends, and the shader afterwards.
+const COLOR_TOLERANCE: f32 = 4.0 / 255.0;
+
 fn degrees_between(a: [f32; 3], b: [f32; 3]) -> f64 {
     2.0 * (distance(a, b) / 2.0).min(1.0).asin().to_degrees()
 }
@@ -84,14 +91,42 @@ fn time_rounding(reel: &Reel, instance: &Instance) -> f64 {
     f64::from(f32::EPSILON * reel.size()) * instance.playhead.seconds * fps
 }
 
+/// An authored normal at unit length, unless it is too short for the shader to use.
+fn direction([x, y, z, _]: [f32; 4]) -> Option<[f32; 3]> {
+    let length = distance([x, y, z], [0.0; 3]) as f32;
+    (length > 0.01).then(|| [x, y, z].map(|lane| lane / length))
+}
+
+/// Adds one pose's values in every channel to `check`.
+fn compare_channels(probe: &mut Probe, uploaded: &GpuReel, index: u32, pose: &Pose, check: &mut Check) -> Result<()> {
+    for (channel, Channel { kind, width, .. }) in uploaded.reel().channels().iter().enumerate() {
+        probe.set_arguments(&pose.now.playhead, channel);
+        let got = probe.vertices(uploaded, index)?.into_iter().map(|vertex| vertex.color);
+        let at_least = if *kind == ChannelKind::Color { COLOR_TOLERANCE } else { 0.0 };
+        check.faults += channels::faults(got, &channels::expected(uploaded, &pose.now, channel)?, *width, at_least);
+    }
+    Ok(())
+}
+
 /// Adds one pose to `check`.
 fn compare(uploaded: &GpuReel, case: &Case, pose: &Pose, probed: &[ProbedVertex], check: &mut Check) -> Result<()> {
     let (reel, geometry) = (uploaded.reel(), uploaded.geometry());
     let (now, before) = (pose.now.positions(reel)?, pose.before.positions(reel)?);
     let hidden = if case.function == Function::BareVertex { Vec::new() } else { hidden_parts(reel, &pose.now)? };
     let time_rounding = if case.function == Function::VertexAt { time_rounding(reel, &pose.now) } else { 0.0 };
+    let mut normals = geometry.normals(&now);
+    if case.function != Function::BareVertex {
+        let expected = |kind| channels::expected_of_kind(uploaded, &pose.now, kind);
+        for (normal, authored) in normals.iter_mut().zip(expected(ChannelKind::Normal)?) {
+            *normal = authored.and_then(direction).unwrap_or(*normal);
+        }
+        let colors = probed.iter().map(|vertex| channels::srgb(vertex.color));
+        let uvs = probed.iter().map(|&ProbedVertex { uv: [u, v], .. }| [u, v, 0.0, 0.0]);
+        check.faults += channels::faults(colors, &expected(ChannelKind::Color)?, 3, COLOR_TOLERANCE);
+        check.faults += channels::faults(uvs, &expected(ChannelKind::Uv)?, 2, 0.0);
+    }
     let mut degrees = 0.0;
-    for ((got, source), normal) in probed.iter().zip(geometry.sources()).zip(geometry.normals(&now)) {
+    for ((got, source), normal) in probed.iter().zip(geometry.sources()).zip(normals) {
         let source = source as usize;
         let shown = if got.hidden { got.local_position } else { got.position };
         for gap in [distance(shown, now[source]), distance(got.previous_position, before[source])] {
@@ -128,7 +163,7 @@ pub fn verify(gpu: &Headless, reel: &Reel, mut progress: impl FnMut(f32) -> Resu
         let mut uploaded = player.upload_packed(&packed)?;
         let mut probes = HashMap::new();
         for case in &cases {
-            if case.function == Function::VertexAt && !uploaded.is_resident() {
+            if case.function.is_by_time() && !uploaded.is_resident() {
                 continue;
             }
             let probe = probes
@@ -140,8 +175,12 @@ pub fn verify(gpu: &Headless, reel: &Reel, mut progress: impl FnMut(f32) -> Resu
                 uploaded.prepare(&pair.iter().map(Pose::instance).collect::<Vec<_>>())?;
                 for (index, pose) in (0..).zip(pair) {
                     progress(done as f32 / total as f32)?;
-                    probe.set_time(&pose.now.playhead);
-                    compare(&uploaded, case, pose, &probe.vertices(&uploaded, index)?, &mut check)?;
+                    if matches!(case.function, Function::Channel | Function::ChannelAt) {
+                        compare_channels(probe, &uploaded, index, pose, &mut check)?;
+                    } else {
+                        probe.set_arguments(&pose.now.playhead, 0);
+                        compare(&uploaded, case, pose, &probe.vertices(&uploaded, index)?, &mut check)?;
+                    }
                     done += 1;
                 }
             }

@@ -2,6 +2,7 @@
 //! Users reach it through [`crate::gpu`].
 
 mod cases;
+mod channels;
 mod checks;
 mod decode;
 mod probe;

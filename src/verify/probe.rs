@@ -17,17 +17,17 @@ struct Window {
     first_vertex: u32,
     pixels_per_vertex: u32,
     size: [u32; 2],
-    time: Time,
+    arguments: Arguments,
 }
 
-/// The arguments of `reel_vertex_at`.
+/// The further arguments of the function that is probed.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-struct Time {
+struct Arguments {
     clip: u32,
     seconds: f32,
     loops: u32,
-    padding: u32,
+    channel: u32,
 }
 
 /// Which of the module's functions gives a vertex.
@@ -35,18 +35,31 @@ struct Time {
 pub(super) enum Function {
     Vertex,
     BareVertex,
-    /// It shows what [`Probe::set_time`] says, and no instance.
+    /// It shows what [`Probe::set_arguments`] says, and no instance.
     VertexAt,
+    /// A vertex whose colour is the value of a channel.
+    Channel,
+    ChannelAt,
 }
 
 impl Function {
+    /// Whether it plays by time alone, which needs a resident reel.
+    pub fn is_by_time(self) -> bool {
+        matches!(self, Self::VertexAt | Self::ChannelAt)
+    }
+
     fn wgsl(self) -> String {
-        let call = match self {
-            Self::Vertex => "reel_vertex(index, instance)",
-            Self::BareVertex => "reel_bare_vertex(index, instance)",
-            Self::VertexAt => "reel_vertex_at(index, window.clip, window.seconds, window.loops != 0u)",
+        let time = "window.clip, window.seconds, window.loops != 0u";
+        let assignment = match self {
+            Self::Vertex => "v = reel_vertex(index, instance)".to_owned(),
+            Self::BareVertex => "v = reel_bare_vertex(index, instance)".to_owned(),
+            Self::VertexAt => format!("v = reel_vertex_at(index, {time})"),
+            Self::Channel => "v.color = reel_channel(index, instance, window.channel)".to_owned(),
+            Self::ChannelAt => format!("v.color = reel_channel_at(index, window.channel, {time})"),
         };
-        format!("fn probed_vertex(index: u32, instance: u32) -> ReelVertex {{ return {call}; }}")
+        format!(
+            "fn probed_vertex(index: u32, instance: u32) -> ReelVertex {{ var v: ReelVertex; {assignment}; return v; }}"
+        )
     }
 }
 
@@ -88,7 +101,7 @@ pub struct Probe {
     /// The lowest bind group that the reel leaves free.
     window_group: u32,
     pipeline: wgpu::RenderPipeline,
-    time: Time,
+    arguments: Arguments,
 }
 
 fn point([x, y, z, _]: [u32; 4]) -> [f32; 3] {
@@ -117,13 +130,14 @@ impl Probe {
             depth: None,
         };
         let pipeline = descriptor.create(&gpu.device);
-        Self { gpu: gpu.clone(), window, window_group, pipeline, time: Time::default() }
+        Self { gpu: gpu.clone(), window, window_group, pipeline, arguments: Arguments::default() }
     }
 
-    /// Sets what [`Function::VertexAt`] shows. The playhead does not go back and forth.
-    pub(super) fn set_time(&mut self, playhead: &Playhead) {
+    /// Sets the time and the channel, for the functions that take them. The playhead does not go back and forth.
+    pub(super) fn set_arguments(&mut self, playhead: &Playhead, channel: usize) {
         let loops = (playhead.repeat == Repeat::Loop).into();
-        self.time = Time { clip: playhead.clip as u32, seconds: playhead.seconds as f32, loops, padding: 0 };
+        self.arguments =
+            Arguments { clip: playhead.clip as u32, seconds: playhead.seconds as f32, loops, channel: channel as u32 };
     }
 
     /// The vertices of the reel's mesh in one prepared instance, before its transform.
@@ -164,8 +178,12 @@ impl Probe {
         while vertices.len() < count {
             let pixels = (N * (count - vertices.len()).min((SIDE * SIDE) as usize / N)) as u32;
             let size = [SIDE, pixels.div_ceil(SIDE)];
-            let window =
-                Window { first_vertex: vertices.len() as u32, pixels_per_vertex: N as u32, size, time: self.time };
+            let window = Window {
+                first_vertex: vertices.len() as u32,
+                pixels_per_vertex: N as u32,
+                size,
+                arguments: self.arguments,
+            };
             self.gpu.queue.write_buffer(&self.window.buffer, 0, bytemuck::bytes_of(&window));
             let target = attachment(&self.gpu.device, size, FORMAT);
             submit_pass(&self.gpu, (&target, wgpu::Color::TRANSPARENT), None, |pass| {

@@ -7,37 +7,46 @@
 //!
 //! The entry after a clip's last frame only gives the time at which that frame ends.
 
-use super::page::PageId;
-use super::tables::Tables;
+use super::model::Model;
+use super::page::{PageId, SegmentId};
 use crate::error::Result;
 use crate::reel::Reel;
 use crate::runtime::layout::PackedCursor;
 use crate::runtime::playhead::Playhead;
 use crate::runtime::texel::{Texel, index};
 
+/// The length for one model.
 pub(super) fn length(reel: &Reel) -> usize {
     reel.clips().iter().map(|clip| 1 + 2 * (clip.frame_count() + 1)).sum()
 }
 
-/// The texels that follow the tables.
-pub(super) fn pack(reel: &Reel, tables: &Tables, address_of: impl Fn(PageId) -> usize) -> Result<Vec<Texel>> {
+/// The texels of one of `models`, for the address `start`. `hidden_parts` gives a mask's address for a clip and a frame.
+pub(super) fn pack(
+    models: &[Model],
+    model: usize,
+    start: usize,
+    hidden_parts: impl Fn(usize, usize) -> usize,
+    address_of: impl Fn(PageId) -> usize,
+) -> Result<Vec<Texel>> {
+    // All models loop as the mesh's does.
+    let (timing, reel) = (&models[0].reel, &models[model].reel);
     let mut texels = vec![[0.0; 4]; reel.clips().len()];
     for (clip_index, clip) in reel.clips().iter().enumerate() {
         // Any length serves for a clip of one frame.
         let end = clip.duration() + clip.fps().map_or(1.0, f64::recip);
-        let period = if clip.frame_count() > 1 { Playhead::looping(clip_index, 0.0).period(reel)? } else { end };
-        let address = tables.texels.len() + texels.len();
+        let period = if clip.frame_count() > 1 { Playhead::looping(clip_index, 0.0).period(timing)? } else { end };
+        let address = start + texels.len();
         texels[clip_index] = [index(address), index(clip.frame_count()), clip.duration() as f32, period as f32];
 
         for (frame, &time) in clip.times.iter().enumerate() {
-            let (segment, rows) = interval(reel, clip_index, frame)?;
-            let has_residual = reel.segments()[segment].has_residual;
+            let (index, rows) = interval(reel, clip_index, frame)?;
+            let (segment, has_residual) = (SegmentId { model, index }, reel.segments()[index].has_residual);
             let residual_row = |row| if has_residual { address_of(PageId::ResidualRow { segment, row }) } else { 0 };
             let cursor = PackedCursor {
                 segment: address_of(PageId::Segment(segment)),
                 rows,
                 fraction: time as f32,
-                hidden_parts: tables.hidden_parts(clip_index, frame),
+                hidden_parts: hidden_parts(clip_index, frame),
                 residual_rows: rows.map(residual_row),
                 rank_budget: PackedCursor::ANY_RANK,
             };

@@ -1,19 +1,24 @@
 //! Turns a reel into the texels that the shader reads.
 
+mod attributes;
+mod channels;
 mod frames;
 mod halo;
+mod model;
 mod packed_ids;
 mod packer;
 mod page;
 mod projection;
 mod resident;
 mod residual;
+mod rigid;
 mod segment;
 mod tables;
 mod tangent_only;
 mod tangents;
 mod terms;
 
+pub(super) use model::Model;
 pub(super) use packer::Packer;
-pub(super) use page::{Page, PageId};
+pub(super) use page::{Page, PageId, SegmentId};
 pub(super) use resident::Resident;

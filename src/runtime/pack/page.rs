@@ -5,11 +5,18 @@ use std::sync::Arc;
 use crate::reel::Segment;
 use crate::runtime::texel::Texel;
 
+/// One segment of one [model](super::model::Model).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::runtime) struct SegmentId {
+    pub model: usize,
+    pub index: usize,
+}
+
 /// Segments sort before the rows of residuals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::runtime) enum PageId {
-    Segment(usize),
-    ResidualRow { segment: usize, row: usize },
+    Segment(SegmentId),
+    ResidualRow { segment: SegmentId, row: usize },
 }
 
 /// Texels that can be at any address: those within them count from their start.

@@ -1,23 +1,25 @@
 //! A whole reel in one array of texels, which is uploaded once.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::frames;
 use super::packer::Packer;
-use super::page::{Page, PageId};
+use super::page::{Page, PageId, SegmentId};
 use crate::error::Result;
 use crate::runtime::texel::{MAX_TEXELS, Texel};
 
-/// The tables, the clips and their frames, and then each segment with the rows of its residual.
+/// The tables, each model's clips and frames, and then each segment with the rows of its residual.
 pub(in crate::runtime) struct Resident {
     pub texels: Vec<Texel>,
-    /// For each segment, its address and that of its residual's first row.
-    addresses: Vec<[usize; 2]>,
-    vertex_count: usize,
+    addresses: BTreeMap<PageId, usize>,
 }
 
 impl Resident {
     /// The length of everything but the segments' own pages.
     pub fn texels_without_segments(packer: &Packer) -> u64 {
-        (packer.tables.texels.len() + frames::length(&packer.reel)) as u64 + packer.residual_texels()
+        let frames = packer.models.len() * frames::length(packer.reel());
+        (packer.tables.texels.len() + frames) as u64 + packer.residual_texels()
     }
 
     /// Whether addresses reach all of a reel whose segments take `texels`.
@@ -25,31 +27,34 @@ impl Resident {
         Self::texels_without_segments(packer) + texels <= MAX_TEXELS
     }
 
-    pub fn new(packer: &Packer, segments: &[&Page]) -> Result<Self> {
-        let segment_texels: usize = segments.iter().map(|page| page.texels.len()).sum();
+    pub fn new(packer: &Packer, segments: &BTreeMap<SegmentId, Arc<Page>>) -> Result<Self> {
+        let segment_texels: usize = segments.values().map(|page| page.texels.len()).sum();
         let mut texels = Vec::with_capacity(Self::texels_without_segments(packer) as usize + segment_texels);
         texels.extend(&packer.tables.texels);
-        let clips = texels.len()..texels.len() + frames::length(&packer.reel);
-        texels.resize(clips.end, [0.0; 4]);
+        let frames_length = frames::length(packer.reel());
+        texels.resize(texels.len() + packer.models.len() * frames_length, [0.0; 4]);
 
-        let mut addresses = Vec::with_capacity(segments.len());
-        for (page, info) in segments.iter().zip(packer.reel.segments()) {
-            addresses.push([texels.len(), texels.len() + page.texels.len()]);
+        let mut addresses = BTreeMap::new();
+        for (&segment, page) in segments {
+            addresses.insert(PageId::Segment(segment), texels.len());
             texels.extend(&page.texels);
-            if info.has_residual {
-                (0..info.rows).for_each(|row| texels.extend(packer.pack_residual_row(page, row).texels));
+            let model = &packer.models[segment.model];
+            let info = &model.reel.segments()[segment.index];
+            for row in (0..info.rows).filter(|_| info.has_residual) {
+                addresses.insert(PageId::ResidualRow { segment, row }, texels.len());
+                texels.extend(model.pack_residual_row(page, row).texels);
             }
         }
-        let mut resident = Self { texels, addresses, vertex_count: packer.geometry.vertex_count() };
-        let frames = frames::pack(&packer.reel, &packer.tables, |page| resident.address_of(page))?;
-        resident.texels[clips].copy_from_slice(&frames);
-        Ok(resident)
+        for model in 0..packer.models.len() {
+            let start = packer.tables.texels.len() + model * frames_length;
+            let hidden_parts = |clip, frame| packer.tables.hidden_parts(clip, frame);
+            let frames = frames::pack(&packer.models, model, start, hidden_parts, |page| addresses[&page])?;
+            texels[start..][..frames_length].copy_from_slice(&frames);
+        }
+        Ok(Self { texels, addresses })
     }
 
     pub fn address_of(&self, page: PageId) -> usize {
-        match page {
-            PageId::Segment(segment) => self.addresses[segment][0],
-            PageId::ResidualRow { segment, row } => self.addresses[segment][1] + row * self.vertex_count,
-        }
+        self.addresses[&page]
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! | Array | Texels | Words of a texel |
 //! |---|---|---|
-//! | heads | 1 for each vertex | three weight words, and the [packed ids](super::packed_ids) |
+//! | heads | 1 for each vertex that deforms | three weight words, and the [packed ids](super::packed_ids) |
 //! | descriptors | 2 for each cluster | the head's three scales, and the unit that all scales are in |
 //! | | | the number of blocks, and the addresses of the cluster's scales, weights and rows |
 //! | a cluster's scales | 1 for each block | a scale for each term |
@@ -14,6 +14,8 @@
 //! | its rows | 2 for each row | the mean, and z of the third term |
 //! | | | x and y of each of the head's terms, and z of the first two |
 //! | | and 1 for each block | x, y and z of each term, as bytes |
+//!
+//! [Rigid pieces](super::rigid) have their descriptors after those of the clusters, and their keys at the end.
 //!
 //! | Bits of a weight word | 0 to 7 | 8 to 15 | 16 up |
 //! |---|---|---|---|
@@ -26,9 +28,9 @@ use super::halo::{Halo, PointIndices};
 use super::packed_ids::PackedIds;
 use super::page::Work;
 use super::projection::{Trajectories, rms_length};
-use super::tangent_only;
 use super::tangents::{TangentFitter, Tangents};
 use super::terms::{self, Term};
+use super::{rigid, tangent_only};
 use crate::error::Result;
 use crate::parallel;
 use crate::reel::playback_cost::{BLOCK_TERMS, HEAD_TERMS};
@@ -40,8 +42,8 @@ const DESCRIPTOR_TEXELS: usize = 2;
 const HEAD_ROW_TEXELS: usize = 2;
 
 pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &Segment) -> Result<(Vec<Texel>, Work)> {
-    let cluster_count = segment.clusters().len();
-    check_size(least_length(geometry, segment), MAX_TEXELS, "a segment")?;
+    let cluster_count = reel.deforming_clusters();
+    check_size(least_length(geometry, segment, cluster_count), MAX_TEXELS, "a segment")?;
     let trajectories = Trajectories::sampled(segment, reel.partition());
     let fitter = TangentFitter::new(reel, geometry, &trajectories);
     let pack_cluster = |point_indices: &mut PointIndices, cluster: usize| {
@@ -55,8 +57,10 @@ pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &S
     let values = 8 * (geometry.vertex_count() + cluster_count * segment.rows());
     let clusters = parallel::map_with(reel.threads(), cluster_count, values, || PointIndices::new(reel), pack_cluster);
 
-    let first_body = geometry.vertex_count() + DESCRIPTOR_TEXELS * cluster_count;
-    let length = first_body + clusters.iter().map(|cluster| cluster.body.len()).sum::<usize>();
+    let pieces = || segment.clusters().iter().filter_map(|cluster| cluster.rigid.as_ref());
+    let first_body = geometry.first_of_cluster(cluster_count) + DESCRIPTOR_TEXELS * segment.clusters().len();
+    let body_lengths = clusters.iter().map(|cluster| cluster.body.len()).chain(pieces().map(|piece| piece.keys.len()));
+    let length = first_body + body_lengths.sum::<usize>();
     check_size(length as u64, MAX_TEXELS, "a segment")?;
     let mut texels = Vec::with_capacity(length);
     clusters.iter().for_each(|cluster| texels.extend(&cluster.heads));
@@ -65,19 +69,24 @@ pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &S
         texels.extend(cluster.descriptor(body));
         body += cluster.body.len();
     }
+    for piece in pieces() {
+        texels.extend(rigid::descriptor(piece, body)?);
+        body += piece.keys.len();
+    }
     let mut work = Work::default();
     for cluster in clusters {
         texels.extend(cluster.body);
         work.terms_after_head = work.terms_after_head.max(cluster.terms_after_head);
         work.blocks.extend(cluster.block_starts.iter().map(|&component| (component, cluster.vertices.len())));
     }
+    texels.extend(pieces().flat_map(rigid::keys));
     Ok((texels, work))
 }
 
 /// A lower bound on the packed length, so that a segment which is far too large is refused before it takes memory.
-fn least_length(geometry: &Geometry, segment: &Segment) -> u64 {
+fn least_length(geometry: &Geometry, segment: &Segment, deforming_clusters: usize) -> u64 {
     let mut length = 0;
-    for (index, cluster) in segment.clusters().iter().enumerate() {
+    for (index, cluster) in segment.clusters()[..deforming_clusters].iter().enumerate() {
         let blocks = cluster.components.len().saturating_sub(HEAD_TERMS).div_ceil(BLOCK_TERMS);
         length += (1 + blocks) as u64 * (geometry.cluster(index).len() + segment.rows()) as u64;
     }

@@ -1,65 +1,63 @@
 //! What the shader reads that no segment changes.
 //!
-//! | Table | Holds |
-//! |---|---|
-//! | header | three texels; see `shaders/runtime/header.wgsl` |
-//! | attributes | for each vertex, or once for all: u, v, three bytes of sRGB, and a byte of alpha under the part |
-//! | sources | each vertex's index in the mesh, four to a texel, unless the packed ids hold it |
-//! | masks | for each change of the hidden parts, 16 parts to a word |
+//! The header and a texel for each model come first; `shaders/runtime/header.wgsl` names their words. Then come the tables
+//! of [attributes](super::attributes), [rest shapes](super::rigid) and [channels](super::channels), and a mask for
+//! each change of the hidden parts, with 16 parts to a word.
 
-use super::packed_ids::PackedIds;
-use crate::animation::{Clip, Mesh};
-use crate::error::{Count, Error, Result};
-use crate::reel::Reel;
-use crate::runtime::geometry::Geometry;
-use crate::runtime::split::Vertex;
-use crate::runtime::texel::{MAX_TEXELS, Texel, check_size, fields, index, table, vector};
+use super::model::Model;
+use super::{attributes, channels, frames, rigid};
+use crate::animation::{Channel, ChannelKind, Clip};
+use crate::error::Result;
+use crate::reel::Segment;
+use crate::runtime::layout::HEADER_TEXELS;
+use crate::runtime::texel::{MAX_TEXELS, Texel, check_size, index, int, table};
 
-const HEADER_TEXELS: usize = 3;
-const PART_BITS: u32 = 21;
 const PARTS_PER_WORD: usize = 16;
 
 /// The start of a reel's data on the GPU.
 #[derive(Debug)]
 pub(in crate::runtime) struct Tables {
     pub texels: Vec<Texel>,
-    pub packed_ids: PackedIds,
     /// For each clip, the frames where the hidden parts change, and the address of their mask from there on.
     masks: Vec<Vec<(u32, usize)>>,
 }
 
 impl Tables {
-    pub fn of(reel: &Reel, geometry: &Geometry) -> Result<Self> {
+    /// `segment` is any of the mesh's model, which is the first.
+    pub(super) fn of(models: &[Model], segment: &Segment) -> Result<Self> {
+        let Model { reel, geometry, packed_ids, .. } = &models[0];
         let mesh = reel.mesh();
-        if mesh.parts.len() > 1 << PART_BITS {
-            let (parts, most) = (Count(mesh.parts.len()), Count(1 << PART_BITS));
-            return Err(Error::limit(format!("{parts} parts cannot be played: the limit is {most}")));
-        }
-        let packed_ids = PackedIds::new(reel)?;
-        let mut texels = vec![[0.0; 4]; HEADER_TEXELS];
+        // Each channel takes at most a texel for each vertex, and all other tables together under three.
+        check_size((reel.channels().len() as u64 + 3) * geometry.vertex_count() as u64, MAX_TEXELS, "the mesh")?;
+        let mut texels = vec![[0.0; 4]; HEADER_TEXELS + models.len()];
 
-        let attributes = texels.len();
-        let attribute_stride = usize::from(has_attributes(mesh));
-        let distinct = if has_attributes(mesh) { &geometry.vertices[..] } else { &geometry.vertices[..1] };
-        texels.extend(distinct.iter().map(attribute_texel));
-
-        let mut sources = 0;
-        if packed_ids.source_bits.is_none() {
-            sources = texels.len();
-            texels.extend(table(&Vec::from_iter(geometry.sources())));
-        }
+        let [uvs, uv_mask] = attributes::append_uvs(geometry, !mesh.uvs.is_empty(), &mut texels);
+        let [colors, color_mask] = attributes::append_colors(geometry, !mesh.colors.is_empty(), &mut texels);
+        let [parts, has_vertex_parts] = attributes::append_parts(geometry, segment.clusters().len(), &mut texels);
+        let sources =
+            if packed_ids.source_bits.is_none() { attributes::append_sources(geometry, &mut texels) } else { 0 };
+        let rest_shapes = texels.len() as i32 - models[0].deforming_count() as i32;
+        texels.extend(rigid::rest_shapes(reel, geometry, *packed_ids, segment));
+        let channels = channels::append_channels(models, &mut texels) as i32;
+        let points: Vec<_> = models.iter().map(|model| channels::append_points(geometry, model, &mut texels)).collect();
         let masks = reel.clips().iter().map(|clip| append_masks(clip, mesh.parts.len(), &mut texels));
         let masks = masks.collect::<Result<_>>()?;
-        check_size(texels.len() as u64, MAX_TEXELS, "the mesh")?;
 
-        let descriptors = geometry.vertex_count();
+        let channel_of = |kind| Channel::find(reel.channels(), kind).map_or(-1, |channel| channel as i32);
+        let [color, uv, normal] = [ChannelKind::Color, ChannelKind::Uv, ChannelKind::Normal].map(channel_of);
         let header = [
-            [geometry.vertex_count(), descriptors, packed_ids.cluster_bits as usize, packed_ids.angle_mask as usize],
-            [packed_ids.source_bits.unwrap_or(0) as usize, sources, attributes, attribute_stride],
-            [texels.len(), 0, 0, 0],
+            [uvs, uv_mask, colors, color_mask],
+            [parts, has_vertex_parts, rest_shapes, geometry.vertex_count() as i32],
+            [packed_ids.angle_mask as i32, packed_ids.source_bits.unwrap_or(0) as i32, sources, channels],
+            [reel.channels().len() as i32, color, uv, normal],
         ];
-        texels[..HEADER_TEXELS].copy_from_slice(&header.map(|words| words.map(index)));
-        Ok(Self { texels, packed_ids, masks })
+        texels[..HEADER_TEXELS].copy_from_slice(&header.map(|words| words.map(int)));
+        for (number, (model, points)) in models.iter().zip(points).enumerate() {
+            let clips = texels.len() + number * frames::length(reel);
+            let words = [model.deforming_count(), model.packed_ids.cluster_bits as usize, clips, points];
+            texels[HEADER_TEXELS + number] = words.map(index);
+        }
+        Ok(Self { texels, masks })
     }
 
     /// The address of the mask of the parts that a frame hides, or 0 for none.
@@ -68,16 +66,6 @@ impl Tables {
         let so_far = masks.partition_point(|&(from, _)| from as usize <= frame);
         masks[..so_far].last().map_or(0, |&(_, address)| address)
     }
-}
-
-fn has_attributes(mesh: &Mesh) -> bool {
-    !mesh.uvs.is_empty() || !mesh.colors.is_empty() || mesh.surfaces.iter().any(|surface| surface.part != 0)
-}
-
-fn attribute_texel(vertex: &Vertex) -> Texel {
-    let [u, v] = vertex.uv();
-    let [red, green, blue, alpha] = vertex.color.map(i32::from);
-    [u, v, vector([red, green, blue], 8), fields([(alpha, 8), (vertex.part as i32, PART_BITS)])]
 }
 
 /// Appends a mask for each frame in which a clip's hidden parts change. Returns those frames with the addresses.
@@ -93,7 +81,7 @@ fn append_masks(clip: &Clip, part_count: usize, texels: &mut Vec<Texel>) -> Resu
     }
     changes.sort_unstable();
     let by_frame = || changes.chunk_by(|a, b| a.0 == b.0);
-    let mut mask = vec![0u32; part_count.div_ceil(PARTS_PER_WORD)];
+    let mut mask = vec![0; part_count.div_ceil(PARTS_PER_WORD)];
     let length = texels.len() as u64 + by_frame().count() as u64 * mask.len().div_ceil(4) as u64;
     check_size(length, MAX_TEXELS, "the mesh")?;
 

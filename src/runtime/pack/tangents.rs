@@ -95,8 +95,7 @@ impl<'a> TangentFitter<'a> {
                     let corners = corners.of((range.start + vertex) as u32);
                     space.edges(corners, &mut edges);
                     along_u(self.geometry, &vertices[vertex], corners, &edges, &mut rising_u);
-                    let turns = dot(&rising_u, &pair[1]).atan2(dot(&rising_u, &pair[0])) / TAU;
-                    angles[vertex] = (turns * ANGLE_STEPS as f32).round().rem_euclid(ANGLE_STEPS as f32) as u32;
+                    angles[vertex] = angle_code(dot(&rising_u, &pair[0]), dot(&rising_u, &pair[1]));
                 }
             }
         }
@@ -172,8 +171,14 @@ fn quantise([across, along]: &[Vec<f32>; 2], steps: &[f32], out: &mut [[i8; 2]])
     }
 }
 
+/// The angle of a direction that goes this far along each of two tangents, in the shader's steps.
+pub(super) fn angle_code(across: f32, along: f32) -> u32 {
+    let turns = along.atan2(across) / TAU;
+    (turns * ANGLE_STEPS as f32).round().rem_euclid(ANGLE_STEPS as f32) as u32
+}
+
 /// The direction of rising u, averaged over the triangles at `corners` by their area in the texture.
-fn along_u(geometry: &Geometry, vertex: &Vertex, corners: &[u32], edges: &[f32], out: &mut [f32]) {
+pub(super) fn along_u(geometry: &Geometry, vertex: &Vertex, corners: &[u32], edges: &[f32], out: &mut [f32]) {
     out.fill(0.0);
     let sign = if vertex.mirrored { 1.0 } else { -1.0 };
     for (&corner, edges) in corners.iter().zip(edges.chunks_exact(2 * out.len())) {

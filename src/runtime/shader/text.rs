@@ -17,9 +17,12 @@ const MODEL: &[&str] = &[
     source!("header.wgsl"),
     source!("cursor.wgsl"),
     source!("deforming.wgsl"),
+    source!("rigid.wgsl"),
     source!("point.wgsl"),
-    source!("vertex.wgsl"),
     source!("clips.wgsl"),
+    source!("channels.wgsl"),
+    source!("attributes.wgsl"),
+    source!("vertex.wgsl"),
 ];
 
 /// The language of a shader's text, and how it binds the two [stores](crate::runtime::Store).
@@ -48,10 +51,12 @@ pub enum Target {
 /// fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex
 /// fn reel_position(vertex_index: u32, instance_index: u32) -> vec3f
 /// fn reel_previous_position(vertex_index: u32, instance_index: u32) -> vec3f
+/// fn reel_channel(vertex_index: u32, instance_index: u32, channel: u32) -> vec4f
 /// fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex
+/// fn reel_channel_at(vertex_index: u32, channel: u32, clip_index: u32, seconds: f32, loops: bool) -> vec4f
 /// ```
 ///
-/// The first three show the instances that were [prepared](crate::runtime::Playback::prepare). The last needs none,
+/// The first four show the instances that were [prepared](crate::runtime::Playback::prepare). The others need none,
 /// but a [resident](crate::runtime::Playback::is_resident) reel. The stores are named `reel_data` and `reel_instances`.
 pub fn shader_text(features: Features, target: Target) -> String {
     let in_dialect = |dialect, bindings: &str| {

@@ -24,6 +24,7 @@ const NAMES: &[[&str; 3]] = &[
     ["vec2i", "ivec2", "int2"],
     ["vec3i", "ivec3", "int3"],
     ["vec4i", "ivec4", "int4"],
+    ["vec4u", "uvec4", "uint4"],
     ["mix", "mix", "lerp"],
     ["inverseSqrt", "inversesqrt", "rsqrt"],
     [BITCAST, "floatBitsToInt", "asint"],

@@ -1,0 +1,57 @@
+// What a vertex has besides its shape: from the mesh's tables, or from a channel where one applies.
+
+// The vertex's index in the reel's mesh.
+fn reel_source(vertex: i32, packed_ids: i32) -> i32 {
+    let header: ReelHeader = reel_header();
+    if (header.sources != 0) {
+        return reel_table_entry(header.sources, vertex);
+    }
+    return (packed_ids >> reel_model(0).cluster_bits) & ((1 << header.source_bits) - 1);
+}
+
+fn reel_part(vertex: i32, cluster: i32) -> i32 {
+    return reel_table_entry(reel_header().parts, select(cluster, vertex, reel_header().has_vertex_parts));
+}
+
+// An entry of a table that has two pairs of words in each texel.
+fn reel_table_pair(table: i32, index: i32) -> vec2f {
+    let texel: vec4f = reel_fetch(table + (index >> 1u));
+    return select(texel.xy, texel.zw, (index & 1) != 0);
+}
+
+fn reel_uv(vertex: i32, time: ReelTime) -> vec2f {
+    let uv: vec2f = reel_table_pair(reel_header().uvs, vertex & reel_header().uv_mask);
+#if UV_CHANNEL
+    return reel_channel_or(vec4f(uv, 0.0, 0.0), vertex, reel_header().uv_channel, time).xy;
+#else
+    return uv;
+#endif
+}
+
+#if COLORS
+// The colour as sRGB, with straight alpha.
+fn reel_srgb(vertex: i32, time: ReelTime) -> vec4f {
+    let words: vec2f = reel_table_pair(reel_header().colors, vertex & reel_header().color_mask);
+    let rgb: i32 = reel_int(words.x);
+    let color: vec4f = vec4f(vec4i(rgb, rgb >> 8u, rgb >> 16u, reel_int(words.y)) & vec4i(255)) / 255.0;
+#if COLOR_CHANNEL
+    return clamp(reel_channel_or(color, vertex, reel_header().color_channel, time), vec4f(0.0), vec4f(1.0));
+#else
+    return color;
+#endif
+}
+
+// The sRGB curve as a polynomial: within a twentieth of a step, and much cheaper than `pow`.
+fn reel_linear(srgb: f32) -> f32 {
+    let high: f32 = ((0.073382 * srgb - 0.274883) * srgb + 0.640505) * srgb + 0.528497;
+    let curve: f32 = (high * srgb + 0.031535) * srgb + 0.000964;
+    return select(curve, srgb / 12.92, srgb <= 0.04045);
+}
+
+#endif
+#if NORMAL_CHANNEL
+// Zero where the normal is derived.
+fn reel_authored_normal(vertex: i32, time: ReelTime) -> vec3f {
+    return reel_channel_or(vec4f(0.0), vertex, reel_header().normal_channel, time).xyz;
+}
+#endif

@@ -1,0 +1,63 @@
+//! What the CPU makes of a reel's channels, to set against the shader's.
+
+use crate::animation::{Channel, ChannelKind};
+use crate::error::Result;
+use crate::gpu::{GpuReel, Instance, Playhead};
+use crate::reel::Reel;
+
+/// For each vertex of the GPU's, its value in one channel where that applies.
+pub(super) type VertexValues = Vec<Option<[f32; 4]>>;
+
+/// The share of a channel's largest magnitude by which the GPU may differ from the CPU.
+const TOLERANCE: f32 = 2e-3;
+
+/// The times in its clip that a playhead mixes, with their shares. There are two while a loop returns to its start.
+fn times(reel: &Reel, playhead: Playhead) -> Result<[(f64, f32); 2]> {
+    let (seconds, clip) = (playhead.clip_seconds(reel)?, &reel.clips()[playhead.clip]);
+    let is_returning = seconds > clip.duration() && !clip.is_held(clip.frame_count() - 1);
+    let share =
+        if is_returning { (seconds - clip.duration()) / (playhead.period(reel)? - clip.duration()) } else { 0.0 };
+    Ok([(seconds, 1.0 - share as f32), (0.0, share as f32)])
+}
+
+pub(super) fn expected(uploaded: &GpuReel, instance: &Instance, channel: usize) -> Result<VertexValues> {
+    let reel = uploaded.reel();
+    let mut sums = vec![[0.0; 4]; reel.channels()[channel].value_count];
+    let mut values = sums.clone();
+    for (playhead, clip_share) in instance.pose().playheads() {
+        for (seconds, share) in times(reel, playhead)?.into_iter().filter(|&(_, share)| share > 0.0) {
+            reel.read_channel(channel, playhead.clip, seconds, &mut values)?;
+            crate::vector::add_scaled(sums.as_flattened_mut(), clip_share * share, values.as_flattened());
+        }
+    }
+    Ok(uploaded.geometry().channel_values(channel).map(|value| value.map(|value| sums[value as usize])).collect())
+}
+
+/// Like [`expected`], for the channel of a kind. Without one, no vertex has a value.
+pub(super) fn expected_of_kind(uploaded: &GpuReel, instance: &Instance, kind: ChannelKind) -> Result<VertexValues> {
+    match Channel::find(uploaded.reel().channels(), kind) {
+        Some(channel) => expected(uploaded, instance, channel),
+        None => Ok(vec![None; uploaded.geometry().vertex_count()]),
+    }
+}
+
+/// The number of vertices whose first `width` lanes are not as expected.
+pub(super) fn faults(
+    got: impl Iterator<Item = [f32; 4]>,
+    expected: &VertexValues,
+    width: usize,
+    at_least: f32,
+) -> usize {
+    let largest = expected.iter().flatten().flatten().fold(0.0, |largest, lane| lane.abs().max(largest));
+    let tolerance = (TOLERANCE * largest).max(at_least);
+    let agrees =
+        |got: [f32; 4], expected: [f32; 4]| (0..width).all(|lane| (got[lane] - expected[lane]).abs() <= tolerance);
+    got.zip(expected).filter(|&(got, expected)| expected.is_some_and(|expected| !agrees(got, expected))).count()
+}
+
+/// Linear RGB as sRGB. Alpha stays.
+pub(super) fn srgb([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
+    let curve =
+        |linear: f32| if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
+    [curve(red), curve(green), curve(blue), alpha]
+}
