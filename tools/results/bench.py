@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sequence import Frames, Measured, Sequence, read_pc2
+from sequence import NAMES, Frames, Measured, Sequence, read_pc2
 
 ROOT = Path(__file__).resolve().parents[2]
-NAMES = ("cow", "chicken", "dance", "samba", "gallop", "drape", "crumple")
 
 Rows = Iterator[list[str]]
 """A table: its head, and then its body."""
@@ -28,10 +27,12 @@ class Bench:
     binary: Path
     corpus: Path
     scratch: Path
+    compiler: list[str]
+    """The command that compiles WGSL for a GPU, if there is one."""
     reels: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.sequences = {name: Sequence(self.corpus / "sequences" / f"{name}.pc2") for name in NAMES}
+        self.sequences = {name: Sequence.in_corpus(self.corpus, name) for name in NAMES}
 
     def source(self, name: str) -> list[object]:
         if sequence := self.sequences.get(name):
@@ -45,6 +46,10 @@ class Bench:
             out = run(self.binary, "encode", *self.source(name), "--json", "-o", reel, *flags.split())
             self.reels[name, flags] = json.loads(out) | {"path": reel, "seconds": time.perf_counter() - start}
         return self.reels[name, flags]
+
+    def gpu_bpvf(self, name: str, flags: str = "") -> float:
+        info = self.encode(name, flags)
+        return float(8 * info["gpu_bytes"] / (info["vertices"] * info["frames"]))
 
     def compare(self, name: str, flags: str) -> dict[str, Any]:
         """What `encode` and `compare` report."""

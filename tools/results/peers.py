@@ -4,6 +4,7 @@ import importlib
 import json
 import struct
 import subprocess
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -99,8 +100,13 @@ def read_morphs(path: Path) -> Frames:
     return np.asarray(frames * node.get("scale", 1) + node.get("translation", 0), np.float64)
 
 
-def gltfpack(sequence: Sequence, bound: float, scratch: Path) -> Measured:
+def gltfpack(sequence: Sequence, bound: float) -> Measured:
     """`gltfpack -cz` with the fewest position bits whose measured error keeps the bound, and then `zstd -19`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        return gltfpack_in(Path(scratch), sequence, bound)
+
+
+def gltfpack_in(scratch: Path, sequence: Sequence, bound: float) -> Measured:
     source, packed = scratch / "morphs.glb", scratch / "packed.glb"
     write_morphs(sequence, source)
 

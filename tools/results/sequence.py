@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+NAMES = ("cow", "chicken", "dance", "samba", "gallop", "drape", "crumple")
+
 Frames = NDArray[np.float64]
 """Positions by frame, vertex and axis."""
 
@@ -31,6 +33,10 @@ class Sequence:
     """NAME.pc2 with NAME.obj beside it."""
 
     cache: Path
+
+    @staticmethod
+    def in_corpus(corpus: Path, name: str) -> "Sequence":
+        return Sequence(corpus / "sequences" / f"{name}.pc2")
 
     @property
     def name(self) -> str:

@@ -1,14 +1,16 @@
-"""Remakes the tables and the plot of docs/results.md and docs/rigid-and-geometry-video.md.
+"""Remakes the tables and the plot of the README and the results pages: all of them, or those that are named.
 
     pip install -r tools/requirements.txt
     python tools/results/tables.py BINARY CORPUS [TABLE...]
 
-CORPUS holds sequences/NAME.pc2 with NAME.obj, and alembic/Destruction.abc. It also needs cargo, npx, xz and zstd.
+CORPUS holds sequences/NAME.pc2 with NAME.obj, and alembic/Destruction.abc. It also needs cargo, xz and zstd,
+and npx for a peer that peers.json lacks.
 """
 
 import argparse
 import json
 import re
+import shlex
 import statistics
 import tempfile
 import time
@@ -16,17 +18,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 import papers
-import peers
-from bench import NAMES, ROOT, Bench, Rows, run
+import playback
+from bench import ROOT, Bench, Rows, run
 from matplotlib import pyplot, ticker
+from peer_cache import PEERS, measured
+from sequence import NAMES
 
 DOCS = ROOT / "docs"
-BOUND = 0.1
 # Table 2 of Sattler, Sarlette and Klein: sequence, clusters, components, bpvf, KG error.
 PAPER = (
     ("cow", 5, 40, 7.4, 0.16),
     ("cow", 5, 20, 3.8, 0.50),
     ("cow", 5, 10, 2.0, 1.47),
+    ("chicken", 2, 60, 8.7, 0.002),
     ("chicken", 10, 20, 4.7, 0.076),
     ("chicken", 5, 20, 2.8, 0.139),
 )
@@ -50,17 +54,27 @@ def defaults(bench: Bench) -> Rows:
         info, found = bench.encode(name), bench.measure(name)
         errors = [f"{error:.3f}" for error in (found.max_error, found.p99_error, found.kg_error)]
         shape = [str(info["clusters"]), f"{info['mean_rank']:.0f}", str(info["segments"])]
-        gpu = f"{info['bpvf'] * info['gpu_bytes'] / info['file_bytes']:.1f}"
+        gpu = f"{bench.gpu_bpvf(name):.1f}"
         yield [name, f"{info['vertices']:,} × {info['frames']}", f"**{found.bpvf:.2f}**", *errors, *shape, gpu]
 
 
+def headline(bench: Bench) -> Rows:
+    yield ["Bits per vertex per frame", *NAMES]
+    yield ["**meshreel**, on disk", *(f"**{bench.encode(name)['bpvf']:.2f}**" for name in NAMES)]
+    for peer in PEERS:
+        yield [peer, *(f"{measured(peer, sequence).bpvf:.1f}" for sequence in bench.sequences.values())]
+    yield ["Point cache", *("96" for _ in NAMES)]
+    yield ["**meshreel**, on the GPU with normals", *(f"**{bench.gpu_bpvf(name):.1f}**" for name in NAMES)]
+    yield ["Lean vertex animation texture (VAT)", *("64" for _ in NAMES)]
+
+
 def rivals(bench: Bench) -> Rows:
-    yield ["", "meshreel", "gltfpack", "its max", "its KG", "Draco", "its max", "its KG", "better peer ÷ meshreel"]
+    yield ["", "meshreel", *(text for peer in PEERS for text in (peer, "its max", "its KG")), "best peer ÷ meshreel"]
     for name, sequence in bench.sequences.items():
         ours = bench.encode(name)["bpvf"]
-        both = (peers.gltfpack(sequence, BOUND, bench.scratch), peers.draco(sequence, BOUND))
-        cells = [text for p in both for text in (f"{p.bpvf:.1f}", f"{p.max_error:.3f}", f"{p.kg_error:.3f}")]
-        yield [name, f"**{ours:.2f}**", *cells, f"{min(peer.bpvf for peer in both) / ours:.1f}"]
+        peers = [measured(peer, sequence) for peer in PEERS]
+        cells = [text for p in peers for text in (f"{p.bpvf:.1f}", f"{p.max_error:.3f}", f"{p.kg_error:.3f}")]
+        yield [name, f"**{ours:.2f}**", *cells, f"{min(peer.bpvf for peer in peers) / ours:.1f}"]
 
 
 def paper(bench: Bench) -> Rows:
@@ -126,7 +140,8 @@ def methods(bench: Bench) -> Rows:
 
 
 TABLES: dict[str, Callable[[Bench], Rows]] = {
-    table.__name__: table for table in (defaults, rivals, paper, tools, methods, times, *papers.TABLES)
+    table.__name__: table
+    for table in (headline, defaults, rivals, paper, tools, methods, times, *papers.TABLES, *playback.TABLES)
 }
 
 
@@ -136,7 +151,7 @@ def replace_table(name: str, rows: Rows) -> None:
     lines = ["| " + " | ".join(row) + " |" for row in (head, ["---"] + ["--:"] * (len(head) - 1), *body)]
     print(*lines, "", sep="\n", flush=True)
     block = "\n".join([f"<!-- {name} -->", *lines, f"<!-- /{name} -->"])
-    for page in DOCS.glob("*.md"):
+    for page in (ROOT / "README.md", *DOCS.glob("*.md")):
         text, count = re.subn(f"<!-- {name} -->.*?<!-- /{name} -->", lambda _: block, page.read_text(), flags=re.DOTALL)
         if count:
             page.write_text(text)
@@ -149,13 +164,21 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(TABLES)}; all by default")
-    arguments = parser.parse_args()
+    parser.add_argument("--compiler", default="", help="for shader_cost: see docs/playback-results.md")
+    arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.tables) - set(TABLES):
         parser.error(f"there is no table {unknown.pop()}")
+    if "shader_cost" in arguments.tables and not arguments.compiler:
+        parser.error("the table shader_cost needs --compiler")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.binary.resolve(), arguments.corpus.resolve(), Path(scratch))
+        bench = Bench(
+            arguments.binary.resolve(), arguments.corpus.resolve(), Path(scratch), shlex.split(arguments.compiler)
+        )
         for name in arguments.tables or TABLES:
-            replace_table(name, TABLES[name](bench))
+            if name == "shader_cost" and not bench.compiler:
+                print("shader_cost was left as it is: it needs --compiler")
+            else:
+                replace_table(name, TABLES[name](bench))
 
 
 if __name__ == "__main__":
