@@ -1,5 +1,6 @@
 //! The tests that draw. They need a graphics adapter, and fail without one.
 
+mod common;
 mod gpu;
 mod stage;
 #[cfg(feature = "viewer")]

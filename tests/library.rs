@@ -2,6 +2,8 @@
 
 #[cfg(all(feature = "encode", feature = "formats"))]
 mod codec;
+#[cfg(all(feature = "encode", feature = "formats"))]
+mod common;
 #[cfg(feature = "scenes")]
 mod formats;
 #[cfg(feature = "video")]

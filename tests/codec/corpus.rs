@@ -1,19 +1,13 @@
 //! Real sequences, from the folder that `MESHREEL_CORPUS` names.
 
-use std::io::Write;
-use std::path::PathBuf;
-
 use meshreel::formats::{self, ReadOptions};
 use meshreel::{Animation, Settings, encode};
 
 use super::made::max_error;
+use crate::common::corpus_folder;
 
 fn sequence(name: &str) -> Option<Animation> {
-    let Some(folder) = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from) else {
-        // Written past the test harness's capture, so that it is seen.
-        let _ = writeln!(std::io::stderr(), "skipped {name}: MESHREEL_CORPUS is not set");
-        return None;
-    };
+    let folder = corpus_folder()?;
     let (cache, mut options) = (folder.join(format!("sequences/{name}.pc2")), ReadOptions::default());
     options.mesh = Some(cache.with_extension("obj"));
     Some(formats::read_with(&[cache], &options).unwrap())

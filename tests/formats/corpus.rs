@@ -1,20 +1,12 @@
 //! Other exporters' files, from the folder that `MESHREEL_CORPUS` names.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use meshreel::animation::Bounds;
 use meshreel::formats;
 
 use super::support::*;
-
-fn corpus() -> Option<PathBuf> {
-    let folder = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from);
-    if folder.is_none() {
-        eprintln!("skipped: MESHREEL_CORPUS is not set");
-    }
-    folder
-}
+use crate::common::corpus_folder;
 
 #[derive(serde::Deserialize, Clone)]
 struct Pose {
@@ -27,7 +19,7 @@ struct Pose {
 
 #[test]
 fn poses_match_those_of_three_js_and_blender() {
-    let Some(corpus) = corpus() else { return };
+    let Some(corpus) = corpus_folder() else { return };
     let mut files: BTreeMap<String, Vec<Pose>> =
         serde_json::from_slice(&std::fs::read(corpus.join("poses.json")).unwrap()).unwrap();
     for (copy, original) in [
@@ -49,7 +41,7 @@ fn poses_match_those_of_three_js_and_blender() {
 
 #[test]
 fn fbx_poses_match_their_exporters_own() {
-    let Some(corpus) = corpus() else { return };
+    let Some(corpus) = corpus_folder() else { return };
     // The file, the take, the OBJ's name, its frames, the frame that the take starts at, and its unit in metres.
     let cases = [
         ("blender440_shape_weight_anim_7400_binary", "0", "blender440_shape_weight_anim", &[5, 15, 25][..], 0, 1.0),

@@ -1,7 +1,5 @@
 //! Normals of real animation. The folder comes from `MESHREEL_CORPUS`.
 
-use std::path::PathBuf;
-
 use meshreel::Settings;
 use meshreel::formats::{self, ReadOptions};
 use meshreel::gpu::{Instance, Path, Playhead};
@@ -10,9 +8,7 @@ use super::rig::{mean, normal_errors, rigs};
 
 #[test]
 fn normals_are_within_three_degrees_of_the_sources() {
-    let Some(folder) = std::env::var_os("MESHREEL_CORPUS").map(PathBuf::from) else {
-        return eprintln!("skipped: MESHREEL_CORPUS is not set");
-    };
+    let Some(folder) = crate::common::corpus_folder() else { return };
     for name in ["cow", "dance", "samba"] {
         let mut options = ReadOptions::default();
         options.mesh = Some(folder.join(format!("sequences/{name}.obj")));

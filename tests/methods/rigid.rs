@@ -87,10 +87,8 @@ fn smoothing_softens_seams_and_jerks_for_few_bytes() {
 #[cfg(feature = "formats")]
 #[test]
 fn a_fractured_wall_is_smaller_than_with_clustered_pca() {
-    let Some(corpus) = std::env::var_os("MESHREEL_CORPUS") else {
-        return eprintln!("skipped: MESHREEL_CORPUS is not set");
-    };
-    let wall = meshreel::formats::read(std::path::Path::new(&corpus).join("alembic/Destruction.abc")).unwrap();
+    let Some(corpus) = crate::common::corpus_folder() else { return };
+    let wall = meshreel::formats::read(corpus.join("alembic/Destruction.abc")).unwrap();
     let [rigid, cpca] = [Method::Rigid, Method::ClusteredPca]
         .map(|method| meshreel::encode(&wall, &super::settings(method, meshreel::Settings::default().goal)).unwrap());
     assert!(rigid.file_bytes() < cpca.file_bytes());
