@@ -25,14 +25,14 @@ fn grid_lines(cells: vec2<f32>, per_pixel: vec2<f32>) -> f32 {
 
 @fragment
 fn backdrop_fragment(ray: Ray) -> @location(0) vec4<f32> {
-    let reach = scene.eye.y / max(-ray.direction.y, 1e-6);
-    let point = scene.eye.xz + reach * ray.direction.xz;
-    let cells = (point - scene.grid_origin.xy) / scene.grid_step;
+    let ray_length = scene.eye.y / max(-ray.direction.y, 1e-6);
+    let point = scene.eye.xz + ray_length * ray.direction.xz;
+    let cells = (point - scene.grid_origin) / scene.grid_step;
     let per_pixel = max(fwidth(cells), vec2(1e-6));
-    if scene.pool.z == 0.0 || scene.eye.y <= 0.0 || ray.direction.y >= 0.0 {
+    if scene.floor_light.z == 0.0 || scene.eye.y <= 0.0 || ray.direction.y >= 0.0 {
         return vec4(DARK, 1.0);
     }
-    let off = (point - scene.pool.xy) * scene.pool.z;
+    let off = (point - scene.floor_light.xy) * scene.floor_light.z;
     let falloff = 1.0 / (1.0 + dot(off, off));
     let lines = max(0.16 * grid_lines(cells, per_pixel), 0.34 * grid_lines(cells / 5.0, per_pixel / 5.0));
     let shade = mix(0.6, 1.0, sunlight(vec3(point.x, 0.0, point.y), 1.9));

@@ -12,7 +12,7 @@ override SHADING: u32;
 override SOURCE: bool;
 override TEXTURED: bool;
 // Whether what is under the material's cut-off is left out, and whether only that is drawn.
-override CUT: bool;
+override ALPHA_TESTED: bool;
 override BLEND: bool;
 
 const CLAY = vec3(0.5, 0.48, 0.45);
@@ -20,7 +20,9 @@ const CLAY = vec3(0.5, 0.48, 0.45);
 // Twin of `Factors` in src/stage/materials.rs.
 struct Material {
     color: vec4<f32>,
-    cutoff: vec4<f32>,
+    cutoff: vec2<f32>,
+    // 1 if the material has no colour, so that each part takes one of its own.
+    colors_parts: u32,
 }
 
 // For each vertex, the source's position and its normal in three times 10 bits. See src/stage/source.rs.
@@ -29,7 +31,7 @@ struct Material {
 @group(2) @binding(1) var image: texture_2d<f32>;
 @group(2) @binding(2) var image_sampler: sampler;
 
-struct Point {
+struct Surface {
     @builtin(position) clip: vec4<f32>,
     @location(0) position: vec3<f32>,
     // Centroid sampling keeps slivers at the outline from reaching beyond their corners' values.
@@ -39,11 +41,11 @@ struct Point {
     @location(3) uv: vec2<f32>,
 }
 
-// Hues a golden angle apart in three tones, so that clusters with near numbers differ most.
-fn cluster_color(cluster: u32) -> vec3<f32> {
-    let hue = f32(cluster * 2654435769u) / 4294967296.0 + 0.58;
+// Hues a golden angle apart in three tones, so that clusters or parts with near numbers differ most.
+fn distinct_color(index: u32) -> vec3<f32> {
+    let hue = f32(index * 2654435769u) / 4294967296.0 + 0.58;
     let wave = 0.5 + 0.5 * cos(6.2831853 * (hue - vec3(0.0, 0.36, 0.64)));
-    let tone = f32(cluster % 3u);
+    let tone = f32(index % 3u);
     return to_linear(mix(vec3(0.2 + 0.11 * tone), vec3(0.8 + 0.09 * tone), wave));
 }
 
@@ -53,13 +55,16 @@ fn heat_color(share: f32) -> vec3<f32> {
     return mix(scene.heat[stop].rgb, scene.heat[stop + 1u].rgb, along - f32(stop));
 }
 
-fn point_at(index: u32, instance: u32, projection: mat4x4<f32>) -> Point {
+fn surface_at(index: u32, instance: u32, projection: mat4x4<f32>) -> Surface {
     let v = reel_vertex(index, instance);
-    var out = Point(vec4(0.0), v.position, v.normal, vec4(CLAY, 1.0), v.uv);
+    var out = Surface(vec4(0.0), v.position, v.normal, vec4(CLAY, 1.0), v.uv);
     if SHADING == LIT {
         out.color = v.color * material.color;
+        if material.colors_parts != 0u {
+            out.color = vec4(mix(CLAY, distinct_color(v.part), 0.6), out.color.a);
+        }
     } else if SHADING == CLUSTERS {
-        out.color = vec4(cluster_color(v.cluster), 1.0);
+        out.color = vec4(distinct_color(v.cluster), 1.0);
     }
     if SOURCE || SHADING == ERROR {
         let width = textureDimensions(source_pose).x;
@@ -73,26 +78,30 @@ fn point_at(index: u32, instance: u32, projection: mat4x4<f32>) -> Point {
         }
     }
     out.clip = projection * vec4(out.position, 1.0);
+    if scene.isolated_part != ALL_PARTS && scene.isolated_part != v.part {
+        // Outside the picture, and with no area.
+        out.clip = vec4(2.0, 2.0, 0.5, 1.0);
+    }
     return out;
 }
 
 @vertex
-fn surface_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Point {
-    return point_at(index, instance, scene.view_projection);
+fn surface_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Surface {
+    return surface_at(index, instance, scene.view_projection);
 }
 
 @vertex
-fn shadow_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Point {
-    return point_at(index, instance, scene.sun_projection);
+fn shadow_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Surface {
+    return surface_at(index, instance, scene.sun_projection);
 }
 
 @vertex
 fn edge_vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> @builtin(position) vec4<f32> {
     // Depth is reversed, so this lifts an edge off its faces. Lines can have no depth bias.
-    return point_at(index, instance, scene.view_projection).clip * vec4(1.0, 1.0, 1.001, 1.0);
+    return surface_at(index, instance, scene.view_projection).clip * vec4(1.0, 1.0, 1.001, 1.0);
 }
 
-fn base_color(in: Point) -> vec4<f32> {
+fn base_color(in: Surface) -> vec4<f32> {
     var color = in.color;
     if TEXTURED {
         color *= textureSample(image, image_sampler, in.uv);
@@ -118,9 +127,9 @@ fn light(albedo: vec3<f32>, position: vec3<f32>, normal: vec3<f32>) -> vec3<f32>
 }
 
 @fragment
-fn surface_fragment(in: Point, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
+fn surface_fragment(in: Surface, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
     let color = base_color(in);
-    if (CUT || BLEND) && (color.a < material.cutoff.x) != BLEND {
+    if (ALPHA_TESTED || BLEND) && (color.a < material.cutoff.x) != BLEND {
         discard;
     }
     let outward = in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-12));
@@ -138,9 +147,9 @@ fn surface_fragment(in: Point, @builtin(front_facing) front: bool) -> @location(
 }
 
 @fragment
-fn shadow_fragment(in: Point) {
+fn shadow_fragment(in: Surface) {
     let alpha = base_color(in).a;
-    if CUT && alpha < material.cutoff.y {
+    if ALPHA_TESTED && alpha < material.cutoff.y {
         discard;
     }
 }

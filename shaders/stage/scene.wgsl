@@ -16,31 +16,35 @@ struct Scene {
     // A point of the mesh is at `(point - origin) * scale`.
     origin: vec3<f32>,
     scale: f32,
-    // The lit patch of floor: its middle, and one over its radius, or 0 for no floor.
-    pool: vec3<f32>,
+    // The lit patch of floor: its centre, and one over its radius, or 0 for no floor.
+    floor_light: vec3<f32>,
     grid_step: f32,
     // Where two of the grid's stronger lines cross.
-    grid_origin: vec4<f32>,
+    grid_origin: vec2<f32>,
+    // The only part that is drawn, or ALL_PARTS.
+    isolated_part: u32,
     // The heat map's colours in sRGB, evenly spaced.
     heat: array<vec4<f32>, 5>,
 }
+
+const ALL_PARTS = 0xffffffffu;
 
 @group(0) @binding(0) var<uniform> scene: Scene;
 @group(3) @binding(0) var shadow_map: texture_depth_2d;
 @group(3) @binding(1) var shadow_sampler: sampler_comparison;
 
-// How much of the sun reaches a point. The taps lie `spread` texels apart.
+// How much of the sun reaches a point. The samples lie `spread` texels apart.
 fn sunlight(position: vec3<f32>, spread: f32) -> f32 {
     let seen = scene.sun_projection * vec4(position, 1.0);
     if scene.shadow_texel == 0.0 || max(abs(seen.x), abs(seen.y)) > 1.0 {
         return 1.0;
     }
-    let middle = seen.xy * vec2(0.5, -0.5) + 0.5;
+    let centre = seen.xy * vec2(0.5, -0.5) + 0.5;
     let step = spread / f32(textureDimensions(shadow_map).x);
     var sum = 0.0;
-    for (var tap = 0; tap < 9; tap += 1) {
-        let offset = vec2(f32(tap % 3 - 1), f32(tap / 3 - 1));
-        sum += textureSampleCompareLevel(shadow_map, shadow_sampler, middle + offset * step, min(seen.z, 1.0));
+    for (var offset_index = 0; offset_index < 9; offset_index += 1) {
+        let offset = vec2(f32(offset_index % 3 - 1), f32(offset_index / 3 - 1));
+        sum += textureSampleCompareLevel(shadow_map, shadow_sampler, centre + offset * step, min(seen.z, 1.0));
     }
     return sum / 9.0;
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::{Count, Error, Result};
 
 /// A named run of frames with their times.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Clip {
     /// The name, which need not be unique.
@@ -16,6 +16,17 @@ pub struct Clip {
     pub holds: Vec<u32>,
     /// When parts are not drawn.
     pub hidden: Vec<Hidden>,
+    /// What the source's program calls each frame, such as 1001 or 1001.5. Empty if the source does not say.
+    ///
+    /// These are labels: a reel does not store them, and `==` ignores them.
+    pub frame_numbers: Vec<f64>,
+}
+
+impl PartialEq for Clip {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { name, times, holds, hidden, frame_numbers: _ } = self;
+        (name, times, holds, hidden) == (&other.name, &other.times, &other.holds, &other.hidden)
+    }
 }
 
 /// A part that is not drawn from the first of `frames` until the frame after the last.
@@ -39,7 +50,7 @@ pub struct Moment {
 impl Clip {
     /// A clip with the given frame times, in seconds.
     pub fn new(name: impl Into<String>, times: Vec<f64>) -> Self {
-        Self { name: name.into(), times, holds: Vec::new(), hidden: Vec::new() }
+        Self { name: name.into(), times, holds: Vec::new(), hidden: Vec::new(), frame_numbers: Vec::new() }
     }
 
     /// A clip whose frame `i` is at `i / fps` seconds.

@@ -82,7 +82,12 @@ pub(super) fn read(path: &Path, kind: Kind, context: &mut Context) -> Result<Sou
                 context.warn(format!("{} gives {step} frames a sample, and 1 was taken", path.display()));
                 step = 1.0;
             }
-            Clip::uniform(name, frames, fps.unwrap_or(DEFAULT_FPS) / step)
+            let mut clip = Clip::uniform(name, frames, fps.unwrap_or(DEFAULT_FPS) / step);
+            let first = f64::from(f32::from_bits(word(20)? as u32));
+            if first.is_finite() {
+                clip.frame_numbers = (0..frames).map(|frame| first + step * frame as f64).collect();
+            }
+            clip
         }
     };
     let poses = blended(move |_, frame, out| {

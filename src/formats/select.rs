@@ -50,6 +50,7 @@ fn cut(clip: &Clip, range: &Range<usize>) -> Result<Clip> {
     let hidden =
         |Hidden { part, frames }: &Hidden| Hidden { part: *part, frames: shift(frames.start)..shift(frames.end) };
     Ok(Clip {
+        frame_numbers: clip.frame_numbers.iter().skip(range.start).take(times.len()).copied().collect(),
         name: clip.name.clone(),
         times: times.iter().map(|time| time - times[0]).collect(),
         holds: clip.holds.iter().filter(|&&hold| start <= hold && hold + 1 < end).map(|&hold| shift(hold)).collect(),

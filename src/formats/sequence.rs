@@ -127,7 +127,8 @@ impl Sequence {
         }
         // With a base mesh, the frames' own faces do not matter.
         let faces = context.options.mesh.is_none().then(|| polygons.fingerprint());
-        let clip = Clip::uniform(&self.name, files.len(), context.options.fps.unwrap_or(DEFAULT_FPS));
+        let mut clip = Clip::uniform(&self.name, files.len(), context.options.fps.unwrap_or(DEFAULT_FPS));
+        clip.frame_numbers = self.frames.iter().map(|&(number, _)| number as f64).collect();
         builder.add(polygons, context).map_err(|error| error.in_file(first))?;
         let first = first.clone();
         let frames = move |_, frame: usize, out: &mut [[f32; 3]]| read_frame(&files, frame, faces, &limits, out);

@@ -40,6 +40,13 @@ pub(super) fn clip_at(name: String, times: &[f64]) -> Clip {
     }
 }
 
+/// Gives `clip` the frame numbers of a program that counts `fps` frames a second from the file's time 0.
+pub(super) fn number_frames(clip: &mut Clip, file_times: &[f64], fps: f64) {
+    if fps.is_normal() && fps > 0.0 {
+        clip.frame_numbers = file_times.iter().map(|time| (100.0 * time * fps).round() / 100.0).collect();
+    }
+}
+
 /// The times i / `fps` up to `duration`, and that too if it falls between them.
 pub(super) fn grid(duration: f64, fps: f64, limits: &Limits) -> Result<Vec<f64>> {
     let slack = SLACK + 2e-7 * duration;

@@ -89,7 +89,7 @@ impl Bindings {
 }
 
 /// A texture of one level and one sample a pixel.
-pub(super) fn flat(
+pub(super) fn texture_2d(
     [width, height]: [u32; 2],
     format: wgpu::TextureFormat,
     usage: wgpu::TextureUsages,

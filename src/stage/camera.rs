@@ -31,12 +31,12 @@ impl Camera {
     pub const CROWD_PITCH: f32 = 28.0;
 
     /// The tangent of half the vertical field of view, which is 30 degrees.
-    pub(crate) const SLOPE: f32 = 0.267_949_2;
+    pub(crate) const TAN_HALF_FOV: f32 = 0.267_949_2;
 
     /// Unit vectors to the picture's right, to its top, and from the target to the camera.
     pub(crate) fn axes(&self) -> [Vec3; 3] {
-        let ((sin, cos), (rise, run)) = (self.yaw.to_radians().sin_cos(), self.pitch.to_radians().sin_cos());
-        let (right, back) = (Vec3::new(cos, 0.0, -sin), Vec3::new(sin * run, rise, cos * run));
+        let ((sin, cos), (rise, range)) = (self.yaw.to_radians().sin_cos(), self.pitch.to_radians().sin_cos());
+        let (right, back) = (Vec3::new(cos, 0.0, -sin), Vec3::new(sin * range, rise, cos * range));
         [right, back.cross(right), back]
     }
 
@@ -47,9 +47,10 @@ impl Camera {
         let needed = |bits: u32| {
             let corner = Vec3::select(BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), half, -half);
             let reach = (corner.dot(right).abs() / aspect).max(corner.dot(up).abs());
-            corner.dot(back) + reach / Self::SLOPE
+            corner.dot(back) + reach / Self::TAN_HALF_FOV
         };
         self.target = bounds.center();
-        self.distance = Some((0..8).map(needed).fold(0.0, f32::max)).filter(|far| far.is_normal()).unwrap_or(1.0);
+        let distance = (0..8).map(needed).fold(0.0, f32::max);
+        self.distance = if distance.is_normal() { distance } else { 1.0 };
     }
 }

@@ -1,13 +1,14 @@
-//! The labels and the legend of a picture, in a stroke font of just the signs that they need.
+//! The labels and the legend of a picture, in a stroke font of just the glyphs that they need.
 
 use glam::Vec2;
 
-use super::{Shading, Shot, Subject};
+use super::shot::{Shading, Shot};
+use super::subject::Subject;
 use crate::readable::figure;
 
-/// A sign's strokes, split by spaces. A stroke is a line through points, each two digits: x from 0 to 4, and y from 0 up to 8.
-fn strokes(sign: char) -> &'static str {
-    match sign {
+/// A glyph's strokes, split by spaces. A stroke is a line through points, each two digits: x from 0 to 4, and y from 0 up to 8.
+fn strokes(glyph: char) -> &'static str {
+    match glyph {
         '0' | 'O' => "103041473818070110",
         '1' => "162820 1030",
         '2' => "0718384745010040",
@@ -30,14 +31,14 @@ fn strokes(sign: char) -> &'static str {
     }
 }
 
-struct Sheet<'a> {
+struct Overlay<'a> {
     pixels: &'a mut [[u8; 4]],
     size: [u32; 2],
     /// The pixels of one step of the font's grid.
     unit: f32,
 }
 
-impl Sheet<'_> {
+impl Overlay<'_> {
     /// Mixes in the colour and cover that `ink` gives for each pixel's middle in a box.
     fn paint(&mut self, min: Vec2, max: Vec2, ink: impl Fn(Vec2) -> ([u8; 3], f32)) {
         for y in min.y as u32..(max.y as u32).min(self.size[1]) {
@@ -54,10 +55,10 @@ impl Sheet<'_> {
     fn text(&mut self, text: &str, anchor: Vec2, align: f32) {
         let unit = self.unit;
         let left = anchor.x - align * (6.0 * text.len() as f32 - 2.0) * unit;
-        for (index, sign) in text.chars().enumerate() {
+        for (index, glyph) in text.chars().enumerate() {
             let origin = Vec2::new(left + 6.0 * unit * index as f32, anchor.y);
             let point = |&[x, y]: &[u8; 2]| origin + Vec2::new(f32::from(x - b'0'), -f32::from(y - b'0')) * unit;
-            let lines = strokes(sign).split(' ').flat_map(|stroke| stroke.as_bytes().as_chunks().0.windows(2));
+            let lines = strokes(glyph).split(' ').flat_map(|stroke| stroke.as_bytes().as_chunks().0.windows(2));
             let lines: Vec<_> = lines.map(|ends| [point(&ends[0]), point(&ends[1])]).collect();
             self.paint(origin - Vec2::new(2.0, 10.0) * unit, origin + Vec2::new(6.0, 2.0) * unit, |at| {
                 let distance = |&[from, to]: &[Vec2; 2]| {
@@ -80,22 +81,22 @@ fn mix(from: [u8; 3], to: [u8; 3], share: f32) -> [u8; 3] {
 pub(super) fn add(pixels: &mut [[u8; 4]], size: [u32; 2], shot: &Shot, subject: &Subject) {
     let [width, height] = size.map(|side| side as f32);
     let unit = (height / 400.0).max(1.0);
-    let mut sheet = Sheet { pixels, size, unit };
+    let mut overlay = Overlay { pixels, size, unit };
     if shot.side_by_side {
-        sheet.paint(Vec2::new(width / 2.0 - 1.0, 0.0), Vec2::new(width / 2.0 + 1.0, height), |_| ([12, 13, 16], 1.0));
-        sheet.text("SOURCE", Vec2::new(12.0, 20.0) * unit, 0.0);
-        sheet.text("REEL", Vec2::new(0.5 * width + 12.0 * unit, 20.0 * unit), 0.0);
+        overlay.paint(Vec2::new(width / 2.0 - 1.0, 0.0), Vec2::new(width / 2.0 + 1.0, height), |_| ([12, 13, 16], 1.0));
+        overlay.text("SOURCE", Vec2::new(12.0, 20.0) * unit, 0.0);
+        overlay.text("REEL", Vec2::new(0.5 * width + 12.0 * unit, 20.0 * unit), 0.0);
     }
     if shot.shading == Shading::Error {
         let max = Vec2::new(width, height) - 14.0 * unit;
         let min = max - Vec2::new(130.0, 7.0) * unit;
-        sheet.paint(min, max, |at| {
+        overlay.paint(min, max, |at| {
             let along = (at.x - min.x) / (max.x - min.x) * (Shot::HEAT.len() - 1) as f32;
             let stop = (along as usize).min(Shot::HEAT.len() - 2);
             (mix(Shot::HEAT[stop], Shot::HEAT[stop + 1], along - stop as f32), 1.0)
         });
         let top = figure(shot.heat_range(subject).into()).to_uppercase();
-        sheet.text("0", Vec2::new(min.x, min.y - 5.0 * unit), 0.0);
-        sheet.text(&top, Vec2::new(max.x, min.y - 5.0 * unit), 1.0);
+        overlay.text("0", Vec2::new(min.x, min.y - 5.0 * unit), 0.0);
+        overlay.text(&top, Vec2::new(max.x, min.y - 5.0 * unit), 1.0);
     }
 }

@@ -1,13 +1,13 @@
-//! A mesh's materials on the GPU, and the runs of triangles that share one.
+//! A mesh's materials on the GPU, and the ranges of triangles that share one.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
 use wgpu::BindingResource::{Sampler, TextureView};
 
-use super::Subject;
-use super::bindings::{Bindings, UPLOADED, flat};
+use super::bindings::{Bindings, UPLOADED, texture_2d};
 use super::images::Level;
+use super::subject::Subject;
 use crate::animation::{AlphaMode, Material, Wrap};
 
 /// Twin of `Material` in `shaders/stage/mesh.wgsl`.
@@ -17,24 +17,25 @@ struct Factors {
     color: [f32; 4],
     /// The alpha from which the surface is solid to the camera, and to the sun.
     cutoffs: [f32; 2],
-    padding: [f32; 2],
+    colors_parts: u32,
+    padding: u32,
 }
 
 /// What a material asks of a pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Finish {
+pub(super) struct MaterialFeatures {
     pub textured: bool,
     pub one_sided: bool,
     /// Whether some of it is not solid.
-    pub cut: bool,
+    pub alpha_tested: bool,
 }
 
 /// Triangles that one draw shows.
 #[derive(Clone, Debug)]
-pub(super) struct Run {
+pub(super) struct DrawRange {
     pub triangles: Range<u32>,
     pub material: wgpu::BindGroup,
-    pub finish: Finish,
+    pub features: MaterialFeatures,
     /// Whether what is not solid blends in. Drawing the solid rest first, with depth, keeps the
     /// many materials that claim to blend but hardly do from showing their insides.
     pub blends: bool,
@@ -42,9 +43,9 @@ pub(super) struct Run {
 
 #[derive(Debug)]
 pub(super) struct Materials {
-    pub runs: Vec<Run>,
+    pub ranges: Vec<DrawRange>,
     /// All triangles, for the shadings that use no material.
-    pub whole: Run,
+    pub whole: DrawRange,
 }
 
 impl Materials {
@@ -53,23 +54,31 @@ impl Materials {
         let white = upload(gpu, &[Level { size: [1, 1], pixels: vec![[255; 4]] }]);
         let images: Vec<_> = subject.images().iter().map(|levels| Some(upload(gpu, levels.as_ref()?))).collect();
         let mut samplers = HashMap::new();
-        let mut run_of = |material: &Material| {
+        let mut range_of = |material: &Material, has_color: bool| {
             let image = material.base_color_texture.and_then(|image| images[image as usize].as_ref());
             let cutoffs = match material.alpha_mode {
                 AlphaMode::Opaque => None,
                 AlphaMode::Mask(cutoff) => Some([cutoff; 2]),
                 AlphaMode::Blend => Some([0.98, 0.5]),
             };
-            let factors =
-                Factors { color: material.base_color, cutoffs: cutoffs.unwrap_or_default(), padding: [0.0; 2] };
+            let factors = Factors {
+                color: material.base_color,
+                cutoffs: cutoffs.unwrap_or_default(),
+                colors_parts: (!has_color && mesh.colors.is_empty() && mesh.parts.len() > 1).into(),
+                padding: 0,
+            };
             let factors = gpu.buffer(bytemuck::bytes_of(&factors), wgpu::BufferUsages::UNIFORM);
             let sampler =
                 samplers.entry(material.wrap.map(address_mode)).or_insert_with_key(|&wrap| sampler(gpu, wrap));
             let resources = [factors.as_entire_binding(), TextureView(image.unwrap_or(&white)), Sampler(sampler)];
-            Run {
+            DrawRange {
                 triangles: 0..mesh.triangles.len() as u32,
                 material: gpu.group(&gpu.material, &resources),
-                finish: Finish { textured: image.is_some(), one_sided: !material.double_sided, cut: cutoffs.is_some() },
+                features: MaterialFeatures {
+                    textured: image.is_some(),
+                    one_sided: !material.double_sided,
+                    alpha_tested: cutoffs.is_some(),
+                },
                 blends: material.alpha_mode == AlphaMode::Blend,
             }
         };
@@ -78,21 +87,26 @@ impl Materials {
         if mesh.colors.is_empty() {
             default.base_color = [0.3, 0.42, 0.6, 1.0];
         }
-        let whole = run_of(&default);
+        let whole = range_of(&default, false);
         let mut made = HashMap::from([(None, whole.clone())]);
-        let runs = mesh.surfaces.chunk_by(|a, b| a.material == b.material).map(|surfaces| {
+        let ranges = mesh.surfaces.chunk_by(|a, b| a.material == b.material).map(|surfaces| {
             let (first, last) = (&surfaces[0], &surfaces[surfaces.len() - 1]);
             let material = first.material.map_or(&default, |index| &mesh.materials[index as usize]);
-            let run = made.entry(first.material).or_insert_with(|| run_of(material));
-            Run { triangles: first.triangles.start..last.triangles.end, ..run.clone() }
+            let range = made.entry(first.material).or_insert_with(|| range_of(material, has_color(material)));
+            DrawRange { triangles: first.triangles.start..last.triangles.end, ..range.clone() }
         });
-        Self { runs: runs.collect(), whole }
+        Self { ranges: ranges.collect(), whole }
     }
+}
+
+/// Whether the source gave a material more than a name. Those of Alembic's face sets, for one, are plain white.
+fn has_color(material: &Material) -> bool {
+    material.base_color_texture.is_some() || material.base_color[..3] != [1.0; 3]
 }
 
 fn upload(gpu: &Bindings, levels: &[Level]) -> wgpu::TextureView {
     let levels = &levels[levels.partition_point(|level| level.size.iter().any(|&side| side > gpu.max_side()))..];
-    let descriptor = flat(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, UPLOADED);
+    let descriptor = texture_2d(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, UPLOADED);
     let view = gpu.texture(&wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor });
     (0..).zip(levels).for_each(|(index, level)| gpu.write(&view, index, level.pixels.as_flattened()));
     view

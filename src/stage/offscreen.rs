@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use super::{Shot, Stage, Subject, caption, film};
+use super::renderer::Stage;
+use super::shot::Shot;
+use super::subject::Subject;
+use super::{caption, gif_writer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::headless::Headless;
 use crate::output::write_whole;
@@ -57,15 +60,15 @@ impl Offscreen {
         }
         write_whole(path.as_ref(), |file| {
             let mut samples = Vec::new();
-            for shot in shots.iter().step_by(shots.len().div_ceil(film::SAMPLED_FRAMES)) {
-                samples.extend(film::sample(&self.pixels(shot, size)?));
+            for shot in shots.iter().step_by(shots.len().div_ceil(gif_writer::SAMPLED_FRAMES)) {
+                samples.extend(gif_writer::sample(&self.pixels(shot, size)?));
             }
-            let mut film = film::Film::new(file, size, fps, samples)?;
+            let mut writer = gif_writer::GifWriter::new(file, size, fps, samples)?;
             for (index, shot) in shots.iter().enumerate() {
-                film.add(&self.pixels(shot, size)?)?;
+                writer.add(&self.pixels(shot, size)?)?;
                 on_frame(index + 1);
             }
-            film.finish()
+            writer.finish()
         })
     }
 }

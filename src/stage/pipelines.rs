@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::Shading;
 use super::bindings::Bindings;
-use super::materials::Finish;
+use super::materials::MaterialFeatures;
+use super::shot::Shading;
 use super::targets::{COLOR, DEPTH, SAMPLES};
 use crate::gpu::Player;
 
@@ -26,12 +26,12 @@ pub(super) enum Layer {
 
 /// All that tells one pipeline from another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Key {
+pub(super) struct PipelineKey {
     pub layer: Layer,
     pub shading: Shading,
     /// Whether it draws the source in place of the reel.
     pub source: bool,
-    pub finish: Finish,
+    pub features: MaterialFeatures,
 }
 
 #[derive(Debug)]
@@ -41,7 +41,7 @@ pub(super) struct Pipelines {
     /// A shadow pass cannot have the map bound that it draws into.
     shadow_layout: wgpu::PipelineLayout,
     layout: wgpu::PipelineLayout,
-    built: HashMap<Key, wgpu::RenderPipeline>,
+    built: HashMap<PipelineKey, wgpu::RenderPipeline>,
 }
 
 impl Pipelines {
@@ -61,9 +61,9 @@ impl Pipelines {
         }
     }
 
-    pub fn get(&mut self, mut key: Key) -> &wgpu::RenderPipeline {
-        if key.layer == Layer::Shadow && !key.finish.cut {
-            (key.shading, key.finish) = (Shading::Plain, Finish::default());
+    pub fn get(&mut self, mut key: PipelineKey) -> &wgpu::RenderPipeline {
+        if key.layer == Layer::Shadow && !key.features.alpha_tested {
+            (key.shading, key.features) = (Shading::Plain, MaterialFeatures::default());
         }
         if !self.built.contains_key(&key) {
             self.built.insert(key, self.build(key));
@@ -71,12 +71,12 @@ impl Pipelines {
         &self.built[&key]
     }
 
-    fn build(&self, Key { layer, shading, source, finish }: Key) -> wgpu::RenderPipeline {
+    fn build(&self, PipelineKey { layer, shading, source, features }: PipelineKey) -> wgpu::RenderPipeline {
         let constants = [
             ("SHADING", f64::from(shading as u8)),
             ("SOURCE", source.into()),
-            ("TEXTURED", finish.textured.into()),
-            ("CUT", finish.cut.into()),
+            ("TEXTURED", features.textured.into()),
+            ("ALPHA_TESTED", features.alpha_tested.into()),
             ("BLEND", (layer == Layer::Blended).into()),
         ];
         let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
@@ -111,7 +111,7 @@ impl Pipelines {
             }),
             primitive: wgpu::PrimitiveState {
                 topology: if layer == Layer::Edges { wgpu::PrimitiveTopology::LineList } else { Default::default() },
-                cull_mode: (finish.one_sided && !is_shadow).then_some(wgpu::Face::Back),
+                cull_mode: (features.one_sided && !is_shadow).then_some(wgpu::Face::Back),
                 ..Default::default()
             },
             depth_stencil: Some(wgpu::DepthStencilState {

@@ -3,13 +3,13 @@
 use bytemuck::Zeroable;
 
 use super::bindings::{Bindings, MATERIAL_GROUP, SCENE_GROUP, SHADOW_GROUP};
-use super::layout::Crowd;
-use super::materials::{Materials, Run};
-use super::pipelines::{Key, Layer, Pipelines};
+use super::materials::{DrawRange, Materials};
+use super::pipelines::{Layer, PipelineKey, Pipelines};
+use super::shot::{Shading, Shot};
 use super::source::SourcePose;
-use super::targets::{Picture, ShadowMap};
+use super::subject::Subject;
+use super::targets::{RenderTarget, ShadowMap};
 use super::uniforms::Uniforms;
-use super::{Shading, Shot, Subject};
 use crate::error::{Count, Error, Result};
 use crate::gpu::{GpuReel, Path, Player, PlayerOptions, Usage};
 
@@ -21,13 +21,13 @@ pub struct Stage {
     pipelines: Pipelines,
     /// For the reel, and for the source.
     shadows: [ShadowMap; 2],
-    picture: Picture,
-    cast: Cast,
+    target: RenderTarget,
+    uploaded: GpuSubject,
 }
 
 /// A subject on the GPU.
 #[derive(Debug)]
-struct Cast {
+struct GpuSubject {
     subject: Subject,
     reel: GpuReel,
     materials: Materials,
@@ -38,7 +38,7 @@ struct Cast {
     edges: Option<wgpu::Buffer>,
 }
 
-impl Cast {
+impl GpuSubject {
     fn new(gpu: &Bindings, player: &Player, subject: &Subject) -> Result<Self> {
         let (reel, source) = (player.upload_packed(subject.packed())?, SourcePose::new(gpu, subject)?);
         let uniforms = gpu.buffer(bytemuck::bytes_of(&Uniforms::zeroed()), wgpu::BufferUsages::UNIFORM);
@@ -69,26 +69,26 @@ impl Cast {
     }
 
     /// Draws one layer of the reel, or of its source.
-    fn draw(&self, pass: &mut wgpu::RenderPass<'_>, pipelines: &mut Pipelines, key: Key) {
+    fn draw(&self, pass: &mut wgpu::RenderPass<'_>, pipelines: &mut Pipelines, key: PipelineKey) {
         let whole = std::slice::from_ref(&self.materials.whole);
-        let runs: &[Run] = match key.layer {
+        let ranges: &[DrawRange] = match key.layer {
             Layer::Backdrop | Layer::Edges => whole,
-            _ if key.shading == Shading::Lit => &self.materials.runs,
+            _ if key.shading == Shading::Lit => &self.materials.ranges,
             _ => whole,
         };
         let instances = 0..self.reel.instance_count();
         pass.set_bind_group(SCENE_GROUP, &self.scene, &[]);
         self.reel.bind(pass);
-        for run in runs.iter().filter(|run| run.blends || key.layer != Layer::Blended) {
-            pass.set_pipeline(pipelines.get(Key { finish: run.finish, ..key }));
-            pass.set_bind_group(MATERIAL_GROUP, &run.material, &[]);
+        for range in ranges.iter().filter(|range| range.blends || key.layer != Layer::Blended) {
+            pass.set_pipeline(pipelines.get(PipelineKey { features: range.features, ..key }));
+            pass.set_bind_group(MATERIAL_GROUP, &range.material, &[]);
             match (key.layer, &self.edges) {
                 (Layer::Backdrop, _) => pass.draw(0..3, 0..1),
                 (Layer::Edges, Some(edges)) => {
                     pass.set_index_buffer(edges.slice(..), wgpu::IndexFormat::Uint32);
                     pass.draw_indexed(0..(edges.size() / 4) as u32, 0, instances.clone());
                 }
-                _ => self.reel.draw_triangles(pass, run.triangles.clone(), instances.clone()),
+                _ => self.reel.draw_triangles(pass, range.triangles.clone(), instances.clone()),
             }
         }
     }
@@ -96,7 +96,7 @@ impl Cast {
 
 impl Stage {
     /// The most pixels along a side of a picture, where the device allows as many.
-    pub const MAX_SIDE: u32 = 8192;
+    pub const MAX_SIDE: u32 = RenderTarget::MAX_SIDE;
 
     /// Uploads a subject, to play on `path` or else on the device's default.
     pub fn new(
@@ -110,10 +110,10 @@ impl Stage {
             Player::with_options(adapter, device, queue, path.map_or_else(PlayerOptions::default, Into::into))?;
         let gpu = Bindings::new(device, queue);
         Ok(Self {
-            cast: Cast::new(&gpu, &player, subject)?,
+            uploaded: GpuSubject::new(&gpu, &player, subject)?,
             pipelines: Pipelines::new(&gpu, &player),
             shadows: [ShadowMap::new(&gpu), ShadowMap::new(&gpu)],
-            picture: Picture::new(&gpu, [2, 2])?,
+            target: RenderTarget::new(&gpu, [2, 2])?,
             player,
             gpu,
         })
@@ -121,13 +121,13 @@ impl Stage {
 
     /// Shows another subject from now on. After an error the old one stays.
     pub fn set_subject(&mut self, subject: &Subject) -> Result<()> {
-        self.cast = Cast::new(&self.gpu, &self.player, subject)?;
+        self.uploaded = GpuSubject::new(&self.gpu, &self.player, subject)?;
         Ok(())
     }
 
     /// What it shows.
     pub fn subject(&self) -> &Subject {
-        &self.cast.subject
+        &self.uploaded.subject
     }
 
     /// The path that the reel plays on.
@@ -137,7 +137,7 @@ impl Stage {
 
     /// What the reel holds on the GPU at the moment.
     pub fn usage(&self) -> Usage {
-        self.cast.reel.usage()
+        self.uploaded.reel.usage()
     }
 
     /// Draws a picture of `size` pixels, and submits the work.
@@ -146,7 +146,7 @@ impl Stage {
     /// same one until the size changes.
     pub fn draw(&mut self, shot: &Shot, size: [u32; 2]) -> Result<&wgpu::TextureView> {
         self.prepare(shot, size)?;
-        let Self { gpu, pipelines, shadows, picture, cast, .. } = self;
+        let Self { gpu, pipelines, shadows, target, uploaded, .. } = self;
         let views: &[bool] = if shot.side_by_side { &[true, false] } else { &[false] };
         let key = |layer, source| {
             // The source has no error and no clusters to show.
@@ -155,47 +155,51 @@ impl Stage {
                 Shading::Clusters if source => Shading::Lit,
                 shading => shading,
             };
-            Key { layer, shading, source, ..Key::default() }
+            PipelineKey { layer, shading, source, ..PipelineKey::default() }
         };
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         for &source in views.iter().filter(|_| shot.shadows) {
-            cast.draw(&mut shadows[usize::from(source)].pass(&mut encoder), pipelines, key(Layer::Shadow, source));
+            uploaded.draw(&mut shadows[usize::from(source)].pass(&mut encoder), pipelines, key(Layer::Shadow, source));
         }
-        let mut pass = picture.pass(&mut encoder);
-        let [width, height] = shot.panel(size);
+        let mut pass = target.pass(&mut encoder);
+        let [width, height] = shot.view_size(size);
         for &source in views {
             let left = if source { 0 } else { size[0] - width };
             pass.set_viewport(left as f32, 0.0, width as f32, height as f32, 0.0, 1.0);
             pass.set_scissor_rect(left, 0, width, height);
             pass.set_bind_group(SHADOW_GROUP, &shadows[usize::from(source)].group, &[]);
-            cast.draw(&mut pass, pipelines, key(Layer::Solid, source));
-            cast.draw(&mut pass, pipelines, Key::default());
-            cast.draw(&mut pass, pipelines, key(Layer::Blended, source));
-            if shot.shading == Shading::Wireframe && cast.edges.is_some() {
-                cast.draw(&mut pass, pipelines, key(Layer::Edges, source));
+            uploaded.draw(&mut pass, pipelines, key(Layer::Solid, source));
+            uploaded.draw(&mut pass, pipelines, PipelineKey { layer: Layer::Backdrop, ..PipelineKey::default() });
+            uploaded.draw(&mut pass, pipelines, key(Layer::Blended, source));
+            if shot.shading == Shading::Wireframe && uploaded.edges.is_some() {
+                uploaded.draw(&mut pass, pipelines, key(Layer::Edges, source));
             }
         }
         drop(pass);
         gpu.queue.submit([encoder.finish()]);
-        Ok(&picture.resolved)
+        Ok(&target.resolved)
     }
 
     fn prepare(&mut self, shot: &Shot, size: [u32; 2]) -> Result<()> {
-        let Self { gpu, picture, cast, .. } = self;
-        let subject = cast.subject.clone();
+        let Self { gpu, target, uploaded, .. } = self;
+        let subject = uploaded.subject.clone();
         shot.validate(&subject)?;
-        if picture.size != size {
-            *picture = Picture::new(gpu, size)?;
+        if target.size != size {
+            *target = RenderTarget::new(gpu, size)?;
         }
-        if shot.shading == Shading::Wireframe && cast.edges.is_none() {
-            cast.make_edges(gpu)?;
+        if shot.shading == Shading::Wireframe && uploaded.edges.is_none() {
+            uploaded.make_edges(gpu)?;
         }
         if let Some(source) = subject.source().filter(|_| shot.needs_source()) {
-            cast.source.update(gpu, &subject, source, &shot.instance)?;
+            uploaded.source.update(gpu, &subject, source, &shot.instance)?;
         }
-        let crowd = Crowd::new(&subject, shot)?;
-        cast.reel.prepare(&crowd.instances(&subject, &shot.instance)?)?;
-        gpu.queue.write_buffer(&cast.uniforms, 0, bytemuck::bytes_of(&Uniforms::new(&subject, shot, &crowd, size)?));
+        let crowd = shot.crowd_of(&subject)?;
+        uploaded.reel.prepare(&crowd.instances(&subject, &shot.instance)?)?;
+        gpu.queue.write_buffer(
+            &uploaded.uniforms,
+            0,
+            bytemuck::bytes_of(&Uniforms::new(&subject, shot, &crowd, size)?),
+        );
         Ok(())
     }
 }

@@ -2,8 +2,12 @@
 
 use std::fmt;
 
-use super::layout::{self, Crowd};
-use super::{Camera, Subject};
+use glam::Vec3;
+
+use super::camera::Camera;
+use super::crowd::Crowd;
+use super::framing;
+use super::subject::Subject;
 use crate::animation::Bounds;
 use crate::error::{Count, Error, Result};
 use crate::gpu::Instance;
@@ -12,7 +16,7 @@ use crate::gpu::Instance;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shading {
-    /// Its materials, textures and vertex colours.
+    /// Its materials, textures and vertex colours. Parts that have none get a colour each.
     #[default]
     Lit,
     /// One colour, which shows faults of shape best.
@@ -69,6 +73,10 @@ pub struct Shot {
     pub floor: bool,
     /// Whether the sun casts shadows, for which every instance is drawn a second time. Default: yes.
     pub shadows: bool,
+    /// The index of the one [part](crate::animation::Mesh::parts) that the camera frames and follows. Default: `None`, for all.
+    pub part: Option<usize>,
+    /// Whether that part is drawn alone. Default: no.
+    pub isolate: bool,
 }
 
 impl Default for Shot {
@@ -81,6 +89,8 @@ impl Default for Shot {
             side_by_side: false,
             floor: true,
             shadows: true,
+            part: None,
+            isolate: false,
         }
     }
 }
@@ -96,7 +106,8 @@ impl Shot {
     /// Moves the camera so that the clip stays in a picture of `size` pixels, but for brief extremes.
     /// It keeps the camera's angles.
     pub fn frame_clip(&mut self, subject: &Subject, size: [u32; 2]) -> Result<()> {
-        self.fit(subject, layout::usual_bounds(subject.reel(), self.instance.playhead.clip, self.follows())?, size)
+        let bounds = subject.framed(self.part).typical_bounds(self.instance.playhead.clip, self.follows())?;
+        self.fit(subject, bounds, size)
     }
 
     /// Like [`frame_clip`](Self::frame_clip), for the pose on show alone.
@@ -104,13 +115,18 @@ impl Shot {
         if self.copies() > 1 {
             return self.frame_clip(subject, size);
         }
-        let travel = self.focus(subject)? - glam::Vec3::from(self.camera.target);
-        self.fit(subject, layout::shifted(layout::pose_bounds(subject.reel(), &self.instance)?, -travel), size)
+        let bounds = subject.framed(self.part).pose_bounds(&self.instance)?;
+        self.fit(subject, framing::shifted(bounds, -self.travel(subject)?), size)
+    }
+
+    /// Like [`Subject::travels`], for the clip and the part of this shot.
+    pub fn travels(&self, subject: &Subject) -> Result<bool> {
+        subject.framed(self.part).travels(self.instance.playhead.clip)
     }
 
     fn fit(&mut self, subject: &Subject, bounds: Bounds, size: [u32; 2]) -> Result<()> {
-        let [width, height] = self.panel(size);
-        self.camera.fit(&Crowd::new(subject, self)?.around(bounds), width as f32 / height as f32);
+        let [width, height] = self.view_size(size);
+        self.camera.fit(&self.crowd_of(subject)?.around(bounds), width as f32 / height as f32);
         Ok(())
     }
 
@@ -133,22 +149,38 @@ impl Shot {
     }
 
     /// The pixels of one view in a picture of `size`.
-    pub(super) fn panel(&self, [width, height]: [u32; 2]) -> [u32; 2] {
+    pub(super) fn view_size(&self, [width, height]: [u32; 2]) -> [u32; 2] {
         [if self.side_by_side { width / 2 } else { width }.max(1), height.max(1)]
     }
 
+    pub(super) fn crowd_of(&self, subject: &Subject) -> Result<Crowd> {
+        Crowd::new(subject, self.instance.playhead.clip, self.copies())
+    }
+
+    /// The part that is drawn alone, if any.
+    pub(crate) fn isolated_part(&self) -> Option<usize> {
+        self.part.filter(|_| self.isolate)
+    }
+
+    /// How far the camera has moved by following, in the mesh's space.
+    pub(crate) fn travel(&self, subject: &Subject) -> Result<Vec3> {
+        if self.follows() { subject.framed(self.part).travel(&self.instance) } else { Ok(Vec3::ZERO) }
+    }
+
     /// Where the camera looks at this moment, in the mesh's space.
-    pub(crate) fn focus(&self, subject: &Subject) -> Result<glam::Vec3> {
-        let travel = if self.follows() { layout::travel(subject.reel(), &self.instance)? } else { glam::Vec3::ZERO };
-        Ok(glam::Vec3::from(self.camera.target) + travel)
+    pub(crate) fn focus(&self, subject: &Subject) -> Result<Vec3> {
+        Ok(Vec3::from(self.camera.target) + self.travel(subject)?)
     }
 
     pub(super) fn validate(&self, subject: &Subject) -> Result<()> {
         let Camera { target, distance, yaw, pitch, .. } = self.camera;
+        let parts = subject.reel().mesh().parts.len();
         let fault = if self.needs_source() && subject.source().is_none() {
             "the error shading and the side-by-side view need the reel's source".to_owned()
         } else if !(1..=Self::MAX_CROWD).contains(&self.crowd) {
             format!("a crowd has from 1 to {} copies, not {}", Count(Self::MAX_CROWD), Count(self.crowd))
+        } else if let Some(part) = self.part.filter(|&part| part >= parts) {
+            format!("there is no part {part}: there are {}, counted from 0", Count(parts))
         } else if distance <= 0.0 || target.iter().chain(&[distance, yaw, pitch]).any(|value| !value.is_finite()) {
             "the camera needs finite numbers, and a distance above 0".to_owned()
         } else {

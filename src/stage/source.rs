@@ -1,23 +1,26 @@
 //! The source's pose on the GPU: one texel for each vertex that the reel draws.
 
-use super::Subject;
-use super::bindings::{Bindings, UPLOADED, flat};
-use crate::animation::Animation;
+use std::collections::hash_map::{Entry, HashMap};
+
+use super::bindings::{Bindings, UPLOADED, texture_2d};
+use super::subject::Subject;
+use crate::animation::{Animation, Moment};
 use crate::error::{Count, Error, Result};
 use crate::gpu::Instance;
 use crate::reel::Reel;
+use crate::vector::{add, scale};
 
 /// A clip, and a frame of it.
 type Frame = (usize, usize);
 /// A frame, and its share of a pose.
-type Tap = (Frame, f32);
+type PoseSample = (Frame, f32);
 
 #[derive(Debug)]
 pub(super) struct SourcePose {
     pub texture: wgpu::TextureView,
-    shown: Vec<Tap>,
+    shown: Vec<PoseSample>,
     /// The frames of the last pose. Playback finds most of the next one's among them.
-    frames: Vec<(Frame, Vec<[f32; 3]>)>,
+    frames: HashMap<Frame, Vec<[f32; 3]>>,
 }
 
 impl SourcePose {
@@ -27,58 +30,68 @@ impl SourcePose {
         if width > gpu.max_side() {
             return Err(Error::limit(format!("this GPU cannot show a source of {} vertices", Count(vertices))));
         }
-        let texture = gpu.texture(&flat([width, vertices.div_ceil(width)], wgpu::TextureFormat::Rgba32Uint, UPLOADED));
-        Ok(Self { texture, shown: Vec::new(), frames: Vec::new() })
+        let texture =
+            gpu.texture(&texture_2d([width, vertices.div_ceil(width)], wgpu::TextureFormat::Rgba32Uint, UPLOADED));
+        Ok(Self { texture, shown: Vec::new(), frames: HashMap::new() })
     }
 
     /// Poses the source as `instance` poses the reel.
     pub fn update(&mut self, gpu: &Bindings, subject: &Subject, source: &Animation, instance: &Instance) -> Result<()> {
-        let taps = taps(subject.reel(), instance)?;
-        if taps == self.shown {
+        let samples = pose_samples(subject.reel(), instance)?;
+        if samples == self.shown {
             return Ok(());
         }
-        self.frames.retain(|(kept, _)| taps.iter().any(|(key, _)| key == kept));
+        self.frames.retain(|kept, _| samples.iter().any(|(frame, _)| frame == kept));
         let mut positions = vec![[0.0; 3]; source.mesh().vertex_count];
-        for &(key, share) in &taps {
-            let index = self.frames.iter().position(|(kept, _)| *kept == key).unwrap_or(self.frames.len());
-            if index == self.frames.len() {
-                self.frames.push((key, source.frame(key.0, key.1)?));
+        for &((clip, frame), share) in &samples {
+            let points = match self.frames.entry((clip, frame)) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => entry.insert(source.frame(clip, frame)?),
+            };
+            for (sum, &point) in positions.iter_mut().zip(points.iter()) {
+                *sum = add(*sum, scale(point, share));
             }
-            let values = positions.as_flattened_mut().iter_mut().zip(self.frames[index].1.as_flattened());
-            values.for_each(|(sum, value)| *sum += share * value);
         }
 
         let (geometry, size) = (subject.packed().geometry(), self.texture.texture().size());
         let texel = |(vertex, normal): (u32, [f32; 3])| {
             let [x, y, z] = positions[vertex as usize].map(f32::to_bits);
-            let [a, b, c] = normal.map(|value| (value * 511.5 + 512.0) as u32);
-            [x, y, z, a | b << 10 | c << 20]
+            [x, y, z, pack_normal(normal)]
         };
         let mut texels: Vec<_> = geometry.sources().zip(geometry.normals(&positions)).map(texel).collect();
         texels.resize(size.width as usize * size.height as usize, [0; 4]);
         gpu.write(&self.texture, 0, bytemuck::cast_slice(&texels));
-        self.shown = taps;
+        self.shown = samples;
         Ok(())
     }
 }
 
+/// x in bits 0 to 9, y in 10 to 19, and z in 20 to 29.
+fn pack_normal(normal: [f32; 3]) -> u32 {
+    let [x, y, z] = normal.map(|value| (value * 511.5 + 512.0) as u32);
+    x | y << 10 | z << 20
+}
+
 /// The frames that `instance` is a weighted sum of. The reel's clock counts, whatever rate the source was read at.
-fn taps(reel: &Reel, instance: &Instance) -> Result<Vec<Tap>> {
-    let blend = instance.blend.filter(|blend| blend.share > 0.0).map(|blend| (blend.playhead, blend.share.min(1.0)));
-    let own = (instance.playhead, 1.0 - blend.map_or(0.0, |(_, share)| share));
-    let mut taps = Vec::new();
-    for (playhead, share) in [own].into_iter().chain(blend) {
-        let (seconds, clip) = (playhead.clip_seconds(reel)?, &reel.clips()[playhead.clip]);
-        let moment = clip.moment(seconds);
-        let (next, fraction) = match seconds - clip.duration() {
-            past if past > 0.0 && !clip.is_held(moment.frame) => {
-                (0, (past / (playhead.period(reel)? - clip.duration())) as f32)
-            }
-            _ => (moment.frame + 1, moment.fraction),
-        };
-        taps.push(((playhead.clip, moment.frame), share * (1.0 - fraction)));
-        taps.push(((playhead.clip, next), share * fraction));
+fn pose_samples(reel: &Reel, instance: &Instance) -> Result<Vec<PoseSample>> {
+    let mut playheads = vec![(instance.playhead, 1.0)];
+    if let Some(blend) = instance.blend.filter(|blend| blend.share > 0.0) {
+        let share = blend.share.min(1.0);
+        playheads = vec![(instance.playhead, 1.0 - share), (blend.playhead, share)];
     }
-    taps.retain(|&(_, share)| share > 0.0);
-    Ok(taps)
+    let mut samples = Vec::new();
+    for (playhead, share) in playheads {
+        let (seconds, clip) = (playhead.clip_seconds(reel)?, &reel.clips()[playhead.clip]);
+        let Moment { frame, mut fraction } = clip.moment(seconds);
+        let mut next = frame + 1;
+        if seconds > clip.duration() && !clip.is_held(frame) {
+            // An open loop blends from its last frame back to its first.
+            next = 0;
+            fraction = ((seconds - clip.duration()) / (playhead.period(reel)? - clip.duration())) as f32;
+        }
+        samples.push(((playhead.clip, frame), share * (1.0 - fraction)));
+        samples.push(((playhead.clip, next), share * fraction));
+    }
+    samples.retain(|&(_, share)| share > 0.0);
+    Ok(samples)
 }

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::framing::{self, Framed};
 use super::images::{self, Mipmaps};
-use super::layout::{self, Space};
+use super::space::StageSpace;
 use crate::Limits;
 use crate::animation::{Animation, Clip};
 use crate::error::{Count, Error, Result};
@@ -25,7 +26,8 @@ struct Shared {
     packed: PackedReel,
     /// One for each of the mesh's images: `None` if it is unused or cannot be read.
     images: Vec<Option<Mipmaps>>,
-    space: Space,
+    space: StageSpace,
+    part_vertices: Vec<Vec<u32>>,
     warnings: Vec<String>,
 }
 
@@ -41,8 +43,10 @@ impl Subject {
     /// Like [`new`](Self::new). An image that is damaged or beyond `limits` is left out, with a [warning](Self::warnings).
     pub fn with_limits(reel: &Reel, limits: &Limits) -> Result<Self> {
         let (images, warnings) = images::decode_used(reel.mesh(), limits);
-        let (packed, space) = (PackedReel::with_budget(reel, Self::RESIDENT_BYTES)?, Space::of(reel)?);
-        Ok(Self { shared: Arc::new(Shared { reel: reel.clone(), packed, images, space, warnings }), source: None })
+        let (packed, space) = (PackedReel::with_budget(reel, Self::RESIDENT_BYTES)?, StageSpace::of(reel)?);
+        let part_vertices = framing::part_vertices(reel.mesh());
+        let shared = Shared { reel: reel.clone(), packed, images, space, part_vertices, warnings };
+        Ok(Self { shared: Arc::new(shared), source: None })
     }
 
     /// The same with the animation that the reel was encoded from, to show its errors.
@@ -89,8 +93,18 @@ impl Subject {
 
     /// Whether the mesh covers so much ground in a clip that the camera had better [follow](super::Camera::follow) it.
     pub fn travels(&self, clip: usize) -> Result<bool> {
-        let reach = |follows| layout::usual_bounds(self.reel(), clip, follows).map(|bounds| bounds.diagonal());
-        Ok(reach(false)? > 1.35 * reach(true)?)
+        self.framed(None).travels(clip)
+    }
+
+    /// The vertices of one of the mesh's parts. Empty if there is no such part.
+    pub(crate) fn part_vertices(&self, part: usize) -> &[u32] {
+        self.shared.part_vertices.get(part).map_or(&[], Vec::as_slice)
+    }
+
+    /// One part, or the whole mesh if `part` is `None` or has no triangles.
+    pub(super) fn framed(&self, part: Option<usize>) -> Framed<'_> {
+        let part = part.map(|part| self.part_vertices(part)).filter(|vertices| !vertices.is_empty());
+        Framed { reel: self.reel(), part }
     }
 
     pub(super) fn packed(&self) -> &PackedReel {
@@ -101,7 +115,7 @@ impl Subject {
         &self.shared.images
     }
 
-    pub(super) fn space(&self) -> Space {
+    pub(super) fn space(&self) -> StageSpace {
         self.shared.space
     }
 }

@@ -2,7 +2,7 @@
 
 use wgpu::TextureUsages as Usage;
 
-use super::bindings::{Bindings, flat};
+use super::bindings::{Bindings, texture_2d};
 use crate::error::{Error, Result};
 
 /// It holds sRGB values, but the shaders encode them: edges then resolve evenly, and egui can show it as it is.
@@ -12,16 +12,18 @@ pub(super) const SAMPLES: u32 = 4;
 pub(super) const SHADOW_SIDE: u32 = 1024;
 
 #[derive(Debug)]
-pub(super) struct Picture {
+pub(super) struct RenderTarget {
     pub size: [u32; 2],
     pub resolved: wgpu::TextureView,
     color: wgpu::TextureView,
     depth: wgpu::TextureView,
 }
 
-impl Picture {
+impl RenderTarget {
+    pub const MAX_SIDE: u32 = 8192;
+
     pub fn new(gpu: &Bindings, size: [u32; 2]) -> Result<Self> {
-        let ([width, height], most) = (size, gpu.max_side().min(super::Stage::MAX_SIDE));
+        let ([width, height], most) = (size, gpu.max_side().min(Self::MAX_SIDE));
         if width.min(height) < 2 || width.max(height) > most {
             return Err(Error::argument(format!(
                 "cannot draw {width} by {height} pixels: each side must be 2 to {most}"
@@ -30,11 +32,11 @@ impl Picture {
         let sampled = |format| {
             gpu.texture(&wgpu::TextureDescriptor {
                 sample_count: SAMPLES,
-                ..flat(size, format, Usage::RENDER_ATTACHMENT)
+                ..texture_2d(size, format, Usage::RENDER_ATTACHMENT)
             })
         };
         let resolved =
-            gpu.texture(&flat(size, COLOR, Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | Usage::COPY_SRC));
+            gpu.texture(&texture_2d(size, COLOR, Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | Usage::COPY_SRC));
         Ok(Self { size, resolved, color: sampled(COLOR), depth: sampled(DEPTH) })
     }
 
@@ -63,7 +65,8 @@ pub(super) struct ShadowMap {
 
 impl ShadowMap {
     pub fn new(gpu: &Bindings) -> Self {
-        let depth = gpu.texture(&flat([SHADOW_SIDE; 2], DEPTH, Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING));
+        let depth =
+            gpu.texture(&texture_2d([SHADOW_SIDE; 2], DEPTH, Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING));
         let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,

@@ -3,9 +3,11 @@
 use glam::camera::rh::{proj::directx, view};
 use glam::{Mat4, Vec3};
 
-use super::layout::{self, Crowd};
+use super::camera::Camera;
+use super::crowd::Crowd;
+use super::shot::Shot;
+use super::subject::Subject;
 use super::targets::SHADOW_SIDE;
-use super::{Camera, Shot, Subject};
 use crate::error::Result;
 
 /// Twin of `Scene` in `shaders/stage/scene.wgsl`.
@@ -21,9 +23,11 @@ pub(super) struct Uniforms {
     shadow_texel: f32,
     origin: [f32; 3],
     scale: f32,
-    pool: [f32; 3],
+    floor_light: [f32; 3],
     grid_step: f32,
-    grid_origin: [f32; 4],
+    grid_origin: [f32; 2],
+    isolated_part: u32,
+    padding: u32,
     heat: [[f32; 4]; 5],
 }
 
@@ -31,29 +35,31 @@ impl Uniforms {
     /// For each view of a picture of `size` pixels.
     pub fn new(subject: &Subject, shot: &Shot, crowd: &Crowd, size: [u32; 2]) -> Result<Self> {
         let (reel, space, camera) = (subject.reel(), subject.space(), shot.camera);
-        let [width, height] = shot.panel(size).map(|side| side as f32);
+        let [width, height] = shot.view_size(size).map(|side| side as f32);
         let [right, up, back] = camera.axes();
-        let (focus, distance) = (space.place(shot.focus(subject)?), camera.distance * space.scale);
+        let (focus, distance) = (space.transform(shot.focus(subject)?), camera.distance * space.scale);
         let eye = focus + back * distance;
-        let lens = directx::perspective_infinite_reverse(2.0 * Camera::SLOPE.atan(), width / height, distance / 100.0);
-        let rays = [right * Camera::SLOPE * width / height, up * Camera::SLOPE, -back];
+        // Depth is reversed and has no far plane, and the near one comes along as the camera closes in.
+        let projection =
+            directx::perspective_infinite_reverse(2.0 * Camera::TAN_HALF_FOV.atan(), width / height, distance / 100.0);
+        let rays = [right * Camera::TAN_HALF_FOV * width / height, up * Camera::TAN_HALF_FOV, -back];
 
         let bounds = match shot.copies() {
-            1 => layout::pose_bounds(reel, &shot.instance)?,
+            1 => subject.framed(shot.isolated_part()).pose_bounds(&shot.instance)?,
             _ => crowd.around(reel.bounds(shot.instance.playhead.clip)?),
         };
         // The sun turns with the camera, so no side of the mesh is always in the dark.
         let sun = Camera { yaw: camera.yaw - 52.0, pitch: 47.0, ..camera }.axes();
         let (sun_projection, shadow_texel) =
-            sun_projection(sun, space.place(bounds.center()), bounds.diagonal() * space.scale);
+            sun_projection(sun, space.transform(bounds.center()), bounds.diagonal() * space.scale);
 
         // The grid's lines lie on round numbers of the mesh's units.
         let step = 10f64.powf((0.15 / f64::from(space.scale)).log10().round());
         let [grid_x, _, grid_z] =
             space.origin.to_array().map(|at| -f64::from(at).rem_euclid(5.0 * step) as f32 * space.scale);
-        let pool_radius = (0.75 * distance).max(1.0);
+        let light_radius = (0.75 * distance).max(1.0);
         Ok(Self {
-            view_projection: (lens * view::look_to_mat4(eye, -back, up)).to_cols_array_2d(),
+            view_projection: (projection * view::look_to_mat4(eye, -back, up)).to_cols_array_2d(),
             sun_projection: sun_projection.to_cols_array_2d(),
             rays: rays.map(|ray| ray.extend(0.0).into()),
             eye: eye.into(),
@@ -62,9 +68,11 @@ impl Uniforms {
             shadow_texel: if shot.shadows { shadow_texel } else { 0.0 },
             origin: space.origin.into(),
             scale: space.scale,
-            pool: [focus.x, focus.z, if shot.floor { pool_radius.recip() } else { 0.0 }],
+            floor_light: [focus.x, focus.z, if shot.floor { light_radius.recip() } else { 0.0 }],
             grid_step: step as f32 * space.scale,
-            grid_origin: [grid_x, grid_z, 0.0, 0.0],
+            grid_origin: [grid_x, grid_z],
+            isolated_part: shot.isolated_part().map_or(u32::MAX, |part| part as u32),
+            padding: 0,
             heat: Shot::HEAT.map(|[r, g, b]| [r, g, b, 255].map(|value| f32::from(value) / 255.0)),
         })
     }
@@ -72,10 +80,12 @@ impl Uniforms {
 
 /// The sun's view of a ball, and the side of one of its texels. The view grows in steps and moves by
 /// whole texels, so the edges of shadows do not crawl as the mesh moves.
-fn sun_projection([right, up, back]: [Vec3; 3], middle: Vec3, diameter: f32) -> (Mat4, f32) {
-    let side = (((1.02 * diameter).max(1e-3).log2() * 2.0).ceil() / 2.0).exp2();
+fn sun_projection([right, up, back]: [Vec3; 3], centre: Vec3, diameter: f32) -> (Mat4, f32) {
+    let half_octaves = (2.0 * (1.02 * diameter).max(1e-3).log2()).ceil();
+    let side = (half_octaves / 2.0).exp2();
     let texel = side / SHADOW_SIDE as f32;
-    let middle: Vec3 = [right, up, back].map(|axis| axis * (middle.dot(axis) / texel).round() * texel).iter().sum();
+    let snapped_along = |axis: Vec3| axis * (centre.dot(axis) / texel).round() * texel;
+    let centre = snapped_along(right) + snapped_along(up) + snapped_along(back);
     let half = side / 2.0;
-    (directx::orthographic(-half, half, -half, half, -half, half) * view::look_to_mat4(middle, -back, up), texel)
+    (directx::orthographic(-half, half, -half, half, -half, half) * view::look_to_mat4(centre, -back, up), texel)
 }

@@ -4,10 +4,18 @@ use std::path::PathBuf;
 
 use eframe::egui::{self, Event, Key, Modifiers};
 
-use super::Content;
-use super::dialog::Purpose;
+use super::content::Content;
 use crate::gpu::Path;
 use crate::stage::Shading;
+
+/// What files are asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Open,
+    OpenFolder,
+    Source,
+    Save,
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Action {
@@ -26,6 +34,9 @@ pub(super) enum Action {
     ToEnd,
     CycleClip(isize),
     Frame,
+    /// One part, or all.
+    SelectPart(Option<usize>),
+    ToggleIsolate,
     Shade(Shading),
     ToggleSideBySide,
     ShowWorst,
@@ -52,6 +63,7 @@ pub(super) fn from_keys(input: &mut egui::InputState) -> Vec<Action> {
         (plain, Key::ArrowUp, Action::CycleClip(-1)),
         (plain, Key::ArrowDown, Action::CycleClip(1)),
         (plain, Key::F, Action::Frame),
+        (plain, Key::I, Action::ToggleIsolate),
         (plain, Key::S, Action::ToggleSideBySide),
         (plain, Key::W, Action::ShowWorst),
         (plain, Key::H, Action::TogglePanels),
@@ -59,7 +71,8 @@ pub(super) fn from_keys(input: &mut egui::InputState) -> Vec<Action> {
     ];
     let digits = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
     let shadings = digits.into_iter().zip(Shading::ALL).map(|(key, &shading)| (plain, key, Action::Shade(shading)));
-    let (bindings, mut actions): (Vec<_>, _) = (bindings.into_iter().chain(shadings).collect(), Vec::new());
+    let bindings: Vec<_> = bindings.into_iter().chain(shadings).collect();
+    let mut actions = Vec::new();
     input.events.retain(|event| {
         let &Event::Key { key, modifiers, pressed: true, .. } = event else { return true };
         let bound = bindings.iter().find(|(wanted, known, _)| *known == key && modifiers.matches_logically(*wanted));
@@ -78,7 +91,8 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("Drag", "Orbit"),
     ("Right drag, Shift drag", "Pan"),
     ("Scroll, pinch", "Zoom"),
-    ("F, double click", "Frame the clip"),
+    ("F, double click", "Frame the clip, or the selected part"),
+    ("I", "Draw the selected part alone"),
     ("1 to 6", "The shadings"),
     ("S", "Source and reel side by side"),
     ("W", "The worst frame and vertex"),

@@ -7,36 +7,27 @@ use std::time::Duration;
 use eframe::egui;
 use eframe::egui_wgpu::RenderState;
 
-use super::action::{self, Action};
+use super::action::{self, Action, Purpose};
 use super::content::Content;
-use super::dialog::{Dialog, Purpose};
-use super::document::Document;
+use super::document::{Document, Loaded};
+use super::inspect;
 use super::scene::Scene;
 use super::task::Task;
-use super::ui::{self, BenchmarkWindow, Notices};
+use super::ui::dialog::Dialog;
+use super::ui::panels::Panels;
+use super::ui::theme;
 use crate::error::Result;
 use crate::stage::{Shading, Shot, Stage};
-
-/// What a worker thread hands back.
-pub(super) enum Loaded {
-    /// Another animation.
-    Other(Document),
-    /// The one on show, encoded again or joined by its source.
-    Version(Document),
-}
 
 /// The viewer's user interface. It sets the style of the egui context that it is shown in.
 pub struct Viewer {
     gpu: RenderState,
-    pub(super) scene: Option<Scene>,
-    pub(super) loading: Option<Task<Loaded>>,
+    scene: Option<Scene>,
+    loading: Option<Task<Loaded>>,
     saving: Option<Task<PathBuf>>,
     dialog: Option<Dialog>,
-    pub(super) benchmark: BenchmarkWindow,
-    pub(super) notices: Notices,
-    pub(super) actions: Vec<Action>,
-    pub(super) shows_panels: bool,
-    pub(super) shows_help: bool,
+    pub(super) panels: Panels,
+    actions: Vec<Action>,
     /// Whether files are asked for by the system's dialogs, and not by a typed path.
     pub(super) system_dialogs: bool,
     is_styled: bool,
@@ -55,11 +46,8 @@ impl Viewer {
             loading: None,
             saving: None,
             dialog: None,
-            benchmark: BenchmarkWindow::default(),
-            notices: Notices::default(),
+            panels: Panels::default(),
             actions: Vec::new(),
-            shows_panels: true,
-            shows_help: false,
             system_dialogs: false,
             is_styled: false,
             was_moving: false,
@@ -74,7 +62,7 @@ impl Viewer {
 
     /// Whether it is opening, encoding, saving or running the benchmark.
     pub fn is_busy(&self) -> bool {
-        self.loading.is_some() || self.saving.is_some() || self.benchmark.is_running()
+        self.loading.is_some() || self.saving.is_some() || self.panels.benchmark.is_running()
     }
 
     /// What draws the open reel, and the shot that it draws.
@@ -85,18 +73,21 @@ impl Viewer {
     /// Runs one frame, and fills `ui`. It asks for the next only while something moves.
     pub fn ui(&mut self, ui: &mut egui::Ui) {
         let ctx = ui.ctx().clone();
-        if !std::mem::replace(&mut self.is_styled, true) {
-            ui::theme::apply(&ctx);
+        if !self.is_styled {
+            self.is_styled = true;
+            theme::apply(&ctx);
             ui.set_style(ctx.global_style());
         }
         self.collect();
         self.read_input(&ctx);
         self.act();
         self.tick(&ctx);
-        ui::show(self, ui);
+        self.panels.show(ui, self.scene.as_mut(), self.loading.as_ref(), &mut self.actions);
         self.dialog.take_if(|dialog| !dialog.show(&ctx, &mut self.actions));
 
-        let is_moving = |scene: &Scene| (scene.is_running() && !self.benchmark.is_running()) || scene.rig.is_moving();
+        let is_moving = |scene: &Scene| {
+            (scene.is_running() && !self.panels.benchmark.is_running()) || scene.camera_control.is_moving()
+        };
         self.was_moving = self.scene.as_ref().is_some_and(|scene| is_moving(scene) || scene.scrubbing);
         if self.was_moving || !self.actions.is_empty() {
             ctx.request_repaint();
@@ -114,29 +105,31 @@ impl Viewer {
 
     /// Takes in what the workers have finished.
     fn collect(&mut self) {
-        if let Some(Err(error)) = Task::finish(&mut self.loading).map(|loaded| self.take_in(loaded?)) {
-            self.notices.error(&error);
+        if let Some(loaded) = Task::finish(&mut self.loading)
+            && let Err(error) = loaded.and_then(|loaded| self.show_loaded(loaded))
+        {
+            self.panels.notices.error(&error);
         }
         match Task::finish(&mut self.saving) {
-            Some(Ok(path)) => self.notices.success(format!("Saved {}", path.display())),
-            Some(Err(error)) => self.notices.error(&error),
+            Some(Ok(path)) => self.panels.notices.success(format!("Saved {}", path.display())),
+            Some(Err(error)) => self.panels.notices.error(&error),
             None => {}
         }
-        if let Err(error) = self.benchmark.collect() {
-            self.notices.error(&error);
+        if let Err(error) = self.panels.benchmark.collect() {
+            self.panels.notices.error(&error);
         }
     }
 
-    fn take_in(&mut self, loaded: Loaded) -> Result<()> {
+    fn show_loaded(&mut self, loaded: Loaded) -> Result<()> {
         let scene = match (loaded, &mut self.scene) {
             (Loaded::Version(document), Some(scene)) => scene.add_version(document).map(|()| scene)?,
             (Loaded::Version(document) | Loaded::Other(document), slot) => {
                 let scene = slot.insert(Scene::new(&self.gpu, document)?);
-                self.benchmark = BenchmarkWindow::default();
+                self.panels.benchmark = Default::default();
                 scene
             }
         };
-        self.notices.replace_with_warnings(&scene.document.warnings);
+        self.panels.notices.replace_with_warnings(&scene.document.warnings);
         Ok(())
     }
 
@@ -153,7 +146,7 @@ impl Viewer {
     }
 
     fn tick(&mut self, ctx: &egui::Context) {
-        let Some(scene) = self.scene.as_mut().filter(|_| self.was_moving && !self.benchmark.is_running()) else {
+        let Some(scene) = self.scene.as_mut().filter(|_| self.was_moving && !self.panels.benchmark.is_running()) else {
             return;
         };
         let seconds = ctx.input(|input| input.unstable_dt);
@@ -169,7 +162,7 @@ impl Viewer {
     fn act(&mut self) {
         for action in std::mem::take(&mut self.actions) {
             if let Err(error) = self.apply(action) {
-                self.notices.error(&error);
+                self.panels.notices.error(&error);
             }
         }
     }
@@ -178,8 +171,8 @@ impl Viewer {
         match (action, &mut self.scene) {
             (Action::Open(content), _) => self.open(content),
             (Action::Cancel, _) => self.loading = None,
-            (Action::TogglePanels, _) => self.shows_panels ^= true,
-            (Action::ToggleHelp, _) => self.shows_help ^= true,
+            (Action::TogglePanels, _) => self.panels.hides_sides ^= true,
+            (Action::ToggleHelp, _) => self.panels.shows_help ^= true,
             (Action::Choose(Purpose::Save | Purpose::Source), None) => {}
             (Action::Choose(purpose), scene) => {
                 let document = scene.as_ref().map(|scene| &scene.document);
@@ -207,13 +200,15 @@ impl Viewer {
                 self.saving = Some(Task::spawn("Saving", move |_| reel.save(&path).map(|()| path)));
             }
             (Action::ShowVersion(index), Some(scene)) => {
-                scene.versions.get(index).cloned().map_or(Ok(()), |version| scene.show(version))?
+                if let Some(version) = scene.versions.get(index).cloned() {
+                    scene.show(version)?;
+                }
             }
             (Action::SetPath(path), Some(scene)) => {
                 scene.screen.set_path(path)?;
                 scene.frame_times.clear();
             }
-            (Action::ToggleBenchmark, Some(_)) => self.benchmark.toggle(),
+            (Action::ToggleBenchmark, Some(_)) => self.panels.benchmark.toggle(),
             (Action::TogglePlay, Some(scene)) => scene.toggle_play(),
             (Action::Step(frames), Some(scene)) => scene.step(frames),
             (Action::ToStart, Some(scene)) => scene.seek(0.0),
@@ -222,11 +217,13 @@ impl Viewer {
                 scene.playing = false;
             }
             (Action::CycleClip(clips), Some(scene)) => scene.cycle_clip(clips),
-            (Action::Frame, Some(scene)) => scene.rig.frame(),
+            (Action::Frame, Some(scene)) => scene.camera_control.frame(),
             (Action::Shade(Shading::Error) | Action::ToggleSideBySide, Some(scene)) if !scene.has_source() => {}
             (Action::Shade(shading), Some(scene)) => scene.shot.shading = shading,
             (Action::ToggleSideBySide, Some(scene)) => scene.shot.side_by_side ^= true,
-            (Action::ShowWorst, Some(scene)) => scene.show_worst()?,
+            (Action::ShowWorst, Some(scene)) => inspect::show_worst(scene)?,
+            (Action::SelectPart(part), Some(scene)) => inspect::select_part(scene, part)?,
+            (Action::ToggleIsolate, Some(scene)) => scene.shot.isolate ^= scene.shot.part.is_some(),
         }
         Ok(())
     }

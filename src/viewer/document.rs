@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::content::{self, Content};
+use super::part_errors::{self, PartError};
 use crate::animation::{Animation, Comparison, FrameError, compare};
 use crate::encode::{Progress, Settings, encode_into};
 use crate::error::{Error, Result};
@@ -14,6 +15,14 @@ use crate::{Limits, gpu};
 /// A source up to this size is kept in memory, so that scrubbing beside it reads no file.
 const PRELOADED_BYTES: u64 = 1 << 30;
 
+/// What a worker thread hands back.
+pub(super) enum Loaded {
+    /// Another animation.
+    Other(Document),
+    /// The one on show, encoded again or joined by its source.
+    Version(Document),
+}
+
 #[derive(Clone)]
 pub(super) struct Document {
     pub name: String,
@@ -22,7 +31,11 @@ pub(super) struct Document {
     pub subject: Subject,
     /// In its own order of vertices, to encode again.
     pub source: Option<Animation>,
+    /// The size of the files that the source was read from. A demo has none.
+    pub source_bytes: Option<u64>,
     pub comparison: Option<Comparison>,
+    /// One for each part, if there is a source and more than one part.
+    pub part_errors: Vec<PartError>,
     pub gpu_bytes: u64,
     /// For each clip, the times at which another segment takes over.
     pub borders: Vec<Vec<f64>>,
@@ -54,9 +67,9 @@ impl Document {
             ([], Some(first)) => {
                 let path =
                     sources.iter().find(|path| content::has_extension(path, content::CACHES)).unwrap_or(first).clone();
-                let (source, warnings) = read(sources, options, &progress.part(0.0, 0.1))?;
-                let reel = encode(&source, &Settings::default(), &progress.part(0.1, 1.0))?;
-                Ok(Self::new(name, Some(path), &reel, limits)?.beside(source)?.warned(warnings))
+                let files = read(sources, options, &progress.part(0.0, 0.1))?;
+                let reel = encode(&files.animation, &Settings::default(), &progress.part(0.1, 1.0))?;
+                Self::new(name, Some(path), &reel, limits)?.beside_files(files)
             }
             _ => Err(Error::argument("open one reel, one source, or one reel with its source")),
         }
@@ -64,15 +77,15 @@ impl Document {
 
     /// The same reel, beside the source that it was made from.
     pub fn with_source(self, paths: Vec<PathBuf>, options: ReadOptions, progress: &Progress) -> Result<Self> {
-        let (source, warnings) = read(paths, options, &progress.part(0.0, 0.8))?;
-        Ok(self.beside(source)?.warned(warnings))
+        self.beside_files(read(paths, options, &progress.part(0.0, 0.8))?)
     }
 
     /// Another reel of the same source.
     pub fn encoded_again(&self, settings: &Settings, progress: &Progress) -> Result<Self> {
         let source = self.source.clone().ok_or_else(|| Error::argument("encoding again needs the reel's source"))?;
         let reel = encode(&source, settings, progress)?;
-        Self::new(self.name.clone(), self.path.clone(), &reel, self.limits)?.beside(source)
+        let document = Self::new(self.name.clone(), self.path.clone(), &reel, self.limits)?.beside(source)?;
+        Ok(Self { source_bytes: self.source_bytes, ..document })
     }
 
     fn new(name: String, path: Option<PathBuf>, reel: &Reel, limits: Limits) -> Result<Self> {
@@ -85,13 +98,29 @@ impl Document {
         }
         let (subject, gpu_bytes) = (Subject::with_limits(reel, &limits)?, gpu::gpu_bytes(reel)?);
         let warnings = subject.warnings().to_vec();
-        Ok(Self { name, path, subject, source: None, comparison: None, gpu_bytes, borders, warnings, limits })
+        Ok(Self {
+            name,
+            path,
+            subject,
+            source: None,
+            source_bytes: None,
+            comparison: None,
+            part_errors: Vec::new(),
+            gpu_bytes,
+            borders,
+            warnings,
+            limits,
+        })
     }
 
     fn beside(mut self, source: Animation) -> Result<Self> {
         self.subject = self.subject.with_source(&source)?;
         let decoded = self.reel().animation()?;
-        let comparison = compare(self.subject.source().unwrap_or(&source), &decoded)?;
+        let matched = self.subject.source().unwrap_or(&source);
+        let comparison = compare(matched, &decoded)?;
+        if self.reel().mesh().parts.len() > 1 {
+            self.part_errors = part_errors::measure(&self.subject, matched)?;
+        }
         if comparison.max_error > f64::from(1.01 * self.reel().max_error() + 1e-6 * self.reel().size()) {
             let [found, recorded] = [comparison.max_error, self.reel().max_error().into()].map(crate::readable::figure);
             self.warnings.push(format!(
@@ -102,13 +131,21 @@ impl Document {
         Ok(Self { source: Some(source), comparison: Some(comparison), ..self })
     }
 
-    fn warned(mut self, warnings: Vec<String>) -> Self {
-        self.warnings.extend(warnings);
-        self
+    fn beside_files(self, files: SourceFiles) -> Result<Self> {
+        let mut document = self.beside(files.animation)?;
+        document.source_bytes = Some(files.bytes);
+        document.warnings.extend(files.warnings);
+        Ok(document)
     }
 
     pub fn reel(&self) -> &Reel {
         self.subject.reel()
+    }
+
+    /// A frame's number in the source, or else its index.
+    pub fn frame_number(&self, clip: usize, frame: usize) -> f64 {
+        let number = self.source.as_ref().and_then(|source| source.clips()[clip].frame_numbers.get(frame));
+        number.map_or(frame as f64, |number| (100.0 * number).round() / 100.0)
     }
 
     /// The errors in each frame of a clip. Empty without a source.
@@ -124,13 +161,26 @@ pub(super) fn encode(source: &Animation, settings: &Settings, progress: &Progres
     Reel::from_bytes(bytes)
 }
 
-/// A source, and what was dropped or guessed in reading it.
-fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) -> Result<(Animation, Vec<String>)> {
+/// A source that was read from files.
+struct SourceFiles {
+    animation: Animation,
+    bytes: u64,
+    /// What was dropped or guessed in reading it.
+    warnings: Vec<String>,
+}
+
+fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) -> Result<SourceFiles> {
     content::pair_with_mesh(&mut paths, &mut options)?;
     let source = formats::read_with(&paths, &options)?;
-    let (warnings, total) = (source.warnings().to_vec(), source.frame_count());
+    let warnings = source.warnings().to_vec();
+    Ok(SourceFiles { animation: preloaded(source, progress)?, bytes: formats::source_bytes(&paths), warnings })
+}
+
+/// `source` with its frames in memory, if they fit.
+fn preloaded(source: Animation, progress: &Progress) -> Result<Animation> {
+    let total = source.frame_count();
     if 12 * source.mesh().vertex_count as u64 * total as u64 > PRELOADED_BYTES {
-        return Ok((source, warnings));
+        return Ok(source);
     }
     let (mut clips, mut done) = (Vec::new(), 0);
     for (index, clip) in source.clips().iter().enumerate() {
@@ -145,5 +195,5 @@ fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) 
         positions.copy_from_slice(&clips[clip][frame]);
         Ok(())
     };
-    Ok((source.with_frames(from_memory), warnings))
+    Ok(source.with_frames(from_memory))
 }

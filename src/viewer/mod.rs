@@ -11,14 +11,16 @@
 
 mod action;
 mod app;
+mod camera_control;
 mod content;
-mod dialog;
 mod document;
-mod rig;
+mod inspect;
+mod part_errors;
 mod scene;
 mod screen;
 mod task;
 mod transport;
+mod tuning;
 mod ui;
 mod window;
 

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use eframe::egui_wgpu::RenderState;
 use glam::Vec3;
 
+use super::camera_control::CameraControl;
 use super::document::Document;
-use super::rig::Rig;
 use super::screen::Screen;
-use super::ui::Tuning;
+use super::tuning::Tuning;
 use crate::animation::FrameError;
 use crate::error::Result;
-use crate::stage::{Camera, Shading, Shot};
+use crate::stage::Shot;
 
 pub(super) struct Scene {
     pub document: Rc<Document>,
@@ -21,7 +21,7 @@ pub(super) struct Scene {
     pub tuning: Tuning,
     pub shot: Shot,
     pub screen: Screen,
-    pub rig: Rig,
+    pub camera_control: CameraControl,
     pub playing: bool,
     /// Whether the timeline is being dragged. The clock waits meanwhile.
     pub scrubbing: bool,
@@ -45,7 +45,7 @@ impl Scene {
             tuning: Tuning::of(document.reel()),
             document,
             shot,
-            rig: Rig::default(),
+            camera_control: CameraControl::default(),
             playing: true,
             scrubbing: false,
             fade_seconds: 0.3,
@@ -87,33 +87,5 @@ impl Scene {
             self.frame_times.pop_front();
         }
         self.frame_times.push_back(seconds);
-    }
-
-    /// Pauses on the frame with the largest error, and turns the camera to its vertex.
-    pub fn show_worst(&mut self) -> Result<()> {
-        let document = self.document.clone();
-        let Some(&worst) = document.comparison.as_ref().and_then(|found| found.worst_frame()) else { return Ok(()) };
-        self.playing = false;
-        self.select_clip(worst.clip);
-        self.seek(self.clip().times[worst.frame]);
-        (self.shot.shading, self.shot.instance.max_rank) = (Shading::Error, usize::MAX);
-
-        let (reel, vertex) = (document.reel(), worst.worst_vertex);
-        let positions = self.shot.instance.positions(reel)?;
-        let around = reel.mesh().triangles.iter().filter(|triangle| triangle.contains(&(vertex as u32)));
-        let corners = around.map(|triangle| triangle.map(|corner| Vec3::from(positions[corner as usize])));
-        let normal: Vec3 = corners.map(|[a, b, c]| (b - a).cross(c - a)).sum();
-        let (point, camera) = (Vec3::from(positions[vertex]), self.shot.camera);
-        let facing = normal.try_normalize().unwrap_or(camera.axes()[2]);
-        let travel = self.shot.focus(&document.subject)? - Vec3::from(camera.target);
-        self.rig.glide_to(Camera {
-            target: (point - travel).into(),
-            distance: if reel.size().is_normal() { 0.9 * reel.size() } else { camera.distance },
-            yaw: facing.x.atan2(facing.z).to_degrees(),
-            pitch: facing.y.clamp(-1.0, 1.0).asin().to_degrees().clamp(-45.0, 60.0),
-            ..camera
-        });
-        self.marked = Some((worst, point));
-        Ok(())
     }
 }

@@ -35,7 +35,8 @@ impl Screen {
 
     pub fn set_path(&mut self, path: Path) -> Result<()> {
         let RenderState { adapter, device, queue, .. } = &self.gpu;
-        (self.stage, self.drawn) = (Stage::new(adapter, device, queue, Some(path), self.stage.subject())?, None);
+        self.stage = Stage::new(adapter, device, queue, Some(path), self.stage.subject())?;
+        self.drawn = None;
         Ok(())
     }
 
@@ -71,9 +72,10 @@ impl Screen {
 
     /// Draws, unless the picture would be the same. One that fails is not tried again either.
     pub fn draw(&mut self, shot: &Shot, size: [u32; 2]) -> Result<()> {
-        if self.drawn.replace((*shot, size)) == self.drawn {
+        if self.drawn == Some((*shot, size)) {
             return Ok(());
         }
+        self.drawn = Some((*shot, size));
         let view = self.stage.draw(shot, size)?;
         let (mut renderer, filter) = (self.gpu.renderer.write(), wgpu::FilterMode::Linear);
         match &mut self.texture {
@@ -92,6 +94,8 @@ impl Screen {
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        self.texture().inspect(|id| self.gpu.renderer.write().free_texture(id));
+        if let Some(id) = self.texture() {
+            self.gpu.renderer.write().free_texture(&id);
+        }
     }
 }

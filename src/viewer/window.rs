@@ -6,7 +6,9 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use eframe::egui::{self, ViewportBuilder, ViewportCommand};
 use eframe::egui_wgpu::{RenderState, SurfaceConfig, WgpuConfiguration, WgpuSetupCreateNew};
 
-use super::{Content, Viewer, ui};
+use super::app::Viewer;
+use super::content::Content;
+use super::ui;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Opens the viewer's window, and returns when it is closed. Call it on the main thread.
@@ -74,7 +76,7 @@ impl Window {
 impl eframe::App for Window {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         if let Ok(cause) = self.failures.try_recv() {
-            self.viewer.notices.error(&Error::new(ErrorKind::Gpu, format!("the GPU failed: {cause}")));
+            self.viewer.panels.notices.error(&Error::new(ErrorKind::Gpu, format!("the GPU failed: {cause}")));
         }
         self.viewer.ui(ui);
         let title = self.viewer.title();

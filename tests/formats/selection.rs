@@ -82,3 +82,18 @@ fn a_rate_resamples_a_scene_and_keeps_its_duration() {
         assert_eq!(times, [0.0, 0.1, 0.2, 0.3, 0.32], "{file}");
     }
 }
+
+#[test]
+fn frames_keep_the_numbers_that_their_program_gave_them() {
+    for name in ["stage.abc", "stage.fbx"] {
+        let whole = formats::read(fixture(name)).unwrap();
+        let numbers = &whole.clips()[0].frame_numbers;
+        assert_eq!((numbers.len(), &numbers[..2]), (whole.clips()[0].frame_count(), &[1001.0, 1002.0][..]), "{name}");
+    }
+    let mut options = formats::ReadOptions::default();
+    options.frames = Some(3..5);
+    assert_eq!(
+        formats::read_with(&[fixture("stage.abc")], &options).unwrap().clips()[0].frame_numbers,
+        [1004.0, 1005.0]
+    );
+}

@@ -4,7 +4,7 @@ use meshreel::animation::{AlphaMode, Image, Material, Surface};
 use meshreel::stage::Subject;
 use meshreel::{Limits, Reel, Settings};
 
-use super::{at, draw, head_on, is_backdrop, leaning, squares};
+use super::{at, draw, head_on, is_backdrop, leaning, squares, subject_of};
 
 /// Red and green on top, and blue and clear below.
 fn quarters() -> Vec<u8> {
@@ -116,4 +116,24 @@ fn a_damaged_or_oversized_image_leaves_the_base_colour_and_a_warning() {
         );
         assert!(quarter_colors(&subject).iter().all(|&color| is_mostly(1, color)));
     }
+}
+
+#[test]
+fn parts_without_a_colour_get_one_each_and_can_be_drawn_alone() {
+    let mut mesh = squares(2);
+    mesh.parts = vec!["front".into(), "back".into()];
+    mesh.surfaces = (0..2).map(|part| Surface { triangles: 2 * part..2 * part + 2, part, material: None }).collect();
+    let subject = subject_of(&leaning(mesh, |_, point| point));
+    let mut shot = head_on(&subject);
+    let both = at(&draw(&subject, &shot), 0.5, 0.5);
+    shot.isolate = true;
+    let [front, back] = [0, 1].map(|part| {
+        shot.part = Some(part);
+        at(&draw(&subject, &shot), 0.5, 0.5)
+    });
+    assert_eq!(front, both);
+    assert!(
+        !is_backdrop(back) && (0..3).any(|channel| (front[channel] - back[channel]).abs() > 30),
+        "{front:?} {back:?}"
+    );
 }

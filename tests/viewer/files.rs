@@ -35,7 +35,7 @@ impl Person {
     }
 
     /// Replaces the text of a field, and presses Enter.
-    fn enter(&mut self, name: &str, text: &str) {
+    pub(super) fn enter(&mut self, name: &str, text: &str) {
         self.widget(name).focus();
         self.harness.run_steps(2);
         self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);

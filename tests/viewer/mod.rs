@@ -2,6 +2,7 @@
 
 mod files;
 mod looking;
+mod parts;
 mod person;
 mod playing;
 

@@ -95,7 +95,7 @@ def shader_cost(bench: Bench) -> Rows:
     def row(name: str, flags: str = "") -> tuple[float, list[str]]:
         info: dict[str, Any] = bench.encode(name, flags)
         module = run(bench.binary, "shader", info["path"], "--lang", "wgsl").decode()
-        cost = Compiled.of(bench, module + shader("reel").replace("REEL_FUNCTION", "reel_vertex"))
+        cost = Compiled.of(bench, module + shader("reel"))
         executed = cost.executed(info["loop_turns"])
         ratio = executed / full.instructions
         reads = [f"{info['fetches']:.0f}", str(info["dependent_fetches"]), f"{bench.gpu_bpvf(name, flags):.1f}"]

@@ -73,7 +73,7 @@ fn write(demo: Demo, path: &Path) -> Result<()> {
     } else {
         let (subject, mut shot) = (Subject::new(&reel)?, Shot::default());
         shot.frame_clip(&subject, render::GIF_SIZE)?;
-        render::film(&subject, shot, render::GIF_SIZE, render::GIF_FPS, None, path)?;
+        render::write_gif(&subject, shot, render::GIF_SIZE, render::GIF_FPS, None, path)?;
     }
     report::text(format_args!("Wrote {}", std::path::absolute(path)?.display()))
 }

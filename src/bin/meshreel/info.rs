@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use meshreel::animation::Clip;
 use meshreel::runtime::Cost;
 use meshreel::{Reel, Result};
 use serde_json::{Value, json};
@@ -55,11 +56,14 @@ pub struct Figures<'a> {
     reel: &'a Reel,
     cost: Cost,
     vat_bytes: u64,
+    /// With the normal packed into the position's alpha: 64 bpvf.
+    lean_vat_bytes: u64,
 }
 
 impl<'a> Figures<'a> {
     pub fn of(reel: &'a Reel) -> Result<Self> {
-        Ok(Self { reel, cost: Cost::of(reel)?, vat_bytes: meshreel::gpu::vat_bytes(reel) })
+        let vat_bytes = meshreel::gpu::vat_bytes(reel);
+        Ok(Self { reel, cost: Cost::of(reel)?, vat_bytes, lean_vat_bytes: vat_bytes / 2 })
     }
 
     pub fn rows(&self) -> Vec<(&'static str, String)> {
@@ -96,10 +100,10 @@ impl<'a> Figures<'a> {
             (
                 "GPU memory",
                 format!(
-                    "{}, {} bpvf; a VAT takes {}",
+                    "{}, {} bpvf; a lean VAT takes {}, 64 bpvf",
                     bytes(self.cost.gpu_bytes),
                     figure(gpu_bpvf),
-                    bytes(self.vat_bytes)
+                    bytes(self.lean_vat_bytes)
                 ),
             ),
             (
@@ -114,7 +118,15 @@ impl<'a> Figures<'a> {
 
     pub fn json(&self) -> Value {
         let (reel, mesh) = (self.reel, self.reel.mesh());
-        let clip = |(index, clip): (usize, &meshreel::animation::Clip)| json!({ "name": clip.name, "frames": clip.frame_count(), "seconds": clip.duration(), "fps": clip.fps(), "closed": reel.is_closed(index) });
+        let clip = |(index, clip): (usize, &Clip)| {
+            json!({
+                "name": clip.name,
+                "frames": clip.frame_count(),
+                "seconds": clip.duration(),
+                "fps": clip.fps(),
+                "closed": reel.is_closed(index),
+            })
+        };
         json!({
             "method": reel.method().name(),
             "vertices": mesh.vertex_count,
@@ -133,6 +145,7 @@ impl<'a> Figures<'a> {
             "sections": reel.section_bytes().into_iter().collect::<Value>(),
             "gpu_bytes": self.cost.gpu_bytes,
             "vat_bytes": self.vat_bytes,
+        "lean_vat_bytes": self.lean_vat_bytes,
             "loop_turns": self.cost.loop_turns,
             "relative_instructions": self.cost.relative_instructions,
             "fetches": self.cost.fetches,

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use meshreel::Result;
 use meshreel::animation::Clip;
 use meshreel::gpu::Playhead;
 use meshreel::stage::{Camera, Offscreen, Shading, Shot, Stage, Subject};
+use meshreel::{Error, ErrorKind, Result};
 
 use crate::input::SourceArgs;
 use crate::report;
@@ -71,6 +71,14 @@ pub struct Args {
     /// What the reel was encoded from, for --side-by-side and --shading error. Repeat it for several inputs
     #[arg(long, value_name = "INPUT")]
     source: Vec<PathBuf>,
+
+    /// Frame one part, by name or by index from 0
+    #[arg(long, value_name = "NAME|INDEX")]
+    part: Option<String>,
+
+    /// Draw that part alone
+    #[arg(long, requires = "part")]
+    isolate: bool,
 
     /// Show the source on the left and the reel on the right
     #[arg(long, requires = "source")]
@@ -142,6 +150,16 @@ fn shading() -> impl TypedValueParser<Value = Shading> {
         .map(|name| Shading::ALL.iter().copied().find(|shading| shading.name() == name).unwrap_or_default())
 }
 
+/// The index of the part with this name or, failing that, with this index written in digits.
+fn find_part(parts: &[String], name_or_index: &str) -> Result<usize> {
+    let by_name = parts.iter().position(|part| part == name_or_index);
+    let by_index = name_or_index.parse().ok().filter(|&index| index < parts.len());
+    by_name.or(by_index).ok_or_else(|| {
+        let message = format!("there is no part {name_or_index:?}. `meshreel info --json` lists the parts.");
+        Error::new(ErrorKind::InvalidArgument, message)
+    })
+}
+
 impl Args {
     fn shot(&self, subject: &Subject, size: [u32; 2]) -> Result<Shot> {
         let clips = subject.reel().clips();
@@ -153,12 +171,17 @@ impl Args {
         let mut shot = Shot::default();
         shot.instance.playhead = Playhead::once(clip, self.time.min(clips[clip].duration()));
         shot.instance.max_rank = self.components.unwrap_or(usize::MAX);
-        (shot.shading, shot.crowd, shot.side_by_side) = (self.shading, self.instances as usize, self.side_by_side);
-        (shot.floor, shot.shadows) = (!self.view.no_floor, !self.view.no_shadows);
-        let pitch = if self.instances > 1 { Camera::CROWD_PITCH } else { shot.camera.pitch };
-        (shot.camera.yaw, shot.camera.pitch) =
-            (self.view.yaw as f32, self.view.pitch.map_or(pitch, |pitch| pitch as f32));
-        shot.camera.follow = self.view.follow.map_or_else(|| subject.travels(clip), Ok)?;
+        shot.shading = self.shading;
+        shot.crowd = self.instances as usize;
+        shot.side_by_side = self.side_by_side;
+        shot.floor = !self.view.no_floor;
+        shot.shadows = !self.view.no_shadows;
+        shot.part = self.part.as_deref().map(|name| find_part(&subject.reel().mesh().parts, name)).transpose()?;
+        shot.isolate = self.isolate;
+        let default_pitch = if self.instances > 1 { Camera::CROWD_PITCH } else { shot.camera.pitch };
+        shot.camera.yaw = self.view.yaw as f32;
+        shot.camera.pitch = self.view.pitch.map_or(default_pitch, |pitch| pitch as f32);
+        shot.camera.follow = self.view.follow.map_or_else(|| shot.travels(subject), Ok)?;
         if is_named(&self.output, "gif") {
             shot.frame_clip(subject, size)?
         } else {
@@ -170,7 +193,7 @@ impl Args {
 }
 
 /// Writes a GIF that loops from `first` on, for `seconds` or else once round. Returns its number of frames.
-pub fn film(
+pub fn write_gif(
     subject: &Subject,
     mut first: Shot,
     size: [u32; 2],
@@ -211,7 +234,7 @@ pub fn run(args: Args) -> Result<()> {
     let size @ [width, height] = args.size.unwrap_or(if is_gif { GIF_SIZE } else { [1280, 720] });
     let (shot, name) = (args.shot(&subject, size)?, args.output.display());
     if is_gif {
-        let frames = report::count(film(&subject, shot, size, args.gif_fps, args.duration, &args.output)?);
+        let frames = report::count(write_gif(&subject, shot, size, args.gif_fps, args.duration, &args.output)?);
         report::text(format_args!("Wrote {name}: {width}x{height}, {frames} frames"))?;
     } else {
         Offscreen::new(&subject)?.save_png(&shot, size, &args.output)?;

@@ -26,6 +26,8 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
     let archive = Archive::open(&ogawa)?;
     let (scene, shapes) = Scene::read(&archive, context)?;
     let (mut clip, times) = clip(&scene, file::stem(path), context)?;
+    let own_rate = archive.top.metadata.get("FramesPerTimeUnit").parse().unwrap_or(0.0);
+    timeline::number_frames(&mut clip, &times, own_rate);
 
     let (mut builder, mut kept) = (MeshBuilder::default(), Vec::new());
     for shape in shapes {

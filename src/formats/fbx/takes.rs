@@ -161,7 +161,8 @@ fn sample(
     keys.smooth.extend(cached);
     let own_rate = timeline::true_rate(scene.settings.frames_per_second);
     let default_fps = if (1.0..=1000.0).contains(&own_rate) { own_rate } else { DEFAULT_FPS };
-    let (clip, times) = rig_times::sample_at_keys(name, span, default_fps, &keys, context)?;
+    let (mut clip, times) = rig_times::sample_at_keys(name, span, default_fps, &keys, context)?;
+    timeline::number_frames(&mut clip, &times, own_rate);
     Ok((clip, Take { curves, animated, times }))
 }
 

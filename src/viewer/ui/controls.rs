@@ -4,7 +4,7 @@ use eframe::egui::{
     Align2, Checkbox, ComboBox, DragValue, FontId, Label, RichText, ScrollArea, Sense, Slider, Ui, pos2, vec2,
 };
 
-use super::{theme, widgets};
+use super::{parts, theme, widgets};
 use crate::gpu::Path;
 use crate::readable::{figure, printable};
 use crate::viewer::action::Action;
@@ -12,27 +12,32 @@ use crate::viewer::scene::Scene;
 
 pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
     clips(scene, ui);
+    parts::show(scene, ui, actions);
     view(scene, ui);
     speed(scene, ui, actions);
 }
 
 fn clips(scene: &mut Scene, ui: &mut Ui) {
-    const ROW: f32 = 22.0;
     widgets::section(ui, "Clips");
     let document = scene.document.clone();
     let clips = document.reel().clips();
-    let height = (ui.ctx().content_rect().height() - 600.0).max(3.5 * ROW);
+    let height = (ui.ctx().content_rect().height() - 600.0).max(3.5 * widgets::LIST_ROW);
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
-        ScrollArea::vertical().id_salt("clips").max_height(height).show_rows(ui, ROW, clips.len(), |ui, rows| {
-            for index in rows {
-                let (name, length) =
-                    (printable(&clips[index].name).replace('\n', " "), format!("{:.2} s", clips[index].duration()));
-                if widgets::list_item(ui, index == scene.shot.instance.playhead.clip, &name, &length).clicked() {
-                    scene.select_clip(index);
+        ScrollArea::vertical().id_salt("clips").max_height(height).show_rows(
+            ui,
+            widgets::LIST_ROW,
+            clips.len(),
+            |ui, rows| {
+                for index in rows {
+                    let (name, length) =
+                        (printable(&clips[index].name).replace('\n', " "), format!("{:.2} s", clips[index].duration()));
+                    if widgets::list_item(ui, index == scene.shot.instance.playhead.clip, &name, length).clicked() {
+                        scene.select_clip(index);
+                    }
                 }
-            }
-        });
+            },
+        );
     });
     if clips.len() > 1 {
         let fade = DragValue::new(&mut scene.fade_seconds).range(0.0..=5.0).speed(0.01).fixed_decimals(2).suffix(" s");
@@ -59,7 +64,7 @@ fn view(scene: &mut Scene, ui: &mut Ui) {
         let slider = widgets::slider(ui, "Instances", Slider::new(&mut shot.crowd, 1..=max_crowd).logarithmic(true));
         let slider = slider.on_hover_text("Copies of the reel, each at its own time, from one upload");
         if slider.on_disabled_hover_text("A comparison with the source shows one copy").changed() {
-            scene.rig.frame();
+            scene.camera_control.frame();
             scene.frame_times.clear();
         }
     });
@@ -69,7 +74,7 @@ fn view(scene: &mut Scene, ui: &mut Ui) {
     });
     let follow = ui.add_enabled(shot.copies() == 1, Checkbox::new(&mut shot.camera.follow, "Camera follows the mesh"));
     if follow.changed() {
-        scene.rig.frame();
+        scene.camera_control.frame();
     }
 }
 

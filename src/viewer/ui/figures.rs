@@ -7,19 +7,10 @@ use crate::gpu;
 use crate::readable::{bytes, count, figure};
 use crate::reel::Reel;
 use crate::viewer::scene::Scene;
-
-/// The size of a reel's frames as three floats a vertex.
-pub fn raw_bytes(reel: &Reel) -> u64 {
-    12 * reel.mesh().vertex_count as u64 * reel.frame_count() as u64
-}
+use crate::viewer::tuning::percent;
 
 pub fn counted(amount: usize, thing: &str) -> String {
     format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" })
-}
-
-/// A distance as a share of the reel's size.
-pub fn percent(reel: &Reel, distance: f32) -> f64 {
-    if reel.size() > 0.0 { 100.0 * f64::from(distance) / f64::from(reel.size()) } else { 0.0 }
 }
 
 /// How `size` compares with `other`, as in "12.0× smaller".
@@ -29,52 +20,44 @@ fn compared(size: u64, other: u64) -> String {
 }
 
 /// The two figures that answer whether a reel will do.
-pub fn verdict(scene: &Scene, ui: &mut Ui) {
-    let (reel, rank) = (scene.document.reel(), scene.shot.instance.max_rank);
-    let error = reel.max_error_at_rank(rank);
-    let tile = |ui: &mut Ui, name: &str, value: String, color: Color32, notes: [(String, &str); 2]| {
-        widgets::section(ui, name);
-        ui.spacing_mut().item_spacing.y = 2.0;
-        ui.label(RichText::new(value).size(26.0).color(color));
-        for (note, hint) in notes {
-            ui.weak(note).on_hover_text(hint);
-        }
-    };
-    ui.columns_const(|[size, loss]| {
-        let notes = [
-            (
-                compared(reel.file_bytes(), raw_bytes(reel)),
-                "Than the frames as floats, at 96 bits per vertex per frame",
-            ),
-            (format!("{} bpvf", figure(reel.bpvf())), "Bits per vertex per frame, counting the whole file"),
-        ];
-        tile(size, "File", bytes(reel.file_bytes()), theme::BRIGHT, notes);
-
-        let is_reduced = rank < reel.max_rank();
-        let second = match is_reduced {
-            true => {
-                (format!("at {}", counted(rank, "component")), "The slider on the left has lowered the level of detail")
-            }
-            false => (
-                format!("KG error {}%", figure(reel.kg_error().into())),
-                "The norm of all errors, over that of the spread about each frame's centroid",
-            ),
-        };
-        let notes = [
-            (
-                format!("{} units", figure(error.into())),
-                "No vertex of any frame is further from the source. Above, as a share of the mesh's size.",
-            ),
-            second,
-        ];
-        tile(
-            loss,
-            "Max error",
-            format!("{}%", figure(percent(reel, error))),
-            if is_reduced { theme::AMBER } else { theme::BRIGHT },
-            notes,
-        );
+pub fn summary(scene: &Scene, ui: &mut Ui) {
+    ui.columns_const(|[size, error]| {
+        file_size(scene, size);
+        max_error(scene, error);
     });
+}
+
+fn headline(ui: &mut Ui, name: &str, value: String, color: Color32) {
+    widgets::section(ui, name);
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.label(RichText::new(value).size(26.0).color(color));
+}
+
+fn file_size(scene: &Scene, ui: &mut Ui) {
+    let reel = scene.document.reel();
+    headline(ui, "File", bytes(reel.file_bytes()), theme::BRIGHT);
+    ui.weak(format!("{} bpvf", figure(reel.bpvf())))
+        .on_hover_text("Bits per vertex per frame, counting the whole file. Plain floats take 96.");
+    if let Some(source_bytes) = scene.document.source_bytes {
+        ui.weak(compared(reel.file_bytes(), source_bytes))
+            .on_hover_text(format!("Than the source's {} on disk", bytes(source_bytes)));
+    }
+}
+
+fn max_error(scene: &Scene, ui: &mut Ui) {
+    let (reel, rank) = (scene.document.reel(), scene.shot.instance.max_rank);
+    let (error, is_reduced) = (reel.max_error_at_rank(rank), rank < reel.max_rank());
+    let color = if is_reduced { theme::AMBER } else { theme::BRIGHT };
+    headline(ui, "Max error", format!("{}%", figure(percent(reel, error))), color);
+    ui.weak(format!("{} units", figure(error.into())))
+        .on_hover_text("No vertex of any frame is further from the source. Above, as a share of the mesh's size.");
+    if is_reduced {
+        ui.weak(format!("at {}", counted(rank, "component")))
+            .on_hover_text("The slider on the left has lowered the level of detail");
+    } else {
+        ui.weak(format!("KG error {}%", figure(reel.kg_error().into())))
+            .on_hover_text("The norm of all errors, over that of the spread about each frame's centroid");
+    }
 }
 
 pub fn details(scene: &Scene, ui: &mut Ui) {
@@ -83,18 +66,23 @@ pub fn details(scene: &Scene, ui: &mut Ui) {
     sections(reel, ui);
 
     widgets::section(ui, "GPU memory");
-    let (own, vat) = (scene.document.gpu_bytes, gpu::vat_bytes(reel));
+    let (own, vat) = (scene.document.gpu_bytes, gpu::vat_bytes(reel) / 2);
     let in_use = format!(
         "With all segments resident. This path and crowd hold {} now.",
         bytes(scene.screen.stage().usage().gpu_bytes)
     );
     for (name, size, color, hint) in [
         ("Reel", own, theme::GREEN, &*in_use),
-        ("VAT", vat, theme::WEAK, "A vertex animation texture of positions and normals in 16-bit floats"),
+        (
+            "Lean VAT",
+            vat,
+            theme::WEAK,
+            "A vertex animation texture of 64 bpvf: 16-bit floats, with the normal in alpha",
+        ),
     ] {
         let row = widgets::fact(ui, name, bytes(size)).on_hover_text(hint).rect;
         let room =
-            Rect::from_x_y_ranges(row.left() + 38.0..=row.right() - 62.0, row.center().y - 4.0..=row.center().y + 4.0);
+            Rect::from_x_y_ranges(row.left() + 64.0..=row.right() - 62.0, row.center().y - 4.0..=row.center().y + 4.0);
         let width = (room.width() * size as f32 / own.max(vat) as f32).max(2.0);
         ui.painter().rect_filled(room.with_max_x(room.left() + width), 2, color);
     }

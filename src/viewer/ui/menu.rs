@@ -4,12 +4,11 @@ use eframe::egui::{Align, Button, Context, Grid, Id, Label, Layout, Modal, RichT
 
 use super::theme;
 use crate::demo::Demo;
-use crate::viewer::action::{Action, HELP};
-use crate::viewer::dialog::Purpose;
-use crate::viewer::{Content, Viewer};
+use crate::viewer::action::{Action, HELP, Purpose};
+use crate::viewer::content::Content;
+use crate::viewer::scene::Scene;
 
-pub fn show(viewer: &mut Viewer, ui: &mut Ui) {
-    let (actions, scene) = (&mut viewer.actions, viewer.scene.as_ref());
+pub fn show(ui: &mut Ui, scene: Option<&Scene>, hides_sides: bool, actions: &mut Vec<Action>) {
     let mut item = |ui: &mut Ui, enabled: bool, button: Button<'_>, action: Action| {
         let response = ui.add_enabled(enabled, button);
         actions.extend(response.clicked().then_some(action));
@@ -37,7 +36,7 @@ pub fn show(viewer: &mut Viewer, ui: &mut Ui) {
             .on_hover_text("Frame rate, memory and file size against the number of clusters");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             item(ui, true, Button::new("Keys"), Action::ToggleHelp);
-            let panels = Button::new(if viewer.shows_panels { "Hide panels" } else { "Show panels" });
+            let panels = Button::new(if hides_sides { "Show panels" } else { "Hide panels" });
             item(ui, scene.is_some(), panels, Action::TogglePanels);
             if let Some(scene) = scene {
                 let name = Label::new(RichText::new(&scene.document.name).color(theme::BRIGHT)).truncate();

@@ -10,7 +10,7 @@ use super::theme;
 use crate::error::Error;
 use crate::readable::printable;
 use crate::viewer::action::Action;
-use crate::viewer::app::Loaded;
+use crate::viewer::document::Loaded;
 use crate::viewer::task::Task;
 
 /// One of each kind at most, so they never bury the picture.
@@ -25,8 +25,8 @@ pub struct Notices {
 /// A message of the library's as a sentence. One that starts with a path keeps its case.
 fn sentence(message: &str) -> String {
     let mut text = printable(message);
-    if text.split(' ').next().is_some_and(|word| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase()))
-    {
+    let first_word = text.split(' ').next().unwrap_or("");
+    if !first_word.is_empty() && first_word.bytes().all(|byte| byte.is_ascii_lowercase()) {
         text[..1].make_ascii_uppercase();
     }
     text

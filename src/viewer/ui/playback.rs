@@ -48,10 +48,11 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
         ui.add_space(8.0);
         settings(scene, ui);
         ui.add_space(8.0);
-        let (last, is_wide) = (scene.clip().frame_count() - 1, ui.available_width() > 460.0);
-        let digits = last.to_string().len();
-        ui.label(RichText::new(format!("{:>digits$} / {last}", scene.frame())).monospace().color(theme::BRIGHT))
-            .on_hover_text("The frame on show, and the clip's last, counted from 0");
+        let is_wide = ui.available_width() > 460.0;
+        let number = |frame| scene.document.frame_number(scene.shot.instance.playhead.clip, frame).to_string();
+        let (current, last) = (number(scene.frame()), number(scene.clip().frame_count() - 1));
+        ui.label(RichText::new(format!("{current:>0$} / {last}", last.len())).monospace().color(theme::BRIGHT))
+            .on_hover_text("The frame on show, and the clip's last: by the source's numbers, or else counted from 0");
         ui.label(RichText::new(format!(" {:.2} s", scene.seconds())).monospace().weak());
 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -72,11 +73,8 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
 }
 
 fn settings(scene: &mut Scene, ui: &mut Ui) {
-    let (playhead, name) =
-        (
-            &mut scene.shot.instance.playhead,
-            |speed: f64| if speed < 0.0 { "Reverse".to_owned() } else { format!("{speed}×") },
-        );
+    let playhead = &mut scene.shot.instance.playhead;
+    let name = |speed: f64| if speed < 0.0 { "Reverse".to_owned() } else { format!("{speed}×") };
     let speeds = ComboBox::from_id_salt("speed").width(54.0).selected_text(name(playhead.speed)).show_ui(ui, |ui| {
         for speed in SPEEDS {
             ui.selectable_value(&mut playhead.speed, speed, name(speed));

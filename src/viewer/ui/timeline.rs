@@ -57,11 +57,13 @@ pub fn show(scene: &mut Scene, ui: &mut Ui) {
     let (ruler, plot) = rect.split_top_bottom_at_y(rect.top() + RULER_HEIGHT);
     let (errors, borders) = (scene.document.errors(index), &scene.document.borders[index]);
     painter.rect_filled(plot, 5, theme::WELL);
-    paint_ruler(&painter, ruler, axis, clip);
+    paint_ruler(&painter, ruler, axis, clip, |frame| scene.document.frame_number(index, frame));
     let x = axis.x(scene.seconds());
     match &scene.document.comparison {
         Some(comparison) => paint_errors(&painter, plot, axis, clip, errors, comparison.max_error),
-        None => drop(painter.rect_filled(plot.with_max_x(x), 5, theme::ACCENT.gamma_multiply(0.3))),
+        None => {
+            painter.rect_filled(plot.with_max_x(x), 5, theme::ACCENT.gamma_multiply(0.3));
+        }
     }
     let mut marks: Vec<_> = borders.iter().map(|&seconds| axis.x(seconds).round()).collect();
     marks.dedup();
@@ -75,7 +77,7 @@ pub fn show(scene: &mut Scene, ui: &mut Ui) {
     if let Some(hover) = response.hover_pos().filter(|_| !scene.scrubbing) {
         let frame = nearest_frame(clip, axis.seconds(hover.x));
         painter.vline(axis.x(clip.times[frame]), plot.y_range(), Stroke::new(1.0, theme::WEAK));
-        let mut text = format!("Frame {frame}, at {:.2} s", clip.times[frame]);
+        let mut text = format!("Frame {}, at {:.2} s", scene.document.frame_number(index, frame), clip.times[frame]);
         if let Some(error) = errors.get(frame) {
             text += &format!("\nMax error {}, RMS {}", figure(error.max_error), figure(error.rms_error));
         }
@@ -96,16 +98,25 @@ fn pointer(top: Pos2, size: f32, color: Color32) -> Shape {
 }
 
 /// Frame numbers at round intervals.
-fn paint_ruler(painter: &Painter, ruler: Rect, axis: Axis, clip: &Clip) {
-    let least = 56.0 * clip.frame_count() as f32 / axis.span.span();
-    let steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
-    let step = steps.into_iter().find(|&step| step as f32 >= least).unwrap_or(usize::MAX);
-    for (frame, &seconds) in clip.times.iter().enumerate().step_by(if step % 5 == 0 { step / 5 } else { 1 }) {
-        let (x, is_numbered) = (axis.x(seconds).round(), frame % step == 0);
+fn paint_ruler(painter: &Painter, ruler: Rect, axis: Axis, clip: &Clip, number: impl Fn(usize) -> f64) {
+    let least_step = 56.0 * clip.frame_count() as f32 / axis.span.span();
+    let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
+    let step = steps.find(|&step| step as f32 >= least_step).unwrap_or(usize::MAX);
+    let tick_step = if step % 5 == 0 { step / 5 } else { 1 };
+    // The labels start at a round number, if the source has one.
+    let labelled = (0..step.min(clip.frame_count())).find(|&frame| number(frame) % step as f64 == 0.0).unwrap_or(0);
+    for (frame, &seconds) in clip.times.iter().enumerate().skip(labelled % tick_step).step_by(tick_step) {
+        let (x, is_numbered) = (axis.x(seconds).round(), frame % step == labelled);
         let (height, color) = if is_numbered { (12.0, theme::WEAK.gamma_multiply(0.6)) } else { (4.0, theme::RAISED) };
         painter.vline(x, ruler.bottom() - height..=ruler.bottom(), Stroke::new(1.0, color));
         if is_numbered && x + 30.0 < ruler.right() {
-            painter.text(pos2(x + 4.0, ruler.bottom() - 2.0), Align2::LEFT_BOTTOM, frame, theme::small(), theme::WEAK);
+            painter.text(
+                pos2(x + 4.0, ruler.bottom() - 2.0),
+                Align2::LEFT_BOTTOM,
+                number(frame),
+                theme::small(),
+                theme::WEAK,
+            );
         }
     }
 }

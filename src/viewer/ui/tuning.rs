@@ -4,49 +4,12 @@ use std::rc::Rc;
 
 use eframe::egui::{Button, ComboBox, DragValue, Slider, SliderClamping, Ui};
 
-use super::figures::percent;
 use super::widgets;
-use crate::encode::{Settings, Tolerance};
 use crate::readable::{bytes, figure};
 use crate::reel::{Method, Reel};
-use crate::viewer::action::Action;
-use crate::viewer::dialog::Purpose;
+use crate::viewer::action::{Action, Purpose};
 use crate::viewer::scene::Scene;
-
-pub struct Tuning {
-    /// The max error, as a share of size.
-    percent: f64,
-    /// `None` for the smallest.
-    method: Option<Method>,
-    /// 0 leaves it to the encoder.
-    clusters: usize,
-    effort: u8,
-}
-
-impl Tuning {
-    /// Settings that give about this reel.
-    pub fn of(reel: &Reel) -> Self {
-        let reached = Some(percent(reel, reel.max_error())).filter(|&reached| reached > 1e-4).unwrap_or(0.1);
-        let unit = 10f64.powf(reached.log10().floor() - 1.0);
-        let percent = (reached / unit - 1e-3).ceil() * unit;
-        Self { percent, method: Some(reel.method()), clusters: 0, effort: Settings::default().effort }
-    }
-
-    /// Coddyac has one cluster, and the rigid method finds its own.
-    fn takes_clusters(&self) -> bool {
-        matches!(self.method, Some(Method::ClusteredPca | Method::GeometryVideo))
-    }
-
-    pub fn settings(&self) -> Settings {
-        let clusters = Some(self.clusters).filter(|&clusters| clusters > 0 && self.takes_clusters());
-        Settings {
-            method: self.method,
-            clusters,
-            effort: self.effort,
-            ..Settings::within(Tolerance::Percent(self.percent))
-        }
-    }
-}
+use crate::viewer::tuning::{Tuning, percent};
 
 fn method_name(method: Option<Method>) -> &'static str {
     match method {
@@ -80,7 +43,7 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
                 let reel = version.reel();
                 let name = format!("{} at {}%", bytes(reel.file_bytes()), figure(percent(reel, reel.max_error())));
                 let remark = format!("{}, {}", reel.method(), reel.partition().cluster_count());
-                let item = widgets::list_item(ui, Rc::ptr_eq(version, &scene.document), &name, &remark);
+                let item = widgets::list_item(ui, Rc::ptr_eq(version, &scene.document), &name, remark);
                 actions.extend(
                     item.on_hover_text("Show this reel. Its method and clusters are on the right.")
                         .clicked()

@@ -7,7 +7,7 @@ use eframe::egui::{
 
 use super::theme;
 use crate::error::Result;
-use crate::readable::{bytes, count, distance, figure};
+use crate::readable::{bytes, count, distance, figure, printable};
 use crate::stage::{Camera, Shading, Shot};
 use crate::viewer::action::Action;
 use crate::viewer::scene::Scene;
@@ -36,7 +36,14 @@ pub fn toolbar(scene: &Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
         ui.add(Separator::default().spacing(14.0));
         let hint = "The source beside the reel, on one camera and clock (S)".to_owned();
         toggle(ui, scene.has_source(), scene.shot.side_by_side, "Side by side", hint, Action::ToggleSideBySide);
-        toggle(ui, true, false, "Fit view", "Bring the whole clip into view (F)".to_owned(), Action::Frame);
+        toggle(
+            ui,
+            true,
+            false,
+            "Fit view",
+            "Bring the whole clip, or the selected part, into view (F)".to_owned(),
+            Action::Frame,
+        );
     });
 }
 
@@ -51,8 +58,8 @@ pub fn show(scene: &mut Scene, ui: &mut Ui) -> Result<()> {
     steer(scene, ui, &response);
     let size = [pixels.x, pixels.y].map(|side| side.round() as u32);
     let seconds = ui.input(|input| input.stable_dt);
-    let framed = scene.rig.update(&mut scene.shot, &scene.document.subject, size, seconds);
-    let is_moving = scene.is_running() || scene.scrubbing || scene.rig.is_moving() || response.dragged();
+    let framed = scene.camera_control.update(&mut scene.shot, &scene.document.subject, size, seconds);
+    let is_moving = scene.is_running() || scene.scrubbing || scene.camera_control.is_moving() || response.dragged();
     let size = if is_moving { scene.screen.size_in_motion(size) } else { size };
     let drawn = framed.and_then(|()| scene.screen.draw(&scene.shot, size));
     scene.playing &= drawn.is_ok();
@@ -72,16 +79,16 @@ fn steer(scene: &mut Scene, ui: &Ui, response: &Response) {
     }
     if drag != Vec2::ZERO {
         match response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
-            true => scene.rig.orbit(camera, drag),
-            false => scene.rig.pan(camera, drag / response.rect.height()),
+            true => scene.camera_control.orbit(camera, drag),
+            false => scene.camera_control.pan(camera, drag / response.rect.height()),
         }
     }
     let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta().y / 300.0).exp());
     if response.hovered() && zoom != 1.0 {
-        scene.rig.zoom(camera, zoom, scene.document.reel().size());
+        scene.camera_control.zoom(camera, zoom, scene.document.reel().size());
     }
     if response.double_clicked() {
-        scene.rig.frame();
+        scene.camera_control.frame();
     }
 }
 
@@ -91,13 +98,12 @@ fn annotate(scene: &Scene, painter: &Painter, rect: Rect) -> Result<()> {
     let mut remarks = Vec::new();
     if shot.side_by_side {
         painter.vline(reel_side.left(), rect.y_range(), Stroke::new(2.0, theme::BAR));
-        tag(
-            painter,
-            source_side.min + inset,
-            Align2::LEFT_TOP,
-            format!("Source · {}", bytes(super::figures::raw_bytes(reel))),
-        );
+        let on_disk = scene.document.source_bytes.map_or(String::new(), |size| format!(" · {}", bytes(size)));
+        tag(painter, source_side.min + inset, Align2::LEFT_TOP, format!("Source{on_disk}"));
         remarks.push(format!("Reel · {}", bytes(reel.file_bytes())));
+    }
+    if let Some(part) = shot.isolated_part() {
+        remarks.push(format!("{} alone", printable(&reel.mesh().parts[part])));
     }
     if shot.shading == Shading::Clusters {
         remarks.push(super::figures::counted(reel.partition().cluster_count(), "cluster"));
@@ -115,28 +121,32 @@ fn annotate(scene: &Scene, painter: &Painter, rect: Rect) -> Result<()> {
     if !remarks.is_empty() {
         tag(painter, reel_side.min + inset, Align2::LEFT_TOP, remarks.join(" · "));
     }
-    if let Some((worst, point)) = scene.marked {
-        let [right, up, back] = shot.camera.axes();
-        let seen = point - shot.focus(&scene.document.subject)? - back * shot.camera.distance;
-        let offset = vec2(seen.dot(right), -seen.dot(up)) / (-seen.dot(back) * Camera::SLOPE) * rect.height() / 2.0;
-        if seen.dot(back) < 0.0 {
-            for side in [source_side, reel_side].into_iter().filter(Rect::is_positive) {
-                for stroke in [Stroke::new(4.5, theme::BAR), Stroke::new(2.0, Color32::WHITE)] {
-                    painter.with_clip_rect(side).circle_stroke(
-                        side.center() + offset,
-                        12.0 - stroke.width / 2.0,
-                        stroke,
-                    );
-                }
-            }
-            let text =
-                format!("Vertex {} is off by {}", count(worst.worst_vertex), distance(worst.max_error, reel.size()));
-            tag(painter, reel_side.center() + offset - vec2(0.0, 20.0), Align2::CENTER_BOTTOM, text);
-        }
-    }
+    mark_worst(scene, painter, [source_side, reel_side])?;
     if shot.shading == Shading::Error {
         legend(painter, rect.max - inset, shot.heat_range(&scene.document.subject).into());
     }
+    Ok(())
+}
+
+/// Rings the vertex with the largest error in each view, if it is pointed out and in front of the camera.
+fn mark_worst(scene: &Scene, painter: &Painter, views @ [_, reel_view]: [Rect; 2]) -> Result<()> {
+    let Some((worst, point)) = scene.marked else { return Ok(()) };
+    let [right, up, back] = scene.shot.camera.axes();
+    let eye = scene.shot.focus(&scene.document.subject)? + back * scene.shot.camera.distance;
+    let (ray, depth) = (point - eye, (eye - point).dot(back));
+    if depth <= 0.0 {
+        return Ok(());
+    }
+    let points_per_unit = reel_view.height() / (2.0 * depth * Camera::TAN_HALF_FOV);
+    let offset = vec2(ray.dot(right), -ray.dot(up)) * points_per_unit;
+    for view in views.into_iter().filter(Rect::is_positive) {
+        for stroke in [Stroke::new(4.5, theme::BAR), Stroke::new(2.0, Color32::WHITE)] {
+            painter.with_clip_rect(view).circle_stroke(view.center() + offset, 12.0 - stroke.width / 2.0, stroke);
+        }
+    }
+    let error = distance(worst.max_error, scene.document.reel().size());
+    let text = format!("Vertex {} is off by {error}", count(worst.worst_vertex));
+    tag(painter, reel_view.center() + offset - vec2(0.0, 20.0), Align2::CENTER_BOTTOM, text);
     Ok(())
 }
 

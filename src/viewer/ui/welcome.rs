@@ -4,9 +4,8 @@ use eframe::egui::{Align2, Button, Context, FontId, Id, LayerId, Order, RichText
 
 use super::{theme, widgets};
 use crate::demo::Demo;
-use crate::viewer::Content;
-use crate::viewer::action::Action;
-use crate::viewer::dialog::Purpose;
+use crate::viewer::action::{Action, Purpose};
+use crate::viewer::content::Content;
 
 /// The logo and a line under it. Returns where they end.
 pub fn headline(ui: &mut Ui) -> f32 {

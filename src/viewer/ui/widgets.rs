@@ -7,6 +7,9 @@ use eframe::egui::{
 
 use super::theme;
 
+/// The height of a [`list_item`].
+pub const LIST_ROW: f32 = 22.0;
+
 /// The heading of a group in a side panel.
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(10.0);
@@ -64,10 +67,11 @@ pub fn primary(text: &str) -> Button<'static> {
 }
 
 /// A row of a list, as wide as the panel, with a remark on its right.
-pub fn list_item(ui: &mut Ui, selected: bool, name: &str, remark: &str) -> Response {
-    let remark = RichText::new(remark).small().color(if selected { theme::BRIGHT } else { theme::WEAK });
+pub fn list_item(ui: &mut Ui, selected: bool, name: &str, remark: impl Into<RichText>) -> Response {
+    let remark: RichText = remark.into();
+    let remark = if selected { remark.small().color(theme::BRIGHT) } else { remark.small().weak() };
     let button = Button::selectable(selected, name).right_text(remark).truncate();
-    ui.add(button.min_size(vec2(ui.available_width(), 22.0))).accessible_name(name)
+    ui.add(button.min_size(vec2(ui.available_width(), LIST_ROW))).accessible_name(name)
 }
 
 /// A line through `points`, which run from left to right, and a wash under it down to `floor`.

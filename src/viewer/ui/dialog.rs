@@ -5,18 +5,10 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Id, Key, Modal, RichText, TextEdit};
 
-use super::action::Action;
-use super::content::{self, CACHES, Content, MESHES};
-use super::task::Task;
-use super::ui::{theme, widgets};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
-    Open,
-    OpenFolder,
-    Source,
-    Save,
-}
+use super::{theme, widgets};
+use crate::viewer::action::{Action, Purpose};
+use crate::viewer::content::{self, CACHES, Content, MESHES};
+use crate::viewer::task::Task;
 
 impl Purpose {
     fn title(self) -> &'static str {
@@ -43,7 +35,7 @@ fn reel_path(path: &Path) -> PathBuf {
     if content::has_extension(path, &["reel"]) { path.to_owned() } else { path.with_added_extension("reel") }
 }
 
-pub(super) struct Dialog {
+pub struct Dialog {
     purpose: Purpose,
     /// The system's dialog, while it is open. Its result is `None` if it never showed.
     system: Option<Task<Option<Vec<PathBuf>>>>,

@@ -6,6 +6,10 @@ use glam::Vec3;
 use crate::error::Result;
 use crate::stage::{Camera, Shot, Subject};
 
+/// The range of the zoom, in sizes of the mesh. At the closest, a picture of a 50 m set is under a millimetre high.
+const CLOSEST: f32 = 2e-5;
+const FURTHEST: f32 = 2e3;
+
 /// All that the camera's framing depends on.
 #[derive(Clone, Copy, PartialEq)]
 struct Framing {
@@ -14,17 +18,20 @@ struct Framing {
     side_by_side: bool,
     copies: usize,
     follow: bool,
+    part: Option<usize>,
 }
 
 #[derive(Default)]
-pub(super) struct Rig {
+pub(super) struct CameraControl {
     goal: Option<Camera>,
     framed: Option<Framing>,
     /// Whether the user has placed the camera. It then stays put when the window or the clip changes.
     placed: bool,
+    /// Whether the user has asked for the shot to be framed again.
+    is_due: bool,
 }
 
-impl Rig {
+impl CameraControl {
     /// Whether the camera is gliding.
     pub fn is_moving(&self) -> bool {
         self.goal.is_some()
@@ -33,15 +40,17 @@ impl Rig {
     /// Glides back to where all is in view.
     pub fn frame(&mut self) {
         self.placed = false;
-        self.framed = self.framed.map(|framed| Framing { copies: 0, ..framed });
+        self.is_due = true;
     }
 
     pub fn glide_to(&mut self, goal: Camera) {
-        (self.goal, self.placed) = (Some(goal), true);
+        self.goal = Some(goal);
+        self.placed = true;
     }
 
     fn take_over(&mut self) {
-        (self.goal, self.placed) = (None, true);
+        self.goal = None;
+        self.placed = true;
     }
 
     /// `drag` is in points.
@@ -56,7 +65,7 @@ impl Rig {
     pub fn pan(&mut self, camera: &mut Camera, drag: Vec2) {
         self.take_over();
         let [right, up, _] = camera.axes();
-        let shift = (up * drag.y - right * drag.x) * 2.0 * Camera::SLOPE * camera.distance;
+        let shift = (up * drag.y - right * drag.x) * 2.0 * Camera::TAN_HALF_FOV * camera.distance;
         camera.target = (Vec3::from(camera.target) + shift).into();
     }
 
@@ -64,33 +73,39 @@ impl Rig {
     pub fn zoom(&mut self, camera: &mut Camera, factor: f32, size: f32) {
         self.take_over();
         let size = if size.is_normal() { size } else { 1.0 };
-        camera.distance = (camera.distance / factor).clamp(2e-3 * size, 2e3 * size);
+        camera.distance = (camera.distance / factor).clamp(CLOSEST * size, FURTHEST * size);
     }
 
     /// Frames the shot if that is due, and lets `seconds` of a glide pass.
     pub fn update(&mut self, shot: &mut Shot, subject: &Subject, size: [u32; 2], seconds: f32) -> Result<()> {
-        let clip = shot.instance.playhead.clip;
-        let now =
-            Framing { size, clip, side_by_side: shot.side_by_side, copies: shot.copies(), follow: shot.camera.follow };
+        let now = Framing {
+            size,
+            clip: shot.instance.playhead.clip,
+            side_by_side: shot.side_by_side,
+            copies: shot.copies(),
+            follow: shot.camera.follow,
+            part: shot.part,
+        };
         let before = self.framed.replace(now);
-        if before.is_some_and(|before| before.follow != now.follow) {
-            // Following shifts the point in view, so the glide starts from where that was.
+        if let Some(before) = before.filter(|before| (before.follow, before.part) != (now.follow, now.part)) {
+            // What the camera follows shifts the point in view, so the glide starts from where that was.
             let mut earlier = *shot;
-            earlier.camera.follow = !now.follow;
-            shot.camera.target =
-                (Vec3::from(shot.camera.target) + earlier.focus(subject)? - shot.focus(subject)?).into();
+            earlier.camera.follow = before.follow;
+            earlier.part = before.part;
+            shot.camera.target = (earlier.focus(subject)? - shot.travel(subject)?).into();
         }
-        if before != Some(now) && !self.placed {
+        let is_due = std::mem::take(&mut self.is_due) || before != Some(now);
+        if is_due && !self.placed {
             let mut framed = *shot;
             if now.copies > 1 {
                 framed.camera.pitch = framed.camera.pitch.max(Camera::CROWD_PITCH);
             }
             framed.frame_clip(subject, size)?;
-            match before {
-                Some(before) if before.size == size && before.side_by_side == now.side_by_side => {
-                    self.goal = Some(framed.camera)
-                }
-                _ => (shot.camera, self.goal) = (framed.camera, None),
+            // A picture that has changed its shape is framed at once.
+            let glides = before.is_some_and(|before| before.size == size && before.side_by_side == now.side_by_side);
+            self.goal = glides.then_some(framed.camera);
+            if !glides {
+                shot.camera = framed.camera;
             }
         }
         if let Some(goal) = self.goal {

@@ -9,7 +9,7 @@ pub(super) const SAMPLED_FRAMES: usize = 6;
 /// The palette's last entry, which lets the frame before show through.
 const UNCHANGED: u8 = 255;
 
-pub(super) struct Film<W: Write> {
+pub(super) struct GifWriter<W: Write> {
     encoder: gif::Encoder<W>,
     size: [u16; 2],
     fps: f64,
@@ -29,7 +29,7 @@ pub(super) fn sample(pixels: &[[u8; 4]]) -> impl Iterator<Item = [u8; 3]> {
     pixels.iter().step_by((pixels.len() / 60_000) | 1).map(|&[r, g, b, _]| [r, g, b])
 }
 
-impl<W: Write> Film<W> {
+impl<W: Write> GifWriter<W> {
     /// `samples` must not be empty, and the sides must fit 16 bits.
     pub fn new(writer: W, size: [u32; 2], fps: f64, samples: Vec<[u8; 3]>) -> Result<Self> {
         let (size, palette) = (size.map(|side| side as u16), palette(samples));
@@ -41,21 +41,28 @@ impl<W: Write> Film<W> {
         Ok(Self { encoder, size, fps, frames: 0, palette, nearest: vec![0; 1 << 24], shown })
     }
 
+    /// The palette's nearest entry to a colour.
+    fn entry(&mut self, color: [u8; 3]) -> u8 {
+        let [r, g, b] = color;
+        let cached = &mut self.nearest[u32::from_le_bytes([r, g, b, 0]) as usize];
+        if *cached == 0 {
+            let distance = |entry: &usize| -> u32 {
+                self.palette[*entry].iter().zip(color).map(|(&a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
+            };
+            *cached = 1 + (0..self.palette.len()).min_by_key(distance).unwrap_or(0) as u8;
+        }
+        *cached - 1
+    }
+
     pub fn add(&mut self, pixels: &[[u8; 4]]) -> Result<()> {
-        let entry = |(&[r, g, b, _], shown): (&[u8; 4], &mut u8)| {
-            let known = &mut self.nearest[u32::from_le_bytes([r, g, b, 0]) as usize];
-            if *known == 0 {
-                let distance = |color: &[u8; 3]| {
-                    color.iter().zip([r, g, b]).map(|(&a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
-                };
-                *known = (1..=u8::MAX)
-                    .zip(&self.palette)
-                    .min_by_key(|(_, color)| distance(color))
-                    .map_or(1, |(entry, _)| entry);
+        let mut buffer = vec![UNCHANGED; pixels.len()];
+        for (index, &[r, g, b, _]) in pixels.iter().enumerate() {
+            let entry = self.entry([r, g, b]);
+            if entry != self.shown[index] {
+                self.shown[index] = entry;
+                buffer[index] = entry;
             }
-            if std::mem::replace(shown, *known - 1) == *shown { UNCHANGED } else { *shown }
-        };
-        let buffer = pixels.iter().zip(&mut self.shown).map(entry).collect();
+        }
         // Delays are whole hundredths of a second. Rounding the times, not the delays, keeps the speed.
         let [start, end] = [self.frames, self.frames + 1].map(|frame| (100.0 * frame as f64 / self.fps).round());
         self.frames += 1;
@@ -65,7 +72,7 @@ impl<W: Write> Film<W> {
             transparent: Some(UNCHANGED),
             width: self.size[0],
             height: self.size[1],
-            buffer,
+            buffer: buffer.into(),
             ..Default::default()
         };
         self.encoder.write_frame(&frame).map_err(failed)

@@ -1,0 +1,48 @@
+//! Takes the camera to what the user wants to judge: one part, or the largest error.
+
+use glam::Vec3;
+
+use super::scene::Scene;
+use crate::error::Result;
+use crate::stage::{Camera, Shading};
+
+/// Frames a part, or with `None` the whole mesh, and follows it if it travels.
+pub(super) fn select_part(scene: &mut Scene, part: Option<usize>) -> Result<()> {
+    let mut shot = scene.shot;
+    shot.part = part;
+    shot.camera.follow = shot.travels(&scene.document.subject)?;
+    scene.shot = shot;
+    scene.camera_control.frame();
+    Ok(())
+}
+
+/// Pauses on the frame with the largest error, and turns the camera to its vertex.
+pub(super) fn show_worst(scene: &mut Scene) -> Result<()> {
+    let document = scene.document.clone();
+    let Some(&worst) = document.comparison.as_ref().and_then(|found| found.worst_frame()) else { return Ok(()) };
+    scene.playing = false;
+    scene.select_clip(worst.clip);
+    scene.seek(scene.clip().times[worst.frame]);
+    scene.shot.shading = Shading::Error;
+    scene.shot.instance.max_rank = usize::MAX;
+    // The vertex may be in any part.
+    scene.shot.part = None;
+
+    let (reel, vertex) = (document.reel(), worst.worst_vertex);
+    let positions = scene.shot.instance.positions(reel)?;
+    let around = reel.mesh().triangles.iter().filter(|triangle| triangle.contains(&(vertex as u32)));
+    let corners = around.map(|triangle| triangle.map(|corner| Vec3::from(positions[corner as usize])));
+    let normal: Vec3 = corners.map(|[a, b, c]| (b - a).cross(c - a)).sum();
+    let (point, camera) = (Vec3::from(positions[vertex]), scene.shot.camera);
+    let facing = normal.try_normalize().unwrap_or(camera.axes()[2]);
+    let travel = scene.shot.travel(&document.subject)?;
+    scene.camera_control.glide_to(Camera {
+        target: (point - travel).into(),
+        distance: if reel.size().is_normal() { 0.9 * reel.size() } else { camera.distance },
+        yaw: facing.x.atan2(facing.z).to_degrees(),
+        pitch: facing.y.clamp(-1.0, 1.0).asin().to_degrees().clamp(-45.0, 60.0),
+        ..camera
+    });
+    scene.marked = Some((worst, point));
+    Ok(())
+}
