@@ -36,6 +36,7 @@ Name = tuple[str, ...]
 
 COMMENT_OR_LITERAL = re.compile(r"""//[^\n]*|/\*.*?\*/|\br(#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'""", re.DOTALL)
 UNIT_TESTS = re.compile(r"^#\[cfg\((?:all\()?test\b[^\n]*\nmod \w+ \{.*?^\}", re.DOTALL | re.MULTILINE)
+VISIBILITY = re.compile(r"pub\(in [\w:]+\)")
 USE = re.compile(r"(\bpub\s+)?\buse\s+([\w{][^;]*);")
 PATH = re.compile(r"(?<![\w:])\w+(?:::\w+)+")
 
@@ -66,6 +67,7 @@ class Module:
     @staticmethod
     def parse(root: Path, file: Path) -> "Module":
         text = UNIT_TESTS.sub("", COMMENT_OR_LITERAL.sub("", (root / file).read_text(encoding="utf-8")))
+        text = VISIBILITY.sub("", text)
         module = Module(file, {}, [tuple(path.split("::")) for path in PATH.findall(USE.sub("", text))])
         for public, tree in USE.findall(text):
             for name, path in leaves(tree):

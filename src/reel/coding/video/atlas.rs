@@ -5,6 +5,9 @@ use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
 use crate::reel::coding::graph::Graph;
 
+/// The sample of an offset of 0.
+pub(crate) const GREY: u8 = 128;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Atlas {
     /// The width and height of one plane, in pixels: multiples of [`Self::UNIT`].

@@ -88,7 +88,7 @@ pub(crate) fn encode(pictures: &[Vec<u8>], [width, height]: [usize; 2], qp: u8) 
         .background_detection(false)
         .num_threads(1);
     let mut encoder = Encoder::with_api_config(OpenH264API::from_source(), config).map_err(failed)?;
-    let (chroma, mut bytes) = (vec![super::GREY; width * height / 4], Vec::new());
+    let (chroma, mut bytes) = (vec![super::atlas::GREY; width * height / 4], Vec::new());
     for picture in pictures {
         let planes = YUVSlices::new((picture, &chroma, &chroma), (width, height), (width, width / 2, width / 2));
         let stream = encoder.encode(&planes).map_err(failed)?.to_vec();

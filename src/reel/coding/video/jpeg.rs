@@ -171,7 +171,7 @@ pub(super) fn decode(mut bytes: &[u8], size: [usize; 2], mut rows: usize, mut vi
 
 /// Codes `pictures` with the same `step` for every frequency, as no eye weighs their errors.
 ///
-/// The last block of each must be [`GREY`](super::GREY): the encoder fits its Huffman table as if a
+/// The last block of each must be [`GREY`](super::atlas::GREY): the encoder fits its Huffman table as if a
 /// restart did not clear the DC prediction, and would lack a code otherwise.
 #[cfg(feature = "encode")]
 pub(crate) fn encode(pictures: &[Vec<u8>], [width, height]: [usize; 2], step: u8) -> Result<Vec<u8>> {

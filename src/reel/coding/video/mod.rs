@@ -5,16 +5,13 @@ mod fault;
 pub(crate) mod h264;
 pub(crate) mod jpeg;
 
-pub(crate) use atlas::Atlas;
+pub(crate) use atlas::{Atlas, GREY};
 
 use super::entropy::Reader;
 use super::framing::{JPEG, take};
 use super::graph::Graph;
 use crate::error::Result;
 use crate::limits::{Limits, within};
-
-/// The sample of an offset of 0.
-pub(crate) const GREY: u8 = 128;
 
 /// Decodes the atlas, and shows each of the `rows` pictures to `visit`.
 pub(crate) fn pictures(
