@@ -34,6 +34,7 @@ fn set() -> (tempfile::TempDir, Person) {
 #[test]
 fn a_small_part_is_framed_followed_and_isolated() {
     let (_folder, mut person) = set();
+    person.press(Key::F);
     let whole = person.look();
     person.click("moth");
     let in_context = person.look();
