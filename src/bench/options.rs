@@ -21,7 +21,7 @@ pub struct Options {
     /// Whether to take the rasteriser out of the measurement. Default: no.
     ///
     /// Each vertex is then shaded once, with its normal, and three make a triangle: a sixth of a mesh's triangles
-    /// to set up. The camera is so far away that none covers a pixel.
+    /// to cull. All are behind the camera, so none is set up.
     pub vertex_bound: bool,
 }
 

@@ -37,10 +37,10 @@ impl Scene {
         let (instances, aspect) = (options.instances, options.width as f32 / options.height as f32);
         let columns = ((instances as f32 * aspect).sqrt().ceil() as usize).clamp(1, instances);
         let grid_height = (instances.div_ceil(columns) as f32).max(columns as f32 / aspect);
-        // From afar, all triangles fall on one point. They have no area, and need no clipping either.
-        let view_height = if options.vertex_bound { 1e9 * grid_height } else { grid_height };
-        let scale = Vec3::new(2.0 / (view_height * aspect), 2.0 / view_height, -0.25);
-        let camera = Mat4::from_translation(Vec3::Z / 2.0) * Mat4::from_scale(scale);
+        let scale = Vec3::new(2.0 / (grid_height * aspect), 2.0 / grid_height, -0.25);
+        // Behind the camera, a triangle is dropped before it is set up. That costs llvmpipe less than one of no area.
+        let depth = if options.vertex_bound { -5.0 } else { 0.5 };
+        let camera = Mat4::from_translation(depth * Vec3::Z) * Mat4::from_scale(scale);
 
         let values = Uniforms {
             view_projection: camera.to_cols_array_2d(),
