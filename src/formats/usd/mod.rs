@@ -19,11 +19,12 @@ use openusd::usd::{Prim, Stage};
 
 use super::context::Context;
 use super::faults::without_panic;
+use super::file;
 use super::geometry::{MeshBuilder, motion};
+use super::options::UpAxis;
 use super::rig_times::{self, KeyTimes};
 use super::source::Source;
 use super::timeline::{self, DEFAULT_FPS};
-use super::{UpAxis, file};
 use crate::animation::Clip;
 use crate::error::{Error, Result};
 use crate::limits::within;
