@@ -36,6 +36,8 @@ pub(super) struct Document {
     pub comparison: Option<Comparison>,
     /// One for each part, if there is a source and more than one part.
     pub part_errors: Vec<PartError>,
+    /// The parts as they are listed: the furthest off for its size first, and otherwise by name.
+    pub part_order: Vec<usize>,
     pub gpu_bytes: u64,
     /// For each clip, the times at which another segment takes over.
     pub borders: Vec<Vec<f64>>,
@@ -98,6 +100,8 @@ impl Document {
         }
         let (subject, gpu_bytes) = (Subject::with_limits(reel, &limits)?, gpu::gpu_bytes(reel)?);
         let warnings = subject.warnings().to_vec();
+        let mut part_order: Vec<_> = (0..reel.mesh().parts.len()).collect();
+        part_order.sort_by_key(|&part| &reel.mesh().parts[part]);
         Ok(Self {
             name,
             path,
@@ -106,6 +110,7 @@ impl Document {
             source_bytes: None,
             comparison: None,
             part_errors: Vec::new(),
+            part_order,
             gpu_bytes,
             borders,
             warnings,
@@ -120,6 +125,8 @@ impl Document {
         let comparison = compare(matched, &decoded)?;
         if self.reel().mesh().parts.len() > 1 {
             self.part_errors = part_errors::measure(&self.subject, matched)?;
+            let percent = |part: &usize| self.part_errors[*part].percent();
+            self.part_order.sort_by(|a, b| percent(b).total_cmp(&percent(a)));
         }
         if comparison.max_error > f64::from(1.01 * self.reel().max_error() + 1e-6 * self.reel().size()) {
             let [found, recorded] = [comparison.max_error, self.reel().max_error().into()].map(crate::readable::figure);

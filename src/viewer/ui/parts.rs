@@ -25,7 +25,7 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
         }
         let list = ScrollArea::vertical().id_salt("parts").max_height(6.5 * widgets::LIST_ROW);
         list.show_rows(ui, widgets::LIST_ROW, names.len(), |ui, rows| {
-            for part in rows {
+            for &part in &document.part_order[rows] {
                 let name = printable(&names[part]).replace('\n', " ");
                 let item = widgets::list_item(ui, selected == Some(part), &name, remark(document, part));
                 if item.on_hover_text(&name).clicked() {
