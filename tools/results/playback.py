@@ -98,7 +98,7 @@ def shader_cost(bench: Bench) -> Rows:
         cost = Compiled.of(bench, module + shader("reel"))
         executed = cost.executed(info["loop_turns"])
         ratio = executed / full.instructions
-        reads = [f"{info['fetches']:.0f}", str(info["dependent_fetches"]), f"{bench.gpu_bpvf(name, flags):.1f}"]
+        reads = [f"{info['fetches']:.0f}", f"{info['dependent_fetches']:.1f}", f"{bench.gpu_bpvf(name, flags):.1f}"]
         label = f"{name}, `{flags}`" if flags else name
         return ratio, [label, f"{executed:.0f}", f"{ratio:.1f}", str(cost.registers), *reads]
 
