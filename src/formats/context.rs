@@ -116,7 +116,8 @@ impl<'a> Context<'a> {
         within(corners / 3, self.limits.triangles, "triangles").map(drop)
     }
 
-    pub fn into_warnings(self) -> Vec<String> {
+    pub fn into_warnings(mut self) -> Vec<String> {
+        self.links.guesses().into_iter().for_each(|guess| self.warn(guess));
         self.warnings
     }
 
@@ -139,7 +140,6 @@ impl<'a> Context<'a> {
 
     /// Notes a linked file that is not read, such as a normal map. It is an input all the same.
     pub fn note_link(&self, from: &Path, name: &str) {
-        // A file that cannot be found needs no protection.
-        let _ = self.linked(from, name);
+        self.links.note(file::folder(from), name);
     }
 }

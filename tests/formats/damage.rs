@@ -54,6 +54,10 @@ fn mutated_files_are_read_or_refused() {
         "stage.fbx",
         "stage.usdz",
         "ntsc.usda",
+        "usd/text/splines.usd",
+        "usd/binary/splines.usd",
+        "usd/text/debris.usd",
+        "usd/binary/instancers.usd",
         "stage-draco.glb",
     ];
     for path in caches.iter().cloned().chain(files.map(fixture)) {

@@ -134,6 +134,7 @@ fn a_texture_that_is_missing_or_outside_the_folder_is_a_warning() {
     let scratch = Scratch::new();
     scratch.file("secret.png", std::fs::read(fixture("checks.png")).unwrap());
     let obj = scratch.file("in/a.obj", format!("mtllib my look.mtl\nusemtl skin\n{WEDGE}"));
+    #[cfg_attr(not(unix), expect(unused_mut))]
     let mut names = vec![("gone.png", "missing"), ("../secret.png", "outside"), ("scheme://secret.png", "URL")];
     #[cfg(unix)]
     {

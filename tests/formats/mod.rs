@@ -1,5 +1,6 @@
 //! Reading and writing other programs' files. `tools/fixtures/make.py` exports those in `tests/fixtures`.
 
+mod alembic;
 mod caches;
 mod clips;
 mod corpus;
@@ -10,6 +11,8 @@ mod fbx;
 mod frames;
 mod gltf;
 mod left_out;
+mod links;
+mod ogawa;
 mod orientation;
 mod sampling;
 mod selection;

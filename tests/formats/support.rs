@@ -98,6 +98,14 @@ pub fn corners(mesh: &Mesh, triangles: &[usize], positions: &[[f32; 3]]) -> Vec<
     triangles.iter().map(|&triangle| mesh.triangles[triangle].map(|vertex| positions[vertex as usize])).collect()
 }
 
+/// The corners of the triangles that are not hidden in a frame of the first clip.
+pub fn shown_triangles(animation: &Animation, frame: usize) -> Vec<[[f32; 3]; 3]> {
+    let (mesh, clip) = (animation.mesh(), &animation.clips()[0]);
+    let surfaces = mesh.surfaces.iter().filter(|surface| !clip.is_hidden(surface.part as usize, frame));
+    let triangles: Vec<usize> = surfaces.flat_map(|surface| surface.triangles.clone()).map(|at| at as usize).collect();
+    corners(mesh, &triangles, &animation.frame(0, frame).unwrap())
+}
+
 /// Positive for a closed mesh whose faces look outward.
 pub fn volume(triangles: &[[[f32; 3]; 3]]) -> f32 {
     triangles.iter().map(|corners| glam::Mat3::from_cols_array_2d(corners).determinant() / 6.0).sum()

@@ -2,6 +2,7 @@
 
 mod archive;
 mod ogawa;
+mod points;
 mod property;
 mod scene;
 mod shape;
@@ -31,23 +32,24 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
 
     let (mut builder, mut kept) = (MeshBuilder::default(), Vec::new());
     for shape in shapes {
-        let hidden = scene.hidden_frames(&ogawa, shape.node, &times, context)?;
-        let Some(hidden) = context.keeps(&shape.name, &[(hidden, times.len())]).map(|mut clips| clips.remove(0)) else {
+        let invisible = timeline::runs(scene.hidden_frames(&ogawa, shape.node, &times, context)?);
+        let Some(invisible) = context.keeps(&shape.name, &[(invisible, times.len())]) else { continue };
+        let mut hidden = scene.empty_frames(&shape, &times, context)?;
+        for run in &invisible[0] {
+            hidden.resize(times.len(), false);
+            hidden[run.start as usize..run.end as usize].fill(true);
+        }
+        if shape.points.count == 0 {
             continue;
-        };
+        }
         let in_object = |error: crate::Error| error.in_object(&shape.name);
         if !context.is_base_mesh {
             shape.check_topology(&archive, context.options.mesh.is_none()).map_err(in_object)?;
         }
-        if shape.vertex_count == 0 {
-            continue;
-        }
-
-        let mut polygons = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
-        polygons.clockwise = true;
-        timeline::hide(&mut clip, kept.len(), hidden);
+        let polygons = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
         builder.add(polygons, context).map_err(in_object)?;
-        kept.push((shape.node, shape.points, shape.vertex_count));
+        timeline::hide(&mut clip, kept.len(), timeline::runs(hidden));
+        kept.push((shape.node, shape.points));
     }
     builder.orient([times.len()], |_, frame| {
         let matrices = scene.matrices(&ogawa, times[frame])?;
@@ -56,15 +58,9 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
 
     let frames = move |_, frame: usize, mut out: &mut [[f32; 3]]| {
         let matrices = scene.matrices(&ogawa, times[frame])?;
-        for (node, points, count) in &kept {
-            let positions = out.split_off_mut(..*count).unwrap_or_default();
-            let (sample, fraction) = scene.bracket(points, times[frame]);
-            points.read_points(&ogawa, sample, positions)?;
-            if fraction > 0.0 {
-                let mut next = vec![[0.0; 3]; *count];
-                points.read_points(&ogawa, sample + 1, &mut next)?;
-                motion::blend(positions, &next, fraction);
-            }
+        for (node, points) in &kept {
+            let positions = out.split_off_mut(..points.count).unwrap_or_default();
+            scene.pose(&ogawa, points, times[frame], positions)?;
             motion::transform(&matrices[*node], positions);
         }
         Ok(())

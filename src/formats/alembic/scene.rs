@@ -1,11 +1,12 @@
 //! The hierarchy: which shapes there are, where they stand, and when they show.
 
-use std::ops::Range;
+use std::collections::HashMap;
 
 use glam::DAffine3;
 
 use super::archive::{Archive, Compound, Entry};
 use super::ogawa::{Ogawa, damaged};
+use super::points::Points;
 use super::property::Property;
 use super::shape::Shape;
 use super::xform::Xform;
@@ -18,7 +19,7 @@ use crate::limits::within;
 struct Node {
     parent: Option<usize>,
     xform: Option<Xform>,
-    /// 0 hides the object and all under it.
+    /// 0 hides the object, 1 shows it, and -1 leaves that to its parent.
     visible: Option<Property>,
 }
 
@@ -32,16 +33,16 @@ pub(super) struct Scene {
 
 impl Scene {
     pub fn read(archive: &Archive, context: &mut Context) -> Result<(Self, Vec<Shape>)> {
-        let mut walk = Walk { archive, context, nodes: Vec::new(), shapes: Vec::new() };
+        let mut walk = Walk { archive, context, nodes: Vec::new(), shapes: Vec::new(), listings: HashMap::new() };
         walk.visit(&archive.top, "", None, 0)?;
         let Walk { nodes, shapes, .. } = walk;
-        context.admit(shapes.iter().map(|shape| [shape.vertex_count, shape.corner_count]))?;
+        context.admit(shapes.iter().map(|shape| [shape.points.count, shape.corner_count]))?;
 
         let mut counts = vec![0; archive.samplings.len()];
         let of_nodes = nodes
             .iter()
             .flat_map(|node| [node.xform.as_ref().and_then(|xform| xform.values.as_ref()), node.visible.as_ref()]);
-        for property in of_nodes.flatten().chain(shapes.iter().map(|shape| &shape.points)) {
+        for property in of_nodes.flatten().chain(shapes.iter().map(|shape| &shape.points.property)) {
             let count = &mut counts[property.layout.sampling];
             *count = property.layout.count.max(*count);
         }
@@ -79,30 +80,49 @@ impl Scene {
         Ok(matrices)
     }
 
-    /// The runs of frames in which a node or one of its ancestors is hidden.
-    pub fn hidden_frames(
-        &self,
-        ogawa: &Ogawa,
-        node: usize,
-        times: &[f64],
-        context: &mut Context,
-    ) -> Result<Vec<Range<u32>>> {
-        let mut hidden = Vec::new();
+    /// For each of `times`, whether a node is hidden. The nearest in its lineage that is shown or hidden decides.
+    /// Empty if it never is.
+    pub fn hidden_frames(&self, ogawa: &Ogawa, node: usize, times: &[f64], context: &mut Context) -> Result<Vec<bool>> {
+        let mut hidden: Vec<Option<bool>> = Vec::new();
         let lineage = std::iter::successors(Some(node), |&node| self.nodes[node].parent);
         for visible in lineage.filter_map(|node| self.nodes[node].visible.as_ref()) {
-            let is_hidden = |sample: usize| {
-                Ok::<_, crate::Error>(visible.len(ogawa, sample)? == 1 && visible.bytes(ogawa, sample)? == [0])
+            let hides = |sample: usize| -> Result<Option<bool>> {
+                let byte = if visible.len(ogawa, sample)? == 1 { visible.bytes(ogawa, sample)? } else { Vec::new() };
+                Ok(matches!(byte[..], [0 | 1]).then(|| byte[0] == 0))
             };
-            if visible.is_constant() && !is_hidden(0)? {
-                continue;
+            let constant = if visible.is_constant() { Some(hides(0)?) } else { None };
+            match constant {
+                Some(None) => continue,
+                Some(Some(false)) => break,
+                _ => context.spend(times.len(), 64)?,
             }
-            context.spend(times.len(), 64)?;
-            hidden.resize(times.len(), false);
-            for (hidden, &time) in hidden.iter_mut().zip(times) {
-                *hidden |= visible.is_constant() || is_hidden(self.bracket(visible, time).0)?;
+            hidden.resize(times.len(), None);
+            for (hidden, &time) in hidden.iter_mut().zip(times).filter(|(hidden, _)| hidden.is_none()) {
+                *hidden = constant.map_or_else(|| hides(self.bracket(visible, time).0), Ok)?;
             }
         }
-        Ok(timeline::runs(hidden))
+        Ok(hidden.into_iter().map(|hidden| hidden == Some(true)).collect())
+    }
+
+    /// For each of `times`, whether a shape has no points or no faces. Empty if it always has them.
+    pub fn empty_frames(&self, shape: &Shape, times: &[f64], context: &mut Context) -> Result<Vec<bool>> {
+        if shape.points.empty.is_empty() {
+            return Ok(Vec::new());
+        }
+        context.spend(times.len(), 8)?;
+        Ok(times.iter().map(|&time| shape.points.is_empty(self.bracket(&shape.points.property, time).0)).collect())
+    }
+
+    /// A shape's points before its transform.
+    pub fn pose(&self, ogawa: &Ogawa, points: &Points, time: f64, positions: &mut [[f32; 3]]) -> Result<()> {
+        let (sample, fraction) = self.bracket(&points.property, time);
+        points.property.read_points(ogawa, points.nearest_filled(sample), positions)?;
+        if fraction > 0.0 && !points.is_empty(sample) && !points.is_empty(sample + 1) {
+            let mut next = vec![[0.0; 3]; positions.len()];
+            points.property.read_points(ogawa, sample + 1, &mut next)?;
+            motion::blend(positions, &next, fraction);
+        }
+        Ok(())
     }
 }
 
@@ -111,6 +131,8 @@ struct Walk<'a, 'b> {
     context: &'a mut Context<'b>,
     nodes: Vec<Node>,
     shapes: Vec<Shape>,
+    /// For the path of each object that an instance's source lies under, its children by name.
+    listings: HashMap<String, HashMap<String, Entry>>,
 }
 
 impl Walk<'_, '_> {
@@ -119,7 +141,8 @@ impl Walk<'_, '_> {
         within(depth as u64, self.context.limits.nesting, "levels of nesting")?;
         let (properties, children) = self.archive.object(entry)?;
         if entry.metadata.get("isInstance") == "1" {
-            return self.visit(&self.instanced(&properties)?, name, parent, depth + 1);
+            let source = self.instanced(&properties)?;
+            return self.visit(&source, name, parent, depth + 1);
         }
         let schema = entry.metadata.get("schema").trim_start_matches("AbcGeom_").split('_').next().unwrap_or("");
         let xform = (schema == "Xform").then(|| Xform::read(self.archive, &properties)).transpose()?;
@@ -146,17 +169,22 @@ impl Walk<'_, '_> {
     }
 
     /// The object that an instance stands for.
-    fn instanced(&self, properties: &Compound) -> Result<Entry> {
+    fn instanced(&mut self, properties: &Compound) -> Result<Entry> {
         let lost = || damaged("an instance's source is missing");
         let path =
             self.archive.property(properties, ".instanceSource")?.ok_or_else(lost)?.bytes(self.archive.ogawa, 0)?;
         self.archive.charge(path.len())?;
         let path = String::from_utf8_lossy(&path);
-        path.trim_end_matches('\0').split('/').filter(|name| !name.is_empty()).try_fold(
-            self.archive.top.clone(),
-            |parent, name| {
-                self.archive.object(&parent)?.1.into_iter().find(|child| child.name == name).ok_or_else(lost)
-            },
-        )
+        let (mut object, mut walked) = (self.archive.top.clone(), String::new());
+        for name in path.trim_end_matches('\0').split('/').filter(|name| !name.is_empty()) {
+            self.archive.charge(walked.len())?;
+            if !self.listings.contains_key(&walked) {
+                let children = self.archive.object(&object)?.1.into_iter().map(|child| (child.name.clone(), child));
+                self.listings.insert(walked.clone(), children.collect());
+            }
+            object = self.listings[&walked].get(name).ok_or_else(lost)?.clone();
+            walked = format!("{walked}/{name}");
+        }
+        Ok(object)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::archive::{Archive, Compound, Entry};
 use super::ogawa::damaged;
+use super::points::Points;
 use super::property::Property;
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
@@ -12,8 +13,7 @@ pub(super) struct Shape {
     pub name: String,
     /// An index into the scene's nodes.
     pub node: usize,
-    pub points: Property,
-    pub vertex_count: usize,
+    pub points: Points,
     pub corner_count: usize,
     sizes: Property,
     corners: Property,
@@ -41,33 +41,25 @@ impl Shape {
         let [points, sizes, corners] = ["P", ".faceCounts", ".faceIndices"].map(|name| archive.property(&schema, name));
         let Some(points) = points? else { return Ok(None) };
         let (sizes, corners) = sizes?.zip(corners?).ok_or_else(|| damaged("a mesh has no faces"))?;
-        let vertex_count = points.len(archive.ogawa, 0)? / 3;
-        let corner_count = corners.len(archive.ogawa, 0)?.max(sizes.len(archive.ogawa, 0)?);
-        Ok(Some(Self {
-            name: name.to_owned(),
-            node,
-            points,
-            vertex_count,
-            corner_count,
-            sizes,
-            corners,
-            schema,
-            children,
-        }))
+        let points = Points::new(archive, points, &sizes)?;
+        let corner_count = corners.len(archive.ogawa, points.birth)?.max(sizes.len(archive.ogawa, points.birth)?);
+        Ok(Some(Self { name: name.to_owned(), node, points, corner_count, sizes, corners, schema, children }))
     }
 
     /// Fails at the first sample with other vertices or, if `with_faces`, other faces.
     pub fn check_topology(&self, archive: &Archive, with_faces: bool) -> Result<()> {
         let ogawa = archive.ogawa;
-        for sample in self.points.changes() {
-            let count = self.points.len(ogawa, sample)? / 3;
-            if count != self.vertex_count {
-                return Err(Error::changed_vertices(sample, count, self.vertex_count));
+        let is_filled = |sample: &usize| !self.points.is_empty(*sample);
+        for sample in self.points.property.changes().filter(is_filled) {
+            let count = self.points.property.len(ogawa, sample)? / 3;
+            if count != self.points.count {
+                return Err(Error::changed_vertices(sample, count, self.points.count));
             }
         }
         for faces in [&self.sizes, &self.corners].into_iter().filter(|faces| with_faces && !faces.is_constant()) {
-            let first = faces.bytes(ogawa, 0)?;
-            for sample in faces.changes().filter(|&sample| faces.place(sample) != faces.place(sample - 1)) {
+            let first = faces.bytes(ogawa, self.points.birth)?;
+            let is_stored_anew = |&sample: &usize| faces.place(sample) != faces.place(sample - 1);
+            for sample in faces.changes().filter(is_filled).filter(is_stored_anew) {
                 archive.charge(first.len())?;
                 if faces.bytes(ogawa, sample)? != first {
                     return Err(Error::changed_faces(sample));
@@ -77,16 +69,19 @@ impl Shape {
         Ok(())
     }
 
+    /// The mesh as it is when it is born.
     pub fn polygons(&self, archive: &Archive, builder: &mut MeshBuilder, context: &mut Context) -> Result<Polygons> {
-        let ogawa = archive.ogawa;
+        let (ogawa, Points { birth, count, .. }) = (archive.ogawa, &self.points);
+        let (birth, count) = (*birth, *count);
         let mut polygons = Polygons {
-            parts: vec![(self.name.clone(), 0..self.vertex_count)],
-            positions: vec![[0.0; 3]; self.vertex_count],
-            sizes: self.sizes.indices(ogawa, 0)?,
-            corners: self.corners.indices(ogawa, 0)?,
+            parts: vec![(self.name.clone(), 0..count)],
+            positions: vec![[0.0; 3]; count],
+            sizes: self.sizes.indices(ogawa, birth)?,
+            corners: self.corners.indices(ogawa, birth)?,
+            clockwise: true,
             ..Polygons::default()
         };
-        self.points.read_points(ogawa, 0, &mut polygons.positions)?;
+        self.points.property.read_points(ogawa, birth, &mut polygons.positions)?;
         polygons.validate()?;
 
         // Houdini writes UVs and normals among the other attributes, under the same names.
@@ -96,17 +91,28 @@ impl Shape {
             found => Ok(found),
         };
         if let Some(normals) = find("N")? {
-            for sample in probes(if normals.values.is_constant() { 1 } else { normals.values.layout.count }) {
+            let later =
+                if normals.values.is_constant() { 1 } else { normals.values.layout.count.saturating_sub(birth) };
+            for sample in probes(later.max(1)).map(|step| self.points.nearest_filled(birth + step)) {
                 let set = normals.per_corner(archive, sample, &polygons, context)?;
                 polygons.normals.extend(set.map(|set| set.into_iter().map(|[x, y, z, _]| [x, y, z]).collect()));
             }
         }
-        if let Some(uvs) = find("uv")? {
+        // A named UV set stands in where there is no main one.
+        let mut uv_sets = others.0.iter().filter(|entry| is_uv_set(entry) && entry.name != "uv");
+        let uvs = match find("uv")? {
+            None => uv_sets.next().map_or(Ok(None), |entry| Attribute::find(archive, &others, &entry.name))?,
+            main => main,
+        };
+        self.warn_of_sets("UV", uv_sets, context);
+        if let Some(uvs) = uvs {
             let uvs = self.still(archive, &uvs, "UVs", &polygons, context)?;
             polygons.uvs = uvs.into_iter().map(|[u, v, ..]| [u, 1.0 - v]).collect();
         }
         let is_color = |entry: &&Entry| matches!(entry.metadata.get("interpretation"), "rgb" | "rgba");
         let color = others.0.iter().filter(is_color).min_by_key(|entry| entry.name != "Cd");
+        let is_other = |entry: &&Entry| color.is_some_and(|kept| kept.name != entry.name);
+        self.warn_of_sets("colour", others.0.iter().filter(is_color).filter(is_other), context);
         if let Some(colors) = color.map_or(Ok(None), |entry| Attribute::find(archive, &others, &entry.name))? {
             // Blender writes its sRGB bytes unconverted, and other exporters write linear light.
             let is_srgb = archive.top.metadata.get("_ai_Application") == "Blender";
@@ -118,11 +124,21 @@ impl Shape {
         for set in self.children.iter().filter(|child| child.metadata.get("schema").starts_with("AbcGeom_FaceSet")) {
             let schema = archive.compound(&archive.object(set)?.0, ".faceset")?;
             let Some(faces) = archive.property(&schema, ".faces")? else { continue };
-            context.spend(faces.len(ogawa, 0)?, 16)?;
+            context.spend(faces.len(ogawa, birth)?, 16)?;
             let material = builder.plain_material(&set.name);
-            polygons.assign(&faces.indices(ogawa, 0)?, Some(material));
+            polygons.assign(&faces.indices(ogawa, birth)?, Some(material));
+        }
+        if let Some(holes) = archive.property(&self.schema, ".holes")? {
+            context.spend(holes.len(ogawa, birth)?, 16)?;
+            polygons.remove_faces(&holes.indices(ogawa, birth)?);
         }
         Ok(polygons)
+    }
+
+    fn warn_of_sets<'a>(&self, kind: &str, left_out: impl Iterator<Item = &'a Entry>, context: &mut Context) {
+        for set in left_out {
+            context.warn(format!("the {kind} set {:?} of {:?} was left out: only one is kept", set.name, self.name));
+        }
     }
 
     /// The first sample of an attribute that a reel cannot animate.
@@ -134,10 +150,14 @@ impl Shape {
         polygons: &Polygons,
         context: &mut Context,
     ) -> Result<Vec<[f32; 4]>> {
-        let first = attribute.per_corner(archive, 0, polygons, context)?;
+        let first = attribute.per_corner(archive, self.points.birth, polygons, context)?;
+        // Equal samples share their place in the file.
+        let differs = |sample: usize| {
+            !self.points.is_empty(sample) && attribute.values.place(sample) != attribute.values.place(self.points.birth)
+        };
         if first.is_none() {
             context.warn(format!("the {what} of {:?} do not fit its faces, and were left out", self.name));
-        } else if !attribute.values.is_constant() {
+        } else if attribute.values.changes().any(differs) {
             context.warn_of_lost_motion(format!(
                 "the {what} of {:?} are animated. Only the first frame's are kept.",
                 self.name
@@ -145,6 +165,14 @@ impl Shape {
         }
         Ok(first.unwrap_or_default())
     }
+}
+
+/// Alembic's rule: any pair of floats over the vertices or the corners, unless it says otherwise.
+fn is_uv_set(entry: &Entry) -> bool {
+    let field = |key: &str| entry.metadata.get(key);
+    (field("podName"), field("podExtent"), field("interpretation")) == ("float32_t", "2", "vector")
+        && matches!(field("geoScope"), "fvr" | "vtx" | "var")
+        && field("notUV") != "1"
 }
 
 impl Attribute {

@@ -1,5 +1,6 @@
 //! One object, as its file describes it.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::error::{Count, Error, Result};
@@ -71,6 +72,25 @@ impl Polygons {
                 *slot = material;
             }
         }
+    }
+
+    /// Drops some faces of [valid](Self::validate) polygons, with their attributes. Their vertices stay.
+    pub fn remove_faces(&mut self, faces: &[u32]) {
+        fn keep<T>(items: &mut Vec<T>, is_kept: &[bool]) {
+            let mut is_kept = is_kept.iter();
+            items.retain(|_| is_kept.next() == Some(&true));
+        }
+        let removed: HashSet<u32> = faces.iter().copied().collect();
+        let by_face: Vec<bool> = (0..self.sizes.len() as u32).map(|face| !removed.contains(&face)).collect();
+        let by_corner = self.per_corner(&by_face, Scope::Face).unwrap_or_default();
+        for list in [&mut self.sizes, &mut self.face_groups, &mut self.face_parts] {
+            keep(list, &by_face);
+        }
+        keep(&mut self.face_materials, &by_face);
+        keep(&mut self.corners, &by_corner);
+        keep(&mut self.uvs, &by_corner);
+        keep(&mut self.colors, &by_corner);
+        self.normals.iter_mut().for_each(|normals| keep(normals, &by_corner));
     }
 
     /// The corners of each face.

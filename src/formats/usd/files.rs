@@ -1,52 +1,90 @@
 //! Every file that a stage reads comes through here, so each is checked before openusd sees it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use openusd::ar::{self, Asset, DefaultResolver, ResolvedPath, Resolver};
-use openusd::sdf::AbstractData;
-use openusd::{usda, usdc};
+use openusd::sdf::{self, AbstractData};
+use openusd::usdc::{self, CrateData};
 
 use super::arcs::Arcs;
-use super::vet;
+use super::values::OrInvalid;
+use super::{usda, vet};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::context::Context;
 use crate::formats::file::{self, SharedFile, within_source_limit};
-use crate::formats::links::{Links, is_url};
+use crate::formats::links::{Links, may_be_remote};
 use crate::limits::Limits;
 
 /// Finds files by USD's identifiers: paths, or `PACKAGE[ENTRY]` for what is inside a `.usdz`.
 #[derive(Clone)]
 pub(super) struct Files {
-    folder: PathBuf,
+    /// The canonical path of the stage's first file.
+    pub root: PathBuf,
+    pub limits: Limits,
     links: Links,
-    limits: Limits,
-    /// The bytes of all layers so far.
-    pub layer_bytes: Rc<Cell<u64>>,
-    arcs: Rc<RefCell<Arcs>>,
+    loaded: Rc<RefCell<Loaded>>,
+}
+
+/// What all clones know. Layers go by their resolved identifiers.
+#[derive(Default)]
+struct Loaded {
+    layer_bytes: u64,
+    arcs: Arcs,
+    splines: HashMap<String, vet::Splines>,
+    /// By their identifiers as they were asked for. These are not composed, so openusd does not hold them.
+    clip_layers: HashMap<String, Rc<dyn AbstractData>>,
     /// Why the first layer was refused. openusd would carry on without it.
-    refusal: Rc<RefCell<Option<Error>>>,
+    refusal: Option<Error>,
+    warnings: Vec<String>,
 }
 
 impl Files {
-    /// `root` is a canonical path.
     pub fn new(root: &Path, context: &Context) -> Self {
-        Self {
-            folder: file::folder(root).to_owned(),
-            links: context.links.clone(),
-            limits: context.limits,
-            layer_bytes: Rc::default(),
-            arcs: Rc::default(),
-            refusal: Rc::default(),
-        }
+        Self { root: root.to_owned(), limits: context.limits, links: context.links.clone(), loaded: Rc::default() }
     }
 
-    /// Fails if a layer was missing or refused.
-    pub fn check(&self) -> Result<()> {
-        self.refusal.take().map_or(Ok(()), Err)
+    /// Fails if a layer was missing or refused, and passes the warnings on.
+    pub fn finish(&self, context: &mut Context) -> Result<()> {
+        let Loaded { refusal, warnings, .. } = self.loaded.take();
+        warnings.into_iter().for_each(|warning| context.warn(warning));
+        refusal.map_or(Ok(()), Err)
+    }
+
+    pub fn warn(&self, warning: String) {
+        self.loaded.borrow_mut().warnings.push(warning);
+    }
+
+    /// The bytes of all layers so far.
+    pub fn layer_bytes(&self) -> u64 {
+        self.loaded.borrow().layer_bytes
+    }
+
+    /// The identifier of what `layer` calls `name`.
+    pub fn identifier(&self, name: &str, layer: &str) -> String {
+        let anchor = self.resolved(layer).unwrap_or_else(|_| layer.to_owned());
+        self.create_identifier(name, Some(&ResolvedPath::new(anchor)))
+    }
+
+    /// A value clip or its manifest.
+    pub fn clip_layer(&self, identifier: &str) -> Result<Rc<dyn AbstractData>> {
+        if let Some(known) = self.loaded.borrow().clip_layers.get(identifier) {
+            return Ok(known.clone());
+        }
+        let resolved = self.resolved(identifier)?;
+        let data = self.prepared(&resolved).and_then(parse).map_err(|error| self.in_layer(error, &resolved))?;
+        self.loaded.borrow_mut().clip_layers.insert(identifier.to_owned(), data.clone());
+        Ok(data)
+    }
+
+    /// The bytes of an attribute's spline, if `layer` is binary.
+    pub fn binary_spline(&self, layer: &str, attribute: &sdf::Path) -> Option<Vec<u8>> {
+        let layer = self.resolved(layer).ok()?;
+        self.loaded.borrow().splines.get(&layer)?.get(attribute).cloned()
     }
 
     /// The file on disk, and the entry within it.
@@ -57,7 +95,7 @@ impl Files {
             Some((end, inner)) => (&inner[..end], Some(inner[end + 1..].to_owned())),
             None => (identifier, None),
         };
-        Ok((self.links.find(&self.folder, name)?, entry))
+        Ok((self.links.find(file::folder(&self.root), name)?, entry))
     }
 
     pub fn load(&self, identifier: &str) -> Result<Vec<u8>> {
@@ -72,7 +110,7 @@ impl Files {
     }
 
     /// A package stands for its first layer.
-    fn resolved(&self, identifier: &str) -> Result<String> {
+    pub fn resolved(&self, identifier: &str) -> Result<String> {
         let (path, mut entry) = self.locate(identifier)?;
         if entry.is_none() && file::extension(&path) == "usdz" {
             let first =
@@ -83,33 +121,48 @@ impl Files {
         Ok(entry.map_or_else(|| path.to_string(), |entry| ar::join_package_relative_path(&path, &entry)))
     }
 
-    fn layer(&self, identifier: &str) -> Result<Vec<u8>> {
+    /// A layer's bytes, checked, and in a form that openusd can parse.
+    fn prepared(&self, identifier: &str) -> Result<Vec<u8>> {
         if identifier.trim_end_matches(']').to_ascii_lowercase().ends_with(".usdz") {
             return Err(Error::unsupported("a package inside a package cannot be read. Flatten it with usdcat."));
         }
-        let bytes = self.load(identifier)?;
-        self.layer_bytes.set(self.layer_bytes.get() + bytes.len() as u64);
-        within_source_limit(self.layer_bytes.get(), &self.limits, "bytes of layers")?;
-        let bytes = vet::layer(bytes, &self.limits)?;
-        // What does not parse here has no arcs, and openusd says what is wrong with it.
-        if bytes.starts_with(usdc::MAGIC) {
-            usdc::CrateData::open(io::Cursor::new(&bytes), true)
-                .map_or(Ok(()), |data| self.follow(identifier, &data))?;
-        } else {
-            usda::parse(&String::from_utf8_lossy(&bytes)).map_or(Ok(()), |data| self.follow(identifier, &data))?;
+        let mut bytes = self.load(identifier)?;
+        let mut loaded = self.loaded.borrow_mut();
+        loaded.layer_bytes += bytes.len() as u64;
+        within_source_limit(loaded.layer_bytes, &self.limits, "bytes of layers")?;
+        if !bytes.starts_with(usdc::MAGIC) {
+            return usda::prepare(&bytes, &self.limits).map(String::into_bytes);
         }
+        loaded.splines.insert(identifier.to_owned(), vet::binary(&mut bytes, &self.limits)?);
         Ok(bytes)
     }
 
-    fn follow(&self, identifier: &str, layer: &dyn AbstractData) -> Result<()> {
+    /// A layer that is to be composed, once its arcs have been followed.
+    fn layer(&self, identifier: &str) -> Result<Vec<u8>> {
+        let bytes = self.prepared(identifier)?;
         let anchor = ResolvedPath::new(identifier);
         let resolve = |name: &str| self.resolved(&self.create_identifier(name, Some(&anchor))).unwrap_or_default();
-        self.arcs.borrow_mut().add(identifier, layer, resolve)
+        self.loaded.borrow_mut().arcs.add(identifier, &*parse(&bytes[..])?, resolve)?;
+        Ok(bytes)
+    }
+
+    /// Names the layer, unless it is the file that the caller named.
+    fn in_layer(&self, error: Error, identifier: &str) -> Error {
+        let path = Path::new(identifier);
+        let name = path.strip_prefix(file::folder(&self.root)).unwrap_or(path);
+        if path == self.root { error } else { error.in_object(&name.to_string_lossy().replace('\\', "/")) }
     }
 
     fn refuse(&self, error: Error) {
-        self.refusal.borrow_mut().get_or_insert(error);
+        self.loaded.borrow_mut().refusal.get_or_insert(error);
     }
+}
+
+fn parse<'a>(prepared: impl AsRef<[u8]> + 'a) -> Result<Rc<dyn AbstractData + 'a>> {
+    if prepared.as_ref().starts_with(usdc::MAGIC) {
+        return Ok(Rc::new(CrateData::open(io::Cursor::new(prepared), true).or_invalid()?));
+    }
+    Ok(Rc::new(usda::parse(&String::from_utf8_lossy(prepared.as_ref()))?))
 }
 
 fn is_layer(name: &str) -> bool {
@@ -118,7 +171,7 @@ fn is_layer(name: &str) -> bool {
 
 impl Resolver for Files {
     fn create_identifier(&self, name: &str, anchor: Option<&ResolvedPath>) -> String {
-        if is_url(name) { name.to_owned() } else { DefaultResolver::new().create_identifier(name, anchor) }
+        if may_be_remote(name) { name.to_owned() } else { DefaultResolver::new().create_identifier(name, anchor) }
     }
 
     fn resolve(&self, identifier: &str) -> Option<ResolvedPath> {
@@ -136,7 +189,8 @@ impl Resolver for Files {
     }
 
     fn open_asset(&self, path: &ResolvedPath) -> io::Result<Box<dyn Asset>> {
-        let bytes = self.layer(&path.to_string_lossy()).inspect_err(|error| self.refuse(error.clone()));
+        let identifier = path.to_string_lossy();
+        let bytes = self.layer(&identifier).inspect_err(|error| self.refuse(self.in_layer(error.clone(), &identifier)));
         Ok(Box::new(io::Cursor::new(bytes.map_err(io::Error::other)?)))
     }
 }

@@ -1,14 +1,14 @@
 //! The base colour of a UsdPreviewSurface, or of a MaterialX surface that is written as USD.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use glam::{Affine2, Vec2};
 use openusd::sdf::Value;
-use openusd::usd::{Attribute, Prim};
+use openusd::usd::{Attribute, Prim, TimeCode};
 
 use super::files::Files;
-use super::values::{OrInvalid, first, inherited_target, numbers, word};
+use super::prim;
+use super::values::{OrInvalid, numbers};
 use crate::animation::{AlphaMode, Material, Wrap};
 use crate::error::Result;
 use crate::formats::context::Context;
@@ -18,14 +18,15 @@ use crate::formats::geometry::MeshBuilder;
 #[derive(Clone)]
 pub(super) struct Look {
     pub material: u32,
-    /// The primvar that its texture reads. Empty if it names none.
-    pub uv_set: String,
+    /// The primvar that its texture reads.
+    pub uv_set: Option<String>,
+    /// The primvar that it takes its colour from.
+    pub color_set: Option<String>,
     pub uv_transform: Affine2,
 }
 
 /// Adds each material and image to the mesh once, when it is first used.
 pub(super) struct Materials<'a> {
-    root: &'a Path,
     files: &'a Files,
     looks: HashMap<String, Look>,
     images: HashMap<String, Option<u32>>,
@@ -41,8 +42,25 @@ fn source(prim: &Prim, name: &str) -> Result<Attribute> {
     Ok(attribute)
 }
 
+/// An input's first sample, or its default. openusd resolves these, since it also anchors their asset paths.
+fn first(attribute: &Attribute) -> Result<Option<Value>> {
+    let time = attribute.time_sample_times().or_invalid()?.first().copied();
+    attribute.get_at::<Value>(time.map(TimeCode::from)).or_invalid()
+}
+
+/// A token or a string. Empty if there is none.
+fn word(prim: &Prim, name: &str) -> Result<String> {
+    Ok(first(&source(prim, name)?)?.as_ref().and_then(Value::as_str).unwrap_or("").to_owned())
+}
+
+/// The primvar that a shader reads, if it is a reader.
+fn primvar_name(reader: &Prim) -> Result<Option<String>> {
+    let names = [word(reader, "inputs:varname")?, word(reader, "inputs:geomprop")?];
+    Ok(names.into_iter().find(|name| !name.is_empty()).map(|name| format!("primvars:{name}")))
+}
+
 fn input<const N: usize>(prim: &Prim, name: &str) -> Result<Option<[f32; N]>> {
-    let numbers = first(&source(prim, name)?)?.and_then(numbers);
+    let numbers = first(&source(prim, name)?)?.as_ref().and_then(numbers);
     Ok(numbers.and_then(|(numbers, _)| Some(numbers.first_chunk::<N>()?.map(|value| value as f32))))
 }
 
@@ -58,28 +76,32 @@ fn shader(prim: &Prim, names: &[&str]) -> Result<Option<Prim>> {
 }
 
 impl<'a> Materials<'a> {
-    pub fn new(root: &'a Path, files: &'a Files) -> Self {
-        Self { root, files, looks: HashMap::new(), images: HashMap::new() }
+    pub fn new(files: &'a Files) -> Self {
+        Self { files, looks: HashMap::new(), images: HashMap::new() }
     }
 
     /// The material that is bound to a mesh or a subset, or to one of its ancestors.
-    pub fn bound(&mut self, prim: &Prim, builder: &mut MeshBuilder, context: &mut Context) -> Result<Option<Look>> {
+    pub fn bound(
+        &mut self,
+        prim: &prim::Prim,
+        builder: &mut MeshBuilder,
+        context: &mut Context,
+    ) -> Result<Option<Look>> {
         let bindings = ["material:binding:preview", "material:binding", "material:binding:full"];
-        let Some(target) = bindings.iter().find_map(|name| inherited_target(prim, name).transpose()).transpose()?
-        else {
+        let Some(target) = bindings.iter().find_map(|name| prim.inherited_target(name).transpose()).transpose()? else {
             return Ok(None);
         };
-        if !self.looks.contains_key(target.path().as_str()) {
-            let look = self.read(&target, builder, context)?;
-            self.looks.insert(target.path().as_str().to_owned(), look);
+        if !self.looks.contains_key(target.as_str()) {
+            let look = self.read(&prim.usd().stage().prim(target.clone()), builder, context)?;
+            self.looks.insert(target.as_str().to_owned(), look);
         }
-        Ok(self.looks.get(target.path().as_str()).cloned())
+        Ok(self.looks.get(target.as_str()).cloned())
     }
 
     fn read(&mut self, prim: &Prim, builder: &mut MeshBuilder, context: &mut Context) -> Result<Look> {
         const COLORS: [&str; 2] = ["inputs:diffuseColor", "inputs:base_color"];
         let mut material = Material::new(prim.path().name().unwrap_or(""));
-        let mut look = Look { material: 0, uv_set: String::new(), uv_transform: Affine2::IDENTITY };
+        let mut look = Look { material: 0, uv_set: None, color_set: None, uv_transform: Affine2::IDENTITY };
         if let Some(surface) = shader(prim, &["outputs:surface", "outputs:mtlx:surface"])? {
             if let Some(texture) = shader(&surface, &COLORS)? {
                 self.texture(&texture, &mut material, &mut look, builder, context)?;
@@ -109,17 +131,20 @@ impl<'a> Materials<'a> {
         context: &mut Context,
     ) -> Result<()> {
         // Another kind of shader usually reads the mesh's own colours, which white lets through.
-        let Some(Value::AssetPath(file)) = first(&source(texture, "inputs:file")?)? else { return Ok(()) };
+        let Some(Value::AssetPath(file)) = first(&source(texture, "inputs:file")?)? else {
+            look.color_set = primvar_name(texture)?;
+            return Ok(());
+        };
         material.base_color_texture = match file.resolved_path() {
             Some(found) => *self.images.entry(found.to_owned()).or_insert_with(|| {
                 let bytes = self.files.load(found).and_then(|bytes| context.spend(bytes.len(), 1).map(|()| bytes));
                 builder.image(file.asset_path(), bytes, context)
             }),
-            None => builder.image_file(self.root, file.asset_path(), context),
+            None => builder.image_file(&self.files.root, file.asset_path(), context),
         };
         material.base_color[..3].copy_from_slice(&input(texture, "inputs:scale")?.unwrap_or([1.0; 3]));
         for (wrap, name) in material.wrap.iter_mut().zip(["inputs:wrapS", "inputs:wrapT"]) {
-            *wrap = match word(&source(texture, name)?)?.as_str() {
+            *wrap = match word(texture, name)?.as_str() {
                 "clamp" | "black" => Wrap::Clamp,
                 "mirror" => Wrap::Mirror,
                 _ => Wrap::Repeat,
@@ -133,7 +158,7 @@ impl<'a> Materials<'a> {
             look.uv_transform = Affine2::from_scale_angle_translation(scale, degrees.to_radians(), offset);
             reader = inner;
         }
-        look.uv_set = word(&source(&reader, "inputs:varname")?)?;
+        look.uv_set = primvar_name(&reader)?;
         Ok(())
     }
 }

@@ -1,171 +1,188 @@
-//! A Mesh prim's points, faces and primvars.
+//! A Mesh prim's faces, and what lies on them.
 
 use std::collections::HashMap;
 
-use openusd::sdf::Value;
-use openusd::usd::{Prim, TimeCode};
-
-use super::material::Materials;
-use super::values::{Numbers, OrInvalid, Track, first_indices, first_numbers, numbers, points, word};
+use super::material::{Look, Materials};
+use super::points::Points;
+use super::prim::Prim;
+use super::primvar::{self, DISPLAY_COLOR, Primvar};
+use super::values::{flat, indices};
 use crate::animation::Material;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::context::Context;
-use crate::formats::geometry::{MeshBuilder, Polygons, Scope, indexed, to_srgb};
+use crate::formats::geometry::{MeshBuilder, Polygons, Scope, to_srgb};
 use crate::formats::timeline::probes;
 
-const DISPLAY_COLOR: &str = "primvars:displayColor";
-
-pub(super) type Points = Track<Vec<[f32; 3]>>;
-
-/// `None` for a mesh without any.
-pub(super) fn read_points(prim: &Prim, context: &mut Context) -> Result<Option<Points>> {
-    let convert = |value| numbers(value).map(|(numbers, _)| (points(&numbers), 4 * numbers.len()));
-    let track = Points::read(&prim.attribute("points"), context, convert)?;
-    Ok(track.filter(|track| track.values.iter().any(|points| !points.is_empty())))
+/// A mesh as it is when it is born.
+#[derive(Clone)]
+pub(super) struct Faces {
+    pub polygons: Polygons,
+    /// Whether it would show a display colour and has none, so that an instancer may give it one.
+    pub lacks_color: bool,
 }
 
-/// Fails at the first sample with other vertices or, if those matter, other faces.
-pub(super) fn check_topology(prim: &Prim, points: &Points, context: &mut Context) -> Result<()> {
-    let count = points.values[0].len();
-    if let Some(sample) = points.values.iter().position(|points| points.len() != count) {
-        return Err(Error::changed_vertices(points.times[sample], points.values[sample].len(), count));
-    }
-    if context.options.mesh.is_some() {
-        return Ok(());
-    }
-    for name in ["faceVertexCounts", "faceVertexIndices"] {
-        let Some(Numbers { times, values }) = Numbers::of(prim, name, context)? else { continue };
-        if let Some(sample) = values.iter().position(|faces| *faces != values[0]) {
-            return Err(Error::changed_faces(times[sample]));
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn polygons(
+pub(super) fn read(
     prim: &Prim,
     name: &str,
     points: &Points,
     materials: &mut Materials,
     builder: &mut MeshBuilder,
     context: &mut Context,
-) -> Result<Polygons> {
-    let mut polygons = Polygons {
-        parts: vec![(name.to_owned(), 0..points.values[0].len())],
-        positions: points.values[0].clone(),
-        sizes: first_indices(prim, "faceVertexCounts", context)?,
-        corners: first_indices(prim, "faceVertexIndices", context)?,
-        clockwise: word(&prim.attribute("orientation"))? == "leftHanded",
+) -> Result<Faces> {
+    let polygons = Polygons {
+        parts: vec![(name.to_owned(), 0..points.first().len())],
+        positions: points.first().to_vec(),
+        sizes: indices(&prim.numbers_at("faceVertexCounts", points.birth, context)?),
+        corners: indices(&prim.numbers_at("faceVertexIndices", points.birth, context)?),
+        clockwise: prim.word("orientation")? == "leftHanded",
         ..Polygons::default()
     };
     polygons.validate()?;
-    for attribute in ["primvars:normals", "normals"] {
-        if polygons.normals.is_empty() {
-            let sets = primvar(prim, attribute, &polygons, context)?;
-            polygons.normals =
-                sets.into_iter().map(|set| set.into_iter().map(|[x, y, z, _]| [x, y, z]).collect()).collect();
+    let mut reader = Reader { prim, name, points, polygons, context };
+    reader.read_normals()?;
+    let looks = reader.read_materials(materials, builder)?;
+    reader.read_uvs(&looks)?;
+    let lacks_color = reader.read_colors(&looks, builder)?;
+    reader.cut_holes()?;
+    Ok(Faces { polygons: reader.polygons, lacks_color })
+}
+
+struct Reader<'a, 'b> {
+    prim: &'a Prim,
+    name: &'a str,
+    points: &'a Points,
+    polygons: Polygons,
+    context: &'a mut Context<'b>,
+}
+
+impl Reader<'_, '_> {
+    fn read_normals(&mut self) -> Result<()> {
+        for name in ["primvars:normals", "normals"] {
+            let Some(normals) = Primvar::own(self.prim, name)? else { continue };
+            let sets = self.per_corner(&normals)?.into_iter();
+            self.polygons.normals = sets.map(|set| set.into_iter().map(|[x, y, z, _]| [x, y, z]).collect()).collect();
+            if !self.polygons.normals.is_empty() {
+                return Ok(());
+            }
         }
-    }
-    if polygons.normals.is_empty() && word(&prim.attribute("subdivisionScheme"))? == "none" {
-        polygons.face_groups = vec![0; polygons.sizes.len()];
+        if self.prim.word("subdivisionScheme")? == "none" {
+            self.polygons.face_groups = vec![0; self.polygons.sizes.len()];
+        }
+        Ok(())
     }
 
-    let mut looks = Vec::from_iter(materials.bound(prim, builder, context)?);
-    polygons.face_materials = vec![looks.first().map(|look| look.material); polygons.sizes.len()];
-    for subset in prim.children().or_invalid()? {
-        let is_subset = subset.type_name().or_invalid()?.is_some_and(|kind| kind.as_str() == "GeomSubset");
-        if is_subset
-            && subset.property_names().or_invalid()?.iter().any(|name| name.as_str().starts_with("material:binding"))
-        {
-            let look = materials.bound(&subset, builder, context)?;
-            polygons.assign(&first_indices(&subset, "indices", context)?, look.as_ref().map(|look| look.material));
-            looks.extend(look);
+    fn read_materials(&mut self, materials: &mut Materials, builder: &mut MeshBuilder) -> Result<Vec<Look>> {
+        let mut looks = Vec::from_iter(materials.bound(self.prim, builder, self.context)?);
+        self.polygons.face_materials = vec![looks.first().map(|look| look.material); self.polygons.sizes.len()];
+        for subset in self.prim.children()?.iter().filter(|child| child.kind() == "GeomSubset") {
+            if subset.property_names()?.iter().any(|name| name.starts_with("material:binding")) {
+                let look = materials.bound(subset, builder, self.context)?;
+                let faces = indices(&subset.numbers_at("indices", self.points.birth, self.context)?);
+                self.polygons.assign(&faces, look.as_ref().map(|look| look.material));
+                looks.extend(look);
+            }
         }
+        Ok(looks)
     }
 
-    let named = looks.iter().find(|look| !look.uv_set.is_empty()).map(|look| format!("primvars:{}", look.uv_set));
-    let uv_sets: Vec<String> =
-        named.into_iter().chain(["primvars:st".to_owned()]).chain(primvars_of_type(prim, "texCoord2")?).collect();
-    if let Some(uvs) =
-        uv_sets.iter().find_map(|set| still(prim, name, set, &polygons, context).transpose()).transpose()?
-    {
+    fn read_uvs(&mut self, looks: &[Look]) -> Result<()> {
+        let mut names: Vec<String> = looks.iter().filter_map(|look| look.uv_set.clone()).collect();
+        names.push("primvars:st".to_owned());
+        names.extend(primvar::names_of_type(self.prim, "texCoord")?);
+        let Some(uvs) = self.first_set(&names, "UV")? else { return Ok(()) };
         let transforms: HashMap<_, _> = looks.iter().map(|look| (Some(look.material), look.uv_transform)).collect();
-        let placed = polygons.faces().zip(&polygons.face_materials).flat_map(|(face, material)| {
+        let placed = self.polygons.faces().zip(&self.polygons.face_materials).flat_map(|(face, material)| {
             let transform = transforms.get(material).copied().unwrap_or_default();
             uvs[face].iter().map(move |&[u, v, ..]| transform.transform_point2([u, v].into()))
         });
-        polygons.uvs = placed.map(|uv| [uv.x, 1.0 - uv.y]).collect();
+        self.polygons.uvs = placed.map(|uv| [uv.x, 1.0 - uv.y]).collect();
+        Ok(())
     }
 
-    // One colour for the whole mesh is a stand-in for its material.
-    let display = first_numbers(prim, DISPLAY_COLOR, context)?;
-    if let (&[r, g, b], true) = (&display[..], looks.is_empty()) {
-        let mut material = Material::new(name);
-        material.base_color = [r as f32, g as f32, b as f32, 1.0];
-        polygons.face_materials.fill(Some(builder.material(material)));
-    }
-    let mut color_sets = primvars_of_type(prim, "color")?;
-    color_sets.retain(|set| set != DISPLAY_COLOR || display.len() > 3);
-    if let Some(set) = color_sets.iter().min_by_key(|set| *set != DISPLAY_COLOR) {
-        polygons.colors =
-            still(prim, name, set, &polygons, context)?.unwrap_or_default().into_iter().map(to_srgb).collect();
-    }
-    Ok(polygons)
-}
-
-/// The primvars whose type's name starts with `kind`.
-fn primvars_of_type(prim: &Prim, kind: &str) -> Result<Vec<String>> {
-    let mut found = Vec::new();
-    for name in prim.property_names().or_invalid()?.into_iter().filter(|name| name.as_str().starts_with("primvars:")) {
-        if prim.attribute(name.clone()).type_name().or_invalid()?.is_some_and(|own| own.as_str().starts_with(kind)) {
-            found.push(name.into());
+    /// Returns whether the mesh would show a display colour, and has none.
+    fn read_colors(&mut self, looks: &[Look], builder: &mut MeshBuilder) -> Result<bool> {
+        let mut names: Vec<String> = looks.iter().filter_map(|look| look.color_set.clone()).collect();
+        let display = Primvar::inherited(self.prim, DISPLAY_COLOR)?;
+        let display_colors = match &display {
+            Some(display) => display.vectors(self.points.birth, self.context)?.unwrap_or_default(),
+            None => Vec::new(),
+        };
+        match (&display, &display_colors[..]) {
+            // One colour for the whole mesh is a stand-in for its material.
+            (Some(display), &[color]) if looks.is_empty() => {
+                self.still(display)?;
+                let material = Material { base_color: color, ..Material::new(self.name) };
+                self.polygons.face_materials.fill(Some(builder.material(material)));
+            }
+            (None, _) | (_, [_]) => {}
+            _ => names.push(DISPLAY_COLOR.to_owned()),
         }
+        names.extend(primvar::names_of_type(self.prim, "color")?.into_iter().filter(|name| name != DISPLAY_COLOR));
+        self.polygons.colors = self.first_set(&names, "colour")?.into_iter().flatten().map(to_srgb).collect();
+        let shows_display_color = looks.iter().all(|look| look.color_set.as_deref() == Some(DISPLAY_COLOR));
+        Ok(shows_display_color && display.is_none() && self.polygons.colors.is_empty())
     }
-    Ok(found)
-}
 
-/// The first sample of a primvar that a reel cannot animate.
-fn still(
-    prim: &Prim,
-    object: &str,
-    name: &str,
-    polygons: &Polygons,
-    context: &mut Context,
-) -> Result<Option<Vec<[f32; 4]>>> {
-    let sets = primvar(prim, name, polygons, context)?;
-    if sets.iter().any(|set| *set != sets[0]) {
-        context.warn_of_lost_motion(format!("{name:?} of {object:?} is animated. Only the first frame's is kept."));
-    }
-    Ok(sets.into_iter().next())
-}
-
-/// For up to three of a primvar's samples, the value at each corner, filled up with 1.
-fn primvar(prim: &Prim, name: &str, polygons: &Polygons, context: &mut Context) -> Result<Vec<Vec<[f32; 4]>>> {
-    let attribute = prim.attribute(name);
-    let (query, indices) = (attribute.query(), prim.attribute(format!("{name}:indices")).query());
-    let scope = match attribute.get_metadata::<Value>("interpolation").or_invalid()?.as_ref().and_then(Value::as_str) {
-        Some("uniform") => Scope::Face,
-        Some("faceVarying") => Scope::Corner,
-        Some("constant") => Scope::Object,
-        _ => Scope::Vertex,
-    };
-    let (times, mut sets) = (query.time_sample_times().or_invalid()?, Vec::new());
-    for sample in probes(times.len().max(1)) {
-        let time = TimeCode::from(times.get(sample).copied().unwrap_or(0.0));
-        let Some((values, width)) = query.get_at::<Value>(time).or_invalid()?.and_then(numbers) else { continue };
-        let indices = indices.get_at::<Value>(time).or_invalid()?.and_then(numbers);
-        context.spend(values.len() + indices.as_ref().map_or(0, |(indices, _)| indices.len()), 4)?;
-        let values = values
-            .chunks_exact(width)
-            .map(|value| std::array::from_fn(|at| value.get(at).map_or(1.0, |&number| number as f32)));
-        let values = indexed(
-            values.collect(),
-            indices.map(|(indices, _)| indices.into_iter().map(|index| index as i64 as u32).collect()),
-        );
-        match values.and_then(|values| polygons.per_corner_by_count(&values, Some(scope))) {
-            Some(set) => sets.push(set),
-            None => context.warn(format!("{name:?} of {} does not fit its faces, and was left out", prim.path())),
+    fn cut_holes(&mut self) -> Result<()> {
+        let Some(track) = self.prim.samples("holeIndices")? else { return Ok(()) };
+        let holes = track.held(self.points.birth);
+        if track.samples().any(|(time, other)| other != holes && !self.points.is_empty.held(time)) {
+            let name = self.name;
+            self.context.warn_of_lost_motion(format!("the holes of {name:?} change. Only the first frame's are kept."));
         }
+        self.polygons.remove_faces(&indices(&flat(holes)));
+        Ok(())
     }
-    Ok(sets)
+
+    /// The values of the first of the primvars `names` that the mesh has. The others get a warning.
+    fn first_set(&mut self, names: &[String], kind: &str) -> Result<Option<Vec<[f32; 4]>>> {
+        let mut kept: Option<(&String, _)> = None;
+        for name in names {
+            match (&kept, Primvar::inherited(self.prim, name)?) {
+                (None, Some(primvar)) => kept = self.still(&primvar)?.map(|values| (name, values)),
+                (Some((first, _)), Some(_)) if name != *first => self.context.warn(format!(
+                    "the {kind} set {name:?} of {:?} was left out: only one is kept, {first:?}",
+                    self.name
+                )),
+                _ => {}
+            }
+        }
+        Ok(kept.map(|(_, values)| values))
+    }
+
+    /// The first sample of a primvar that a reel cannot animate.
+    fn still(&mut self, primvar: &Primvar) -> Result<Option<Vec<[f32; 4]>>> {
+        let sets = self.per_corner(primvar)?;
+        if sets.iter().any(|set| *set != sets[0]) {
+            self.context.warn_of_lost_motion(format!(
+                "{:?} of {:?} is animated. Only the first frame's is kept.",
+                primvar.name, self.name
+            ));
+        }
+        Ok(sets.into_iter().next())
+    }
+
+    /// For up to three of a primvar's samples, from the mesh's birth on, the value at each corner.
+    fn per_corner(&mut self, primvar: &Primvar) -> Result<Vec<Vec<[f32; 4]>>> {
+        let Points { birth, is_empty, .. } = self.points;
+        let mut times: Vec<f64> = primvar.times().into_iter().map(|time| time.max(*birth)).collect();
+        times.retain(|&time| !is_empty.held(time));
+        times.dedup();
+        let (scope, mut sets) = (primvar.scope.or(Some(Scope::Vertex)), Vec::new());
+        for sample in probes(times.len()) {
+            let values = primvar.vectors(times[sample], self.context)?;
+            if values.as_ref().is_some_and(Vec::is_empty) {
+                continue;
+            }
+            match values.and_then(|values| self.polygons.per_corner_by_count(&values, scope)) {
+                Some(set) => sets.push(set),
+                None => self.context.warn(format!(
+                    "{:?} of {} does not fit its faces, and was left out",
+                    primvar.name,
+                    self.prim.path()
+                )),
+            }
+        }
+        Ok(sets)
+    }
 }

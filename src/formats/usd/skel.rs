@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use glam::{DAffine3, DVec3};
-use openusd::usd::Prim;
+use openusd::sdf::Path;
 
 use super::nodes::Nodes;
-use super::values::{
-    Numbers, OrInvalid, first_indices, first_numbers, inherited_target, matrices, numbers, points, word, words,
-};
+use super::prim::Prim;
+use super::primvar::Primvar;
+use super::values::{Numbers, indices, matrices, points};
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
 use crate::formats::geometry::deform::{Influences, Morph};
@@ -22,8 +22,7 @@ struct Joint {
     animated: Option<usize>,
 }
 
-pub(super) struct Skeleton {
-    path: String,
+struct Skeleton {
     node: usize,
     /// Parents come before their children.
     joints: Vec<Joint>,
@@ -45,19 +44,19 @@ fn numbered(names: Vec<String>) -> HashMap<String, usize> {
 }
 
 impl Skeleton {
-    fn read(prim: &Prim, nodes: &mut Nodes, context: &mut Context) -> Result<Self> {
+    fn read(prim: &Prim, node: usize, context: &mut Context) -> Result<Self> {
         let (mut tracks, mut animated, mut shape_names) = ([None, None, None, None], HashMap::new(), HashMap::new());
-        if let Some(animation) = inherited_target(prim, "skel:animationSource")? {
-            (animated, shape_names) =
-                (numbered(words(&animation, "joints")?), numbered(words(&animation, "blendShapes")?));
+        if let Some(animation) = prim.inherited_target("skel:animationSource")? {
+            let animation = prim.at(&animation)?;
+            (animated, shape_names) = (numbered(animation.words("joints")?), numbered(animation.words("blendShapes")?));
             for (track, name) in tracks.iter_mut().zip(["translations", "rotations", "scales", "blendShapeWeights"]) {
-                *track = Numbers::of(&animation, name, context)?;
+                *track = animation.numbers(name, context)?;
             }
         }
-        let binds = matrices(&first_numbers(prim, "bindTransforms", context)?);
-        let rests = matrices(&first_numbers(prim, "restTransforms", context)?);
+        let binds = matrices(&prim.first_numbers("bindTransforms", context)?);
+        let rests = matrices(&prim.first_numbers("restTransforms", context)?);
         let (mut joints, mut joint_names) = (Vec::<Joint>::new(), HashMap::new());
-        for (index, name) in words(prim, "joints")?.into_iter().enumerate() {
+        for (index, name) in prim.words("joints")?.into_iter().enumerate() {
             let bind =
                 binds.get(index).ok_or_else(|| Error::invalid(format!("the joint {name:?} has no bind transform")))?;
             let parent: Option<usize> =
@@ -69,21 +68,10 @@ impl Skeleton {
             joints.push(Joint { parent, rest, inverse_bind: bind.inverse(), animated: animated.get(&name).copied() });
             joint_names.insert(name, index);
         }
-        Ok(Self {
-            path: prim.path().as_str().to_owned(),
-            node: nodes.add(prim, context)?,
-            joints,
-            joint_names,
-            shape_names,
-            tracks,
-        })
+        Ok(Self { node, joints, joint_names, shape_names, tracks })
     }
 
-    pub fn sample_times(&self) -> impl Iterator<Item = &[f64]> {
-        self.tracks.iter().flatten().map(|track| track.times.as_slice())
-    }
-
-    pub fn pose(&self, nodes: &[DAffine3], time: f64) -> Posed {
+    fn pose(&self, nodes: &[DAffine3], time: f64) -> Posed {
         let [translations, scales, weights] =
             [0, 2, 3].map(|track| self.tracks[track].as_ref().map_or(Vec::new(), |track| track.at(time)));
         let rotations = self.tracks[1].as_ref().map_or(Vec::new(), |track| track.rotations_at(time));
@@ -104,105 +92,141 @@ impl Skeleton {
     }
 }
 
-/// How a skeleton moves one mesh.
+/// Each skeleton that some mesh is bound to.
+#[derive(Default)]
+pub(super) struct Skeletons {
+    list: Vec<Skeleton>,
+    by_node: HashMap<usize, usize>,
+}
+
+impl Skeletons {
+    /// The index of a skeleton, which is read if it is new.
+    fn add(&mut self, prim: &Prim, node: usize, context: &mut Context) -> Result<usize> {
+        let index = *self.by_node.entry(node).or_insert(self.list.len());
+        if index == self.list.len() {
+            self.list.push(Skeleton::read(prim, node, context)?);
+        }
+        Ok(index)
+    }
+
+    pub fn sample_times(&self) -> impl Iterator<Item = &[f64]> {
+        self.list.iter().flat_map(|skeleton| &skeleton.tracks).flatten().map(|track| track.times.as_slice())
+    }
+
+    pub fn pose(&self, nodes: &[DAffine3], time: f64) -> Vec<Posed> {
+        self.list.iter().map(|skeleton| skeleton.pose(nodes, time)).collect()
+    }
+}
+
+/// How a skeleton moves one mesh. All but its blend shapes may be written on an ancestor.
 pub(super) struct Binding {
-    pub skeleton: usize,
+    skeleton: usize,
     /// Each with its place in the animation's weights.
     morphs: Vec<(usize, Morph)>,
     influences: Option<Influences>,
+    /// The joint whose handedness counts as the mesh's.
+    leading_joint: Option<usize>,
     /// Where the mesh stood when it was bound.
     bind: DAffine3,
 }
 
 impl Binding {
-    /// Adds the mesh's skeleton to `skeletons`, if it is new.
+    /// `prototype` is the one that the mesh is seen from, if any.
     pub fn read(
         prim: &Prim,
         vertices: usize,
-        skeletons: &mut Vec<Skeleton>,
+        prototype: Option<&Path>,
+        skeletons: &mut Skeletons,
         nodes: &mut Nodes,
         context: &mut Context,
     ) -> Result<Option<Self>> {
-        let Some(target) = inherited_target(prim, "skel:skeleton")? else { return Ok(None) };
-        let index = skeletons.iter().position(|known| known.path == target.path().as_str()).unwrap_or(skeletons.len());
-        if index == skeletons.len() {
-            skeletons.push(Skeleton::read(&target, nodes, context)?);
-        }
-        let skeleton = &skeletons[index];
-        let mut morphs = Vec::new();
-        for (name, path) in words(prim, "skel:blendShapes")?
-            .iter()
-            .zip(prim.relationship("skel:blendShapeTargets").targets().or_invalid()?)
-        {
-            let (Some(&slot), shape) = (skeleton.shape_names.get(name), prim.stage().prim(path.prim_path())) else {
-                continue;
-            };
-            let (offsets, indices) =
-                (points(&first_numbers(&shape, "offsets", context)?), first_indices(&shape, "pointIndices", context)?);
-            morphs.push((
-                slot,
-                if indices.is_empty() {
-                    Morph::new((0..).zip(offsets))
-                } else {
-                    Morph::new(indices.into_iter().zip(offsets))
-                },
-            ));
-            if shape.property_names().or_invalid()?.iter().any(|name| name.as_str().starts_with("inbetweens:")) {
-                context.warn(format!("the in-between shapes of {name:?} were left out. Bake the points to keep them."));
-            }
-        }
-        if word(&prim.attribute("primvars:skel:skinningMethod"))? == "dualQuaternion" {
+        let Some(target) = prim.inherited_target("skel:skeleton")? else { return Ok(None) };
+        let target = prim.at(&target)?;
+        let index = skeletons.add(&target, nodes.add(&target, prototype, context)?, context)?;
+        let skeleton = &skeletons.list[index];
+        if inherited_words(prim, "primvars:skel:skinningMethod")? == ["dualQuaternion"] {
             context.warn(format!(
                 "{} asks for dual quaternions, and was skinned linearly. Bake the points to keep them.",
                 prim.path()
             ));
         }
-        let bind =
-            matrices(&first_numbers(prim, "primvars:skel:geomBindTransform", context)?).pop().unwrap_or_default();
-        Ok(Some(Self { skeleton: index, morphs, influences: influences(prim, vertices, skeleton, context)?, bind }))
+        let (bind, _) = inherited_numbers(prim, "primvars:skel:geomBindTransform", context)?;
+        let influences = influences(prim, vertices, skeleton, context)?;
+        Ok(Some(Self {
+            skeleton: index,
+            morphs: morphs(prim, skeleton, context)?,
+            leading_joint: influences.as_ref().map(Influences::leading_joint),
+            influences,
+            bind: matrices(&bind).pop().unwrap_or_default(),
+        }))
     }
 
-    /// The linear part of the transform that moves most of the mesh.
-    pub fn leading_transform(&self, posed: &Posed) -> Option<glam::DMat3> {
-        Some((*posed.joints.get(self.influences.as_ref()?.leading_joint())? * self.bind).matrix3)
+    /// The transform that moves most of the mesh, if it is skinned.
+    pub fn leading_transform(&self, skeletons: &[Posed]) -> Option<DAffine3> {
+        Some(*skeletons[self.skeleton].joints.get(self.leading_joint?)? * self.bind)
     }
 
     /// Morphs, then skins. `own` is the mesh's transform, which a skin overrides.
-    pub fn apply(&self, posed: &Posed, own: &DAffine3, positions: &mut [[f32; 3]]) {
-        self.morphs
-            .iter()
-            .for_each(|(slot, morph)| morph.apply(posed.weights.get(*slot).copied().unwrap_or(0.0), positions));
-        match &self.influences {
-            Some(influences) => influences.apply(
-                &posed.joints.iter().map(|&joint| joint * self.bind).collect::<Vec<_>>(),
-                own,
-                positions,
-            ),
-            None => motion::transform(own, positions),
+    pub fn apply(&self, skeletons: &[Posed], own: &DAffine3, positions: &mut [[f32; 3]]) {
+        let posed = &skeletons[self.skeleton];
+        for (slot, morph) in &self.morphs {
+            morph.apply(posed.weights.get(*slot).copied().unwrap_or(0.0), positions);
         }
+        let Some(influences) = &self.influences else { return motion::transform(own, positions) };
+        let joints: Vec<DAffine3> = posed.joints.iter().map(|&joint| joint * self.bind).collect();
+        influences.apply(&joints, own, positions);
     }
 }
 
+fn inherited_words(prim: &Prim, name: &str) -> Result<Vec<String>> {
+    let mut lists = prim.lineage().map(|prim| prim.words(name));
+    lists.find(|words| !words.as_ref().is_ok_and(Vec::is_empty)).unwrap_or(Ok(Vec::new()))
+}
+
+/// A primvar's numbers with its indices applied, and its element size.
+fn inherited_numbers(prim: &Prim, name: &str, context: &mut Context) -> Result<(Vec<f64>, usize)> {
+    let Some(primvar) = Primvar::nearest(prim, name)? else { return Ok((Vec::new(), 1)) };
+    let flattened = primvar.flattened(f64::NEG_INFINITY, context)?;
+    let (numbers, _) = flattened.ok_or_else(|| Error::invalid(format!("an index of {name:?} is out of range")))?;
+    Ok((numbers, primvar.element_size))
+}
+
+fn morphs(prim: &Prim, skeleton: &Skeleton, context: &mut Context) -> Result<Vec<(usize, Morph)>> {
+    let mut morphs = Vec::new();
+    for (name, path) in prim.words("skel:blendShapes")?.iter().zip(prim.targets("skel:blendShapeTargets")?) {
+        let Some(&slot) = skeleton.shape_names.get(name) else { continue };
+        let shape = prim.at(&path)?;
+        let offsets = points(&shape.first_numbers("offsets", context)?);
+        let mut vertices = indices(&shape.first_numbers("pointIndices", context)?);
+        if vertices.is_empty() {
+            vertices.extend(0..offsets.len() as u32);
+        }
+        morphs.push((slot, Morph::new(vertices.into_iter().zip(offsets))));
+        if shape.property_names()?.iter().any(|name| name.starts_with("inbetweens:")) {
+            context.warn(format!("the in-between shapes of {name:?} were left out. Bake the points to keep them."));
+        }
+    }
+    Ok(morphs)
+}
+
 fn influences(prim: &Prim, vertices: usize, skeleton: &Skeleton, context: &mut Context) -> Result<Option<Influences>> {
-    const INDICES: &str = "primvars:skel:jointIndices";
-    let (joints, weights) =
-        (first_indices(prim, INDICES, context)?, first_numbers(prim, "primvars:skel:jointWeights", context)?);
+    let (joints, per_vertex) = inherited_numbers(prim, "primvars:skel:jointIndices", context)?;
+    let (weights, _) = inherited_numbers(prim, "primvars:skel:jointWeights", context)?;
     if joints.is_empty() {
         return Ok(None);
     }
-    let size = prim.attribute(INDICES).get_metadata("elementSize").or_invalid()?.and_then(numbers);
-    let per_vertex = size.and_then(|(size, _)| size.first().copied()).unwrap_or(1.0) as usize;
     // A mesh may number the joints in an order of its own.
     let order: Vec<Option<usize>> =
-        words(prim, "skel:joints")?.iter().map(|name| skeleton.joint_names.get(name).copied()).collect();
-    let in_skeleton = |&joint: &u32| {
+        inherited_words(prim, "skel:joints")?.iter().map(|name| skeleton.joint_names.get(name).copied()).collect();
+    let in_skeleton = |joint: u32| {
         if order.is_empty() {
             joint
         } else {
             order.get(joint as usize).copied().flatten().map_or(u32::MAX, |joint| joint as u32)
         }
     };
-    let pairs = joints.iter().map(in_skeleton).zip(weights.iter().map(|&weight| weight as f32)).collect();
+    let pairs =
+        indices(&joints).into_iter().map(in_skeleton).zip(weights.iter().map(|&weight| weight as f32)).collect();
     let influences = Influences { per_vertex, pairs };
     let is_complete =
         weights.len() == joints.len() && [per_vertex, per_vertex.saturating_mul(vertices)].contains(&joints.len());

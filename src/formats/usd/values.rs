@@ -1,11 +1,10 @@
-//! Attributes as plain numbers, copied out of the stage, which cannot leave its thread.
+//! Values as plain numbers, and tracks of them. They are copied out of the stage, which cannot leave its thread.
 
 use glam::{DAffine3, DMat4, DQuat, DVec4};
+use openusd::gf;
 use openusd::sdf::Value;
-use openusd::usd::{Attribute, Prim, TimeCode};
 
 use crate::error::{Error, Result};
-use crate::formats::context::Context;
 use crate::formats::timeline;
 
 /// Turns openusd's errors into this crate's.
@@ -19,33 +18,56 @@ impl<T, E: std::fmt::Display> OrInvalid<T> for std::result::Result<T, E> {
     }
 }
 
-/// An attribute's values over time codes: at least one.
+/// Values over rising time codes: at least one, once it is built. Where a value jumps, its time comes twice.
 pub(super) struct Track<T> {
     pub times: Vec<f64>,
     pub values: Vec<T>,
 }
 
 impl<T> Track<T> {
-    /// `convert` also gives the value's size in bytes.
-    pub fn read(
-        attribute: &Attribute,
-        context: &mut Context,
-        convert: impl Fn(Value) -> Option<(T, usize)>,
-    ) -> Result<Option<Self>> {
-        let query = attribute.query();
-        let mut times = query.time_sample_times().or_invalid()?;
-        times.retain(|time| time.is_finite());
-        let mut track = Self { times: Vec::new(), values: Vec::new() };
-        for time in times.iter().copied().map(Some).chain(times.is_empty().then_some(None)) {
-            let Some((value, size)) = query.get_at::<Value>(time.map(TimeCode::from)).or_invalid()?.and_then(&convert)
-            else {
-                continue;
-            };
-            context.spend(size + 64, 1)?;
-            track.times.push(time.unwrap_or(0.0));
-            track.values.push(value);
+    pub fn new() -> Self {
+        Self { times: Vec::new(), values: Vec::new() }
+    }
+
+    /// An attribute's default, which holds from the start of time.
+    pub fn constant(value: T) -> Self {
+        Self { times: vec![f64::NEG_INFINITY], values: vec![value] }
+    }
+
+    /// Samples in any order. `None` if there are none.
+    pub fn sorted(mut samples: Vec<(f64, T)>) -> Option<Self> {
+        samples.retain(|(time, _)| time.is_finite());
+        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (times, values): (Vec<_>, _) = samples.into_iter().unzip();
+        (!times.is_empty()).then_some(Self { times, values })
+    }
+
+    pub fn push(&mut self, time: f64, value: T) {
+        self.times.push(time);
+        self.values.push(value);
+    }
+
+    /// For values that are never blended: a repeat needs no sample.
+    pub fn push_change(&mut self, time: f64, value: T)
+    where
+        T: PartialEq,
+    {
+        if self.values.last() != Some(&value) {
+            self.push(time, value);
         }
-        Ok(Some(track).filter(|track| !track.values.is_empty()))
+    }
+
+    pub fn try_map<U>(self, convert: impl FnMut(T) -> Result<U>) -> Result<Track<U>> {
+        Ok(Track { times: self.times, values: self.values.into_iter().map(convert).collect::<Result<_>>()? })
+    }
+
+    pub fn samples(&self) -> impl Iterator<Item = (f64, &T)> {
+        self.times.iter().copied().zip(&self.values)
+    }
+
+    /// The value at or before `time`, or else the first.
+    pub fn held(&self, time: f64) -> &T {
+        self.around(time).0
     }
 
     /// The value at or before `time`, the one after, and the share of that.
@@ -55,69 +77,63 @@ impl<T> Track<T> {
     }
 }
 
-/// Numbers side by side. Quaternions are x, y, z, w.
+/// The times of all of `tracks`, rising, each once.
+pub(super) fn merged_times<'a>(tracks: impl IntoIterator<Item = &'a [f64]>) -> Vec<f64> {
+    let mut times: Vec<f64> = tracks.into_iter().flatten().copied().collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    times
+}
+
+/// Numbers side by side. Quaternions are x, y, z, w. A blocked sample is empty.
 pub(super) type Numbers = Track<Vec<f64>>;
 
 impl Numbers {
-    pub fn of(prim: &Prim, name: &str, context: &mut Context) -> Result<Option<Self>> {
-        Self::read(&prim.attribute(name), context, |value| {
-            let (numbers, _) = numbers(value)?;
-            let size = 8 * numbers.len();
-            Some((numbers, size))
-        })
-    }
-
     pub fn at(&self, time: f64) -> Vec<f64> {
         let (from, to, fraction) = self.around(time);
-        from.iter().zip(if to.len() == from.len() { to } else { from }).map(|(a, b)| a + fraction * (b - a)).collect()
+        lerp(from, to, fraction)
     }
 
     pub fn rotations_at(&self, time: f64) -> Vec<DQuat> {
         let (from, to, fraction) = self.around(time);
-        let unit = |xyzw: &[f64; 4]| DQuat::from_vec4(DVec4::from(*xyzw).normalize_or(DVec4::W));
-        from.as_chunks().0.iter().zip(to.as_chunks().0).map(|(a, b)| unit(a).slerp(unit(b), fraction)).collect()
+        slerp(from, to, fraction)
     }
 }
 
-/// The value of an attribute that is not meant to change: its first sample, or its default.
-pub(super) fn first(attribute: &Attribute) -> Result<Option<Value>> {
-    let time = attribute.time_sample_times().or_invalid()?.first().copied();
-    attribute.get_at::<Value>(time.map(TimeCode::from)).or_invalid()
+/// As in USD, `from` holds if `to` has another length.
+fn lerp(from: &[f64], to: &[f64], fraction: f64) -> Vec<f64> {
+    let to = if to.len() == from.len() { to } else { from };
+    from.iter().zip(to).map(|(a, b)| a + fraction * (b - a)).collect()
 }
 
-pub(super) fn first_numbers(prim: &Prim, name: &str, context: &mut Context) -> Result<Vec<f64>> {
-    let numbers = first(&prim.attribute(name))?.and_then(numbers).unwrap_or_default().0;
-    context.spend(numbers.len(), 8).map(|()| numbers)
+fn slerp(from: &[f64], to: &[f64], fraction: f64) -> Vec<DQuat> {
+    let to = if to.len() == from.len() { to } else { from };
+    from.as_chunks().0.iter().zip(to.as_chunks().0).map(|(&a, &b)| rotation(a).slerp(rotation(b), fraction)).collect()
 }
 
-/// A negative index becomes one that is out of range.
-pub(super) fn first_indices(prim: &Prim, name: &str, context: &mut Context) -> Result<Vec<u32>> {
-    Ok(first_numbers(prim, name, context)?.into_iter().map(|index| index as i64 as u32).collect())
+pub(super) fn rotation(xyzw: [f64; 4]) -> DQuat {
+    DQuat::from_vec4(DVec4::from(xyzw).normalize_or(DVec4::W))
 }
 
-/// A token or a string. Empty if there is none.
-pub(super) fn word(attribute: &Attribute) -> Result<String> {
-    Ok(first(attribute)?.as_ref().and_then(Value::as_str).unwrap_or("").to_owned())
-}
-
-pub(super) fn words(prim: &Prim, name: &str) -> Result<Vec<String>> {
-    Ok(match first(&prim.attribute(name))? {
-        Some(Value::TokenVec(tokens)) => tokens.into_iter().map(String::from).collect(),
-        Some(Value::StringVec(strings)) => strings,
-        _ => Vec::new(),
-    })
-}
-
-/// The prim that a relationship points to, on `prim` or on its nearest ancestor that has it.
-pub(super) fn inherited_target(prim: &Prim, name: &str) -> Result<Option<Prim>> {
-    for path in
-        std::iter::successors(Some(prim.path().clone()), |path| path.parent()).filter(|path| path.as_str() != "/")
-    {
-        if let Some(target) = prim.stage().prim(path).relationship(name).targets().or_invalid()?.into_iter().next() {
-            return Ok(Some(prim.stage().prim(target.prim_path())));
+/// The value between two samples, in double precision. Integers and words are held.
+pub(super) fn between(from: &Value, to: &Value, fraction: f64) -> Value {
+    use self::Value::*;
+    let is_held = fraction == 0.0 || matches!(from, IntVec(_) | UintVec(_) | Int64Vec(_) | Uint64Vec(_));
+    let (false, Some((start, width)), Some((end, _))) = (is_held, numbers(from), numbers(to)) else {
+        return from.clone();
+    };
+    let blended = match from {
+        Quath(_) | Quatf(_) | Quatd(_) | QuathVec(_) | QuatfVec(_) | QuatdVec(_) => {
+            slerp(&start, &end, fraction).into_iter().flat_map(|rotation| rotation.to_array()).collect()
         }
+        _ => lerp(&start, &end, fraction),
+    };
+    match width {
+        2 => Vec2dVec(blended.as_chunks().0.iter().map(|&[x, y]| gf::vec2d(x, y)).collect()),
+        3 => Vec3dVec(blended.as_chunks().0.iter().map(|&[x, y, z]| gf::vec3d(x, y, z)).collect()),
+        4 => Vec4dVec(blended.as_chunks().0.iter().map(|&[x, y, z, w]| gf::vec4d(x, y, z, w)).collect()),
+        _ => DoubleVec(blended),
     }
-    Ok(None)
 }
 
 /// USD's rows for row vectors are the columns for column vectors.
@@ -126,15 +142,17 @@ pub(super) fn matrices(numbers: &[f64]) -> Vec<DAffine3> {
 }
 
 /// A numeric value or array of any precision, and the numbers in one of its elements.
-pub(super) fn numbers(value: Value) -> Option<(Vec<f64>, usize)> {
+///
+/// openusd gives any whole number in a text layer's metadata or scalar samples as a 64-bit integer.
+pub(super) fn numbers(value: &Value) -> Option<(Vec<f64>, usize)> {
     macro_rules! flatten {
         ($($one:ident $many:ident $element:ident => $numbers:expr;)*) => {
             match value {
                 $(
-                    Value::$one($element) => Some(($numbers.map(f64::from).to_vec(), $numbers.len())),
+                    &Value::$one($element) => Some(($numbers.map(f64::from).to_vec(), $numbers.len())),
                     Value::$many(all) => {
                         let width = all.first().map_or(1, |&$element| $numbers.len());
-                        Some((all.into_iter().flat_map(|$element| $numbers.map(f64::from)).collect(), width))
+                        Some((all.iter().flat_map(|&$element| $numbers.map(f64::from)).collect(), width))
                     }
                 )*
                 _ => None,
@@ -142,8 +160,11 @@ pub(super) fn numbers(value: Value) -> Option<(Vec<f64>, usize)> {
         };
     }
     flatten! {
+        Uchar UcharVec v => [v];
         Int IntVec v => [v];
         Uint UintVec v => [v];
+        Int64 Int64Vec v => [v as f64];
+        Uint64 Uint64Vec v => [v as f64];
         Half HalfVec v => [v];
         Float FloatVec v => [v];
         Double DoubleVec v => [v];
@@ -161,6 +182,21 @@ pub(super) fn numbers(value: Value) -> Option<(Vec<f64>, usize)> {
         Quatd QuatdVec v => [v.x, v.y, v.z, v.w];
         Matrix4d Matrix4dVec v => v.0;
     }
+}
+
+/// All of a value's numbers, and none if it is blocked or not numeric.
+pub(super) fn flat(value: &Value) -> Vec<f64> {
+    numbers(value).unwrap_or_default().0
+}
+
+/// A value's first number.
+pub(super) fn number(value: &Value) -> Option<f64> {
+    flat(value).first().copied()
+}
+
+/// A negative index becomes one that is out of range.
+pub(super) fn indices(numbers: &[f64]) -> Vec<u32> {
+    numbers.iter().map(|&index| index as i64 as u32).collect()
 }
 
 pub(super) fn points(numbers: &[f64]) -> Vec<[f32; 3]> {

@@ -1,31 +1,28 @@
-//! Checks a layer before openusd parses it. That crate allocates whatever a binary layer claims
-//! and recurses as deep as a layer nests, and neither failure can be caught.
+//! Checks paths and binary layers before openusd parses them. That crate allocates whatever a binary layer claims,
+//! and the failure cannot be caught.
 
+use std::collections::HashMap;
 use std::io::Cursor;
 
-use openusd::usdc::{CrateFile, MAGIC};
+use openusd::sdf::Path;
+use openusd::usdc::CrateFile;
 
 use crate::error::{Error, Result};
 use crate::formats::file::within_source_limit;
 use crate::formats::text;
-use crate::limits::{Limits, within};
+use crate::limits::Limits;
 
 /// The most that LZ4 can expand a byte to.
 const LZ4_RATIO: u64 = 255;
 /// The most integers that a byte holds, at two bits each before LZ4.
 const INTEGER_RATIO: u64 = 4 * LZ4_RATIO;
-
-/// The layer, as UTF-8 if it is text.
-pub(super) fn layer(bytes: Vec<u8>, limits: &Limits) -> Result<Vec<u8>> {
-    if bytes.starts_with(MAGIC) {
-        return binary(&bytes, limits).map(|()| bytes);
-    }
-    let text = text::decode(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-    within(depth(&text)?, limits.nesting, "levels of nesting")?;
-    // openusd wants nothing around the first line, `#usda 1.0`.
-    let (first, rest) = text.trim_start().split_once('\n').unwrap_or((&text, ""));
-    Ok([first.trim_end(), rest].join("\n").into_bytes())
-}
+/// Where a binary layer has its minor version.
+const MINOR: usize = 9;
+/// The last minor version that openusd opens, and the last that is read here. Those between add only to splines,
+/// and array edits.
+const VERSIONS: [u8; 2] = [12, 15];
+/// The number of a spline's type.
+const SPLINE: u8 = 59;
 
 /// openusd takes any text for a path. One with a stray `}` is its own parent, and is climbed for ever.
 pub(super) fn path(path: &str) -> Result<()> {
@@ -36,55 +33,49 @@ pub(super) fn path(path: &str) -> Result<()> {
     Ok(())
 }
 
-/// How deep brackets nest, outside comments, strings and paths. The paths are checked on the way.
-fn depth(text: &str) -> Result<u64> {
-    let (mut rest, mut depth, mut deepest) = (text.as_bytes(), 0u64, 0);
-    while let Some(&byte) = rest.split_off_first() {
-        let is_triple = rest.starts_with(&[byte; 2]);
-        let end: &[u8] = match byte {
-            b'(' | b'[' | b'{' => {
-                depth += 1;
-                deepest = deepest.max(depth);
-                continue;
-            }
-            b')' | b']' | b'}' => {
-                depth = depth.saturating_sub(1);
-                continue;
-            }
-            b'#' => b"\n",
-            b'<' => {
-                path(text[text.len() - rest.len()..].split('>').next().unwrap_or(""))?;
-                b">"
-            }
-            b'"' | b'\'' | b'@' if is_triple => {
-                rest = &rest[2..];
-                &[byte; 3]
-            }
-            b'"' | b'\'' | b'@' => &[byte],
-            _ => continue,
-        };
-        while !rest.is_empty() && !rest.starts_with(end) {
-            let is_escape = rest[0] == b'\\' && matches!(byte, b'"' | b'\'');
-            rest = rest.get(1 + usize::from(is_escape)..).unwrap_or_default();
-        }
-        rest = rest.get(end.len()..).unwrap_or_default();
-    }
-    Ok(deepest)
-}
+/// The bytes of each attribute's spline, which openusd cannot decode.
+pub(super) type Splines = HashMap<Path, Vec<u8>>;
 
-fn binary(bytes: &[u8], limits: &Limits) -> Result<()> {
+/// Checks a binary layer, and gives it a version that openusd opens.
+pub(super) fn binary(bytes: &mut [u8], limits: &Limits) -> Result<Splines> {
     let damaged = || Error::invalid("its binary USD data is damaged or cut off. Copy or export it again.");
-    let minor = *bytes.get(9).ok_or_else(damaged)?;
+    let minor = *bytes.get(MINOR).ok_or_else(damaged)?;
     if minor < 4 {
         return Err(Error::unsupported("this binary USD is older than version 0.4. Convert it with usdcat."));
     }
-    let mut walk = Walk { bytes, minor, at: 16, expanded: 0, steps: 64 * bytes.len() + (1 << 20) };
+    if minor > VERSIONS[1] {
+        return Err(Error::unsupported(format!(
+            "this binary USD has version 0.{minor}, and the newest that is read is 0.{}. Export it as text.",
+            VERSIONS[1]
+        )));
+    }
+    bytes[MINOR] = minor.min(VERSIONS[0]);
+    let bytes = &*bytes;
+    let mut walk =
+        Walk { bytes, minor, at: 16, has_array_edit: false, expanded: 0, steps: 64 * bytes.len() + (1 << 20) };
     walk.sections().ok_or_else(damaged)?;
     within_source_limit(walk.expanded, limits, "bytes of decoded data")?;
     let file = CrateFile::open(Cursor::new(bytes)).map_err(|error| Error::invalid(format!("{error:#}")))?;
     file.paths.iter().try_for_each(|found| path(found.as_str()))?;
     file.fields.iter().try_for_each(|field| walk.value(field.value_rep.0, 0)).ok_or_else(damaged)?;
-    within_source_limit(walk.expanded, limits, "bytes of decoded data").map(drop)
+    if walk.has_array_edit {
+        return Err(Error::unsupported("array edits cannot be read. Flatten the stage with usdcat."));
+    }
+    within_source_limit(walk.expanded, limits, "bytes of decoded data")?;
+
+    let mut splines = Splines::new();
+    for spec in &file.specs {
+        let indices = file.fieldsets.iter().skip(spec.fieldset_index).map_while(|index| *index);
+        let mut words = indices.filter_map(|index| Some(file.fields.get(index)?.value_rep.0));
+        if let (Some(word), Some(path)) =
+            (words.find(|word| (word >> 48) as u8 == SPLINE), file.paths.get(spec.path_index))
+        {
+            let spline = walk.spline(word).ok_or_else(damaged)?;
+            within_source_limit(walk.expanded, limits, "bytes of decoded data")?;
+            splines.insert(path.clone(), spline.to_vec());
+        }
+    }
+    Ok(splines)
 }
 
 /// Follows every count in a binary layer, and gives `None` where the bytes cannot back one.
@@ -92,6 +83,7 @@ struct Walk<'a> {
     bytes: &'a [u8],
     minor: u8,
     at: u64,
+    has_array_edit: bool,
     /// What the counts so far would take in memory, in bytes.
     expanded: u64,
     /// Values may share their members, so a small file can describe an endless tree.
@@ -159,6 +151,10 @@ impl<'a> Walk<'a> {
         let flag = |bit: u32| word >> bit & 1 == 1;
         let (kind, offset) = ((word >> 48) as u8, word & ((1 << 48) - 1));
         let (is_array, is_inline, is_packed) = (flag(63), flag(62), flag(61));
+        if flag(60) {
+            self.has_array_edit = true;
+            return Some(());
+        }
         if is_inline && !is_array && !matches!(kind, 35 | 55) {
             return Some(());
         }
@@ -182,6 +178,16 @@ impl<'a> Walk<'a> {
         }
         self.at = back;
         Some(())
+    }
+
+    /// The bytes that a spline's word stands for. An inline one has none.
+    fn spline(&mut self, word: u64) -> Option<&'a [u8]> {
+        if word >> 62 & 1 == 1 {
+            return Some(&[]);
+        }
+        self.at = word & ((1 << 48) - 1);
+        let count = self.integer(8)?;
+        self.take(count, 1)
     }
 
     fn member(&mut self, depth: usize) -> Option<()> {
@@ -220,13 +226,5 @@ impl<'a> Walk<'a> {
             37 | 39 | 55 => self.list(8),
             _ => self.list(4),
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn brackets_in_comments_and_strings_do_not_count() {
-        assert_eq!(super::depth("( # )))\n [ \"]\\\"]\" '''])''' @a)@ { } ] )"), Ok(3));
     }
 }

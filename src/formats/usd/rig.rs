@@ -1,0 +1,99 @@
+//! Everything on a stage that moves, and its pose at any time code.
+
+use glam::{DAffine3, DMat3};
+
+use super::instancer::Instancer;
+use super::nodes::Nodes;
+use super::points::Points;
+use super::skel::{self, Binding, Skeletons};
+use crate::formats::geometry::motion;
+
+pub(super) struct Rig {
+    pub nodes: Nodes,
+    pub skeletons: Skeletons,
+    pub instancers: Vec<Instancer>,
+    pub shapes: Vec<Shape>,
+}
+
+/// A Mesh prim. Inside a prototype it is posed in that prototype's space, and otherwise in the world.
+pub(super) struct Shape {
+    pub node: usize,
+    pub points: Points,
+    pub binding: Option<Binding>,
+}
+
+/// One appearance of a shape, which becomes one part.
+#[derive(Clone)]
+pub(super) struct Object {
+    pub shape: usize,
+    /// The instances that it lies in, outermost first.
+    pub placements: Vec<Placement>,
+}
+
+/// An instance, for as long as it shows one prototype.
+#[derive(Clone, Copy)]
+pub(super) struct Placement {
+    pub instancer: usize,
+    pub instance: usize,
+    pub prototype: usize,
+}
+
+pub(super) struct Pose<'a> {
+    rig: &'a Rig,
+    time: f64,
+    matrices: Vec<DAffine3>,
+    skeletons: Vec<skel::Posed>,
+}
+
+impl Rig {
+    pub fn pose(&self, time: f64) -> Pose<'_> {
+        let matrices = self.nodes.matrices(time);
+        Pose { rig: self, time, skeletons: self.skeletons.pose(&matrices, time), matrices }
+    }
+
+    /// The time codes of each track whose samples are blended.
+    pub fn sample_times(&self) -> impl Iterator<Item = &[f64]> {
+        let of_points = self.shapes.iter().map(|shape| &shape.points.track.times[..]);
+        let of_instances = self.instancers.iter().flat_map(Instancer::sample_times);
+        self.nodes.sample_times().chain(self.skeletons.sample_times()).chain(of_points).chain(of_instances)
+    }
+
+    /// The time codes of each track that hides and shows.
+    pub fn switch_times(&self) -> impl Iterator<Item = &[f64]> {
+        let of_points = self.shapes.iter().map(|shape| &shape.points.is_empty.times[..]);
+        let instances = self.instancers.iter().flat_map(|instancer| &instancer.instances);
+        self.nodes.switch_times().chain(of_points).chain(instances.map(|instance| &instance.shown.times[..]))
+    }
+}
+
+impl Pose<'_> {
+    /// From the space of an object's shape into the world.
+    fn placement(&self, object: &Object) -> DAffine3 {
+        object.placements.iter().fold(DAffine3::IDENTITY, |outer, placement| {
+            let instancer = &self.rig.instancers[placement.instancer];
+            outer * self.matrices[instancer.node] * instancer.transform(placement.instance, self.time)
+        })
+    }
+
+    /// The linear part of the transform that moves most of an object.
+    pub fn orientation(&self, object: &Object) -> DMat3 {
+        let Shape { node, binding, .. } = &self.rig.shapes[object.shape];
+        let skinned = binding.as_ref().and_then(|binding| binding.leading_transform(&self.skeletons));
+        (self.placement(object) * skinned.unwrap_or(self.matrices[*node])).matrix3
+    }
+
+    /// Fills in the vertices of `objects`, one object after another.
+    pub fn write(&self, objects: &[Object], mut out: &mut [[f32; 3]]) {
+        for object in objects {
+            let Shape { node, points, binding } = &self.rig.shapes[object.shape];
+            let positions = out.split_off_mut(..points.first().len()).unwrap_or_default();
+            points.pose(self.time, positions);
+            let mut transform = self.placement(object);
+            match binding {
+                Some(binding) => binding.apply(&self.skeletons, &self.matrices[*node], positions),
+                None => transform *= self.matrices[*node],
+            }
+            motion::transform(&transform, positions);
+        }
+    }
+}

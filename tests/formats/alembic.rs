@@ -1,0 +1,109 @@
+//! Alembic objects that come and go, instances, and attributes.
+
+use meshreel::Animation;
+use meshreel::animation::Hidden;
+use meshreel::formats;
+
+use super::ogawa::*;
+use super::support::*;
+
+const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0]];
+/// Clockwise from outside. They enclose a volume of 1.
+const FACES: [i32; 12] = [0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2];
+
+fn read(objects: Vec<Member>) -> Animation {
+    Scratch::new().read("a.abc", archive(objects)).unwrap()
+}
+
+/// A tetrahedron, which has no faces in a sample without points.
+fn geometry(points: &[&[[f32; 3]]], others: Vec<Member>) -> Member {
+    let where_filled =
+        |list: &'static [i32]| Vec::from_iter(points.iter().map(|all| &list[..list.len() * all.len() / 4]));
+    let mut members = vec![
+        floats("P", "", points),
+        integers(".faceCounts", &where_filled(&[3; 4])),
+        integers(".faceIndices", &where_filled(&FACES)),
+    ];
+    members.extend(others);
+    compound(".geom", members)
+}
+
+fn mesh(name: &str, properties: Vec<Member>) -> Member {
+    object(name, "schema=AbcGeom_PolyMesh_v1", properties, Vec::new())
+}
+
+/// `operation` is 0 for a scale and 1 for a translation.
+fn transform(name: &str, operation: u8, samples: &[&[[f32; 3]]], children: Vec<Member>) -> Member {
+    let schema = compound(".xform", vec![bytes(".ops", &[&[operation << 4]]), floats(".vals", "", samples)]);
+    object(name, "schema=AbcGeom_Xform_v3", vec![schema], children)
+}
+
+#[test]
+fn an_empty_mesh_is_hidden_and_keeps_its_nearest_shape() {
+    let raised = CORNERS.map(|[x, y, z]| [x, y + 5.0, z]);
+    let animation = read(vec![mesh("spark", vec![geometry(&[&[], &CORNERS, &raised, &[], &[], &CORNERS], vec![])])]);
+    assert_eq!(animation.clips()[0].hidden, [0..1, 3..5].map(|frames| Hidden { part: 0, frames }));
+    assert_eq!(frames(&animation).unwrap(), [CORNERS, CORNERS, raised, raised, raised, CORNERS]);
+
+    let exported = formats::read(fixture("empty_until_born.abc")).unwrap();
+    let [Hidden { frames, .. }] = &exported.clips()[0].hidden[..] else { panic!("{:?}", exported.clips()) };
+    assert_eq!(frames.start, 0);
+    assert!(shown_triangles(&exported, 0).len() < shown_triangles(&exported, frames.end as usize).len());
+}
+
+#[test]
+fn the_nearest_object_that_is_shown_or_hidden_decides() {
+    const DEFERRED: &[u8] = &[255];
+    let child =
+        |name: &str, visible: &[&[u8]]| mesh(name, vec![geometry(&[&CORNERS], vec![]), bytes("visible", visible)]);
+    let children =
+        vec![child("shown", &[&[1]]), child("deferred", &[DEFERRED]), child("both", &[&[1], DEFERRED, DEFERRED, &[0]])];
+    let animation = read(vec![object("group", "", vec![bytes("visible", &[&[0], &[0], &[1], &[1]])], children)]);
+    let hidden = [(1, 0..2), (2, 1..2), (2, 3..4)].map(|(part, frames)| Hidden { part, frames });
+    assert_eq!(animation.clips()[0].hidden, hidden);
+
+    let exported = formats::read(fixture("visible_under_hidden.abc")).unwrap();
+    assert_eq!(shown_triangles(&exported, 0).len(), exported.mesh().triangles.len());
+}
+
+/// A lookup that reads the source's siblings again for each instance would pass the limit on repeated reading.
+#[test]
+fn thousands_of_instances_beside_their_source_are_read() {
+    let mut objects = vec![mesh("rock", vec![geometry(&[&CORNERS], vec![])])];
+    for index in 1..3000 {
+        let instance = object("rock", "isInstance=1", vec![bytes(".instanceSource", &[b"/rock\0"])], Vec::new());
+        objects.push(transform(&format!("copy{index}"), 1, &[&[[index as f32, 0.0, 0.0]]], vec![instance]));
+    }
+    let animation = read(objects);
+    assert_eq!(animation.mesh().parts.len(), 3000);
+    assert_eq!(animation.frame(0, 0).unwrap()[4 * 2999], [2999.0, 0.0, 0.0]);
+}
+
+#[test]
+fn holes_are_cut_and_a_second_uv_set_is_a_warning() {
+    let pairs = "podName=float32_t;podExtent=2;interpretation=vector;geoScope=vtx";
+    let others = vec![
+        floats("uv", pairs, &[&[[0.25, 0.0]; 4]]),
+        compound(".arbGeomParams", vec![floats("lightmap", pairs, &[&[[0.5, 0.0]; 4]])]),
+        integers(".holes", &[&[0, 2]]),
+    ];
+    let animation = read(vec![object("m", "schema=AbcGeom_SubD_v1", vec![geometry(&[&CORNERS], others)], Vec::new())]);
+    assert_eq!(animation.mesh().triangles, [[0, 1, 3], [1, 2, 3]]);
+    assert_eq!(animation.mesh().uvs, [[[0.25, 1.0]; 3]; 2]);
+    assert_warns(animation.warnings(), &["UV set", "lightmap", "left out"]);
+}
+
+#[test]
+fn faces_stay_outward_as_a_scale_turns_negative() {
+    let shape = mesh("m", vec![geometry(&[&CORNERS], vec![])]);
+    let animation = read(vec![transform("turning", 0, &[&[[1.0; 3]], &[[-1.0, 1.0, 1.0]], &[[1.0; 3]]], vec![shape])]);
+    assert_eq!([0, 1, 2].map(|frame| volume(&shown_triangles(&animation, frame))), [1.0; 3]);
+}
+
+#[test]
+fn a_mesh_that_starts_as_a_point_keeps_its_hard_edges() {
+    let facing = [[0.0, 0.0, -1.0], [0.0, -1.0, 0.0], [-1.0, 0.0, 0.0], [0.86, 0.43, 0.29]];
+    let normals = floats("N", "geoScope=uni", &[&[[0.0; 3]; 4], &facing]);
+    let animation = read(vec![mesh("m", vec![geometry(&[&[[0.0; 3]; 4], &CORNERS], vec![normals])])]);
+    assert_eq!(fan_count(animation.mesh(), &[0, 1, 2, 3]), 12);
+}
