@@ -78,6 +78,7 @@ fn samples_between_frames_are_frames_unless_a_rate_is_asked_for() {
         Vec::from_iter(animation.clips()[0].times.iter().map(|time| (time * 2400.0).round() / 100.0))
     };
     assert_eq!(codes(stage("subframes")), [0.0, 0.5, 1.0, 1.75, 2.0]);
+    assert_eq!(stage("subframes").clips()[0].frame_numbers, [1.0, 1.5, 2.0, 2.75, 3.0]);
     assert_eq!(codes(stage_with("subframes", |options| options.fps = Some(24.0))), [0.0, 1.0, 2.0]);
 }
 

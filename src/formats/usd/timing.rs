@@ -71,7 +71,8 @@ pub(super) fn clip(stage: &Stage, name: &str, rig: &Rig, rates: &Rates, context:
         keys.events.extend(&inside);
         rates.frame_rate(&inside, span[0])
     });
-    let (clip, seconds) = rig_times::sample(name, span, fps, &keys, &context.limits)?;
+    let (mut clip, seconds) = rig_times::sample(name, span, fps, &keys, &context.limits)?;
+    timeline::number_frames(&mut clip, &seconds, rates.fps.unwrap_or(0.0));
     Ok((clip, seconds.into_iter().map(|seconds| seconds * rates.codes_per_second).collect()))
 }
 
