@@ -63,7 +63,7 @@ def vertex_shader(text: Path, call: str) -> str:
 
 def draw(gl: moderngl.Context, shader: str, folder: Path, vertices: int) -> Floats:
     """Eight numbers for each vertex of each instance."""
-    program = gl.program(vertex_shader=shader, varyings=["position_and_hidden", "normal_and_source"])
+    program = gl.program(vertex_shader=shader, varyings=("position_and_hidden", "normal_and_source"))
     for unit, name in enumerate(["data", "instances"]):
         texels = (folder / f"{name}.rgba32f").read_bytes()
         width = min(len(texels) // 16, WIDTH)
