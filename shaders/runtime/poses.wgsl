@@ -11,7 +11,8 @@ fn reel_blend(vertex: i32, first: i32) -> ReelPoint {
     sum.packed_ids = 0;
     // The share, the address of the next sample or 0, and whether all samples have the same tangent weights.
     var link: vec4f = vec4f(0.0);
-    for (var address: i32 = first; address != 0; address = reel_int(link.y)) {
+    // A fetch out of bounds gives a negative address, so not even an instance that does not exist loops for ever.
+    for (var address: i32 = first; address > 0; address = reel_int(link.y)) {
         let posed: ReelPoint = reel_point(vertex, reel_sample_cursor(address));
         link = reel_fetch_instance(address + 2);
         sum.position += posed.position * link.x;

@@ -101,7 +101,7 @@ fn lit_pictures_match_the_cpu_from_the_front_from_behind_and_mirrored() {
 }
 
 #[test]
-fn a_reel_is_bare_only_while_every_instance_shows_one_cursor_and_no_looks() {
+fn a_reel_is_bare_only_while_every_instance_shows_one_cursor_and_no_colours() {
     let plain = Instance::default();
     let wrapping = |reel: &Reel| plain.playing(Playhead::looping(0, reel.clips()[0].duration() + 0.01));
     let cases = [
@@ -109,7 +109,7 @@ fn a_reel_is_bare_only_while_every_instance_shows_one_cursor_and_no_looks() {
         (&*CLOTH, plain.blended(Playhead::once(0, 0.4), 0.5), false),
         (&*CLOTH, wrapping(&CLOTH), false),
         (&*FINE, wrapping(&FINE), true),
-        (&*NOISE, plain, false),
+        (&*NOISE, plain, true),
         (&*DRESSED, plain, false),
     ];
     for rig in rigs().iter() {
