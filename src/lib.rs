@@ -55,6 +55,8 @@ mod lists;
 mod parallel;
 #[cfg(any(test, feature = "encode"))]
 mod random;
+#[cfg(any(feature = "encode", feature = "formats"))]
+mod rotation;
 mod vector;
 #[cfg(feature = "render")]
 mod verify;

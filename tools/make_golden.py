@@ -60,6 +60,7 @@ REELS: dict[str, tuple[Motion | str, str]] = {
     "textured-parts": ("stage.glb", "--frames 0-3"),
     "hidden-parts": ("ntsc.abc", ""),
     "holds": ("steps.glb", ""),
+    "root-motion": ("stage.glb", "--parts tube --relative-to cube"),
 }
 
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::channel::{Channel, ChannelSource};
 use super::clip::Clip;
 use super::mesh::Mesh;
+use super::root_motion::RootMotion;
 use crate::error::{Count, Error, Result};
 
 /// Supplies the positions of any frame, in any order, and more than once.
@@ -40,6 +41,7 @@ pub struct Animation {
     source: Arc<dyn FrameSource>,
     channels: Arc<[Channel]>,
     channel_source: Arc<dyn ChannelSource>,
+    root_motion: Option<Arc<RootMotion>>,
     warnings: Vec<String>,
     input_files: Arc<[PathBuf]>,
     sampling_error: Option<f64>,
@@ -59,6 +61,7 @@ impl Animation {
             source: Arc::new(source),
             channels: Arc::default(),
             channel_source: Arc::new(|_, _, _, _: &mut [[f32; 4]]| Ok(())),
+            root_motion: None,
             warnings: Vec::new(),
             input_files: Arc::default(),
             sampling_error: None,
@@ -91,6 +94,15 @@ impl Animation {
     pub fn with_channels(self, channels: Vec<Channel>, source: impl ChannelSource + 'static) -> Result<Self> {
         Channel::validate_all(&channels, &self.mesh)?;
         Ok(Self { channels: channels.into(), channel_source: Arc::new(source), ..self })
+    }
+
+    /// Records what has been taken out of the frames. They do not change.
+    pub(crate) fn with_root_motion(self, root_motion: Option<Arc<RootMotion>>) -> Self {
+        Self { root_motion, ..self }
+    }
+
+    pub(crate) fn root_motion(&self) -> Option<&Arc<RootMotion>> {
+        self.root_motion.as_ref()
     }
 
     /// Adds notes on what was dropped or guessed while the animation was read.

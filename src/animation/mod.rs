@@ -6,6 +6,9 @@ mod clip;
 mod compare;
 mod frames;
 mod mesh;
+mod relative;
+mod rigid_transform;
+mod root_motion;
 mod smoothing;
 
 pub use bounds::Bounds;
@@ -16,4 +19,6 @@ pub use compare::{Comparison, FrameError, compare};
 pub(crate) use compare::{kg_error, squared_spread};
 pub use frames::{Animation, FrameSource};
 pub use mesh::{AlphaMode, Image, ImageFormat, Material, Mesh, Surface, Wrap};
+pub(crate) use rigid_transform::RigidTransform;
+pub(crate) use root_motion::{RootKey, RootMotion};
 pub use smoothing::Smoothing;

@@ -13,7 +13,7 @@ use crate::animation::kg_error;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 use crate::reel::Method;
-use crate::reel::coding::{index, layout};
+use crate::reel::coding::{index, layout, root_motion};
 use crate::reel::container::{ContainerWriter, Kind};
 use crate::reel::index::{ClipFrames, FrameLocation, Index};
 
@@ -116,6 +116,9 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     file.add(Kind::ATTRIBUTES, &job.mesh.attributes)?;
     if !job.mesh.images.is_empty() {
         file.add(Kind::IMAGES, &job.mesh.images)?;
+    }
+    if let Some(motion) = job.animation.root_motion() {
+        file.add(Kind::ROOT_MOTION, &root_motion::encode(motion))?;
     }
     let mut index = blank_index(job, method);
     // The entries of the clusters and the index, and room for the errors of the levels of detail.

@@ -81,7 +81,9 @@ pub fn reordered(source: &Animation) -> Result<Animation> {
     })?;
     let (first_corners, original) = (mesh::first_corners(source.mesh()), source.clone());
     let channels = source.channels().iter().map(|channel| channel.reordered(&first_corners)).collect();
-    moved.with_channels(channels, move |channel, clip, frame, values: &mut [[f32; 4]]| {
-        original.read_channel(channel, clip, frame, values)
-    })
+    moved
+        .with_root_motion(source.root_motion().cloned())
+        .with_channels(channels, move |channel, clip, frame, values: &mut [[f32; 4]]| {
+            original.read_channel(channel, clip, frame, values)
+        })
 }

@@ -103,6 +103,7 @@ pub(super) fn read(path: &Path, kind: Kind, context: &mut Context) -> Result<Sou
         poses,
         is_rig: false,
         flips: Vec::new(),
+        root: Vec::new(),
     })
 }
 

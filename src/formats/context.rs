@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::links::Links;
 use super::options::ReadOptions;
+use super::root_search::RootSearch;
 use super::{file, text};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
@@ -27,6 +28,7 @@ pub(super) struct Context<'a> {
     pub skipped_parts: BTreeSet<String>,
     /// What a file holds in place of meshes, for the message if it has none.
     pub other_object: Option<String>,
+    pub root_search: RootSearch,
 }
 
 impl<'a> Context<'a> {
@@ -41,6 +43,7 @@ impl<'a> Context<'a> {
             spent: 0,
             skipped_parts: BTreeSet::new(),
             other_object: None,
+            root_search: RootSearch::default(),
         }
     }
 
@@ -72,6 +75,23 @@ impl<'a> Context<'a> {
             self.skipped_parts.insert(name.to_owned());
         }
         is_wanted
+    }
+
+    /// Whether the frames are to be relative to the node `name`. Readers offer each node, and pass what they have
+    /// `found` so far, since the first of a name counts.
+    pub fn is_root(&mut self, name: &str, found: bool) -> bool {
+        let Some(wanted) = self.options.relative_to.as_ref().filter(|_| !self.is_base_mesh) else { return false };
+        self.root_search.note(name);
+        if found && name == wanted {
+            self.warn(format!("several nodes are called {name:?}, and the frames are relative to the first"));
+        }
+        !found && name == wanted
+    }
+
+    /// The index of the node that [`is_root`](Self::is_root).
+    #[cfg(feature = "scenes")]
+    pub fn root_among<'n>(&mut self, names: impl Iterator<Item = &'n str>) -> Option<usize> {
+        names.enumerate().fold(None, |root, (index, name)| self.is_root(name, root.is_some()).then_some(index).or(root))
     }
 
     /// Fails if one of the names that the caller gave fits none of `parts`.

@@ -21,6 +21,7 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
     let (mut clips, mut flips, mut inputs) = (Vec::new(), Vec::new(), Vec::new());
     // For each clip, its input and its index there.
     let mut origins = Vec::new();
+    let mut root = Vec::new();
     for (path, mut source) in sources {
         check_same_mesh(path, &source.mesh, first_path, &mesh)?;
         let hides_parts = !source.flips.is_empty() || source.clips.iter().any(|clip| !clip.hidden.is_empty());
@@ -42,13 +43,15 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
         flips.extend(source.flips.into_iter().map(|flip| Flip { clip: clips.len() + flip.clip, ..flip }));
         origins.extend((0..source.clips.len()).map(|clip| (inputs.len(), clip)));
         clips.extend(source.clips);
+        root.extend(source.root);
+        root.resize(clips.len(), Vec::new());
         inputs.push(source.poses);
     }
     let poses: Poses = Box::new(move |clip, moment, out| {
         let (input, clip) = origins[clip];
         inputs[input](clip, moment, out)
     });
-    Ok(Source { mesh, spans, clips, poses, is_rig, flips })
+    Ok(Source { mesh, spans, clips, poses, is_rig, flips, root })
 }
 
 /// The parts whose faces are those of `first` turned over: one input starts with them mirrored, and the other does not.

@@ -53,6 +53,8 @@ mod ply;
 mod retarget;
 #[cfg(feature = "scenes")]
 mod rig_times;
+mod root_motion;
+mod root_search;
 mod sampling;
 mod scalar;
 mod select;
@@ -66,7 +68,7 @@ mod usd;
 
 use std::path::{Path, PathBuf};
 
-pub use options::{ReadOptions, UpAxis, WriteOptions};
+pub use options::{ReadOptions, Removal, UpAxis, WriteOptions};
 
 use crate::animation::{Animation, Clip, Mesh};
 use crate::error::{Error, Result};
@@ -100,13 +102,18 @@ pub fn read_with(paths: &[PathBuf], options: &ReadOptions) -> Result<Animation> 
     }
     let source = gather::gather(sources, &mut context)?;
     let source = mirror::add_reversed_copies(source, &mut context)?;
-    let source = select::apply(source, &context)?;
+    let source = select::apply(source, &mut context)?;
+    let root_motion = root_motion::removed(&source, &context)?;
     sampling::warn_if_still(&source, &mut context);
     let sampling_error = sampling::measure(&source, &mut context);
 
     let mut files = context.links.found();
     files.extend(inputs.iter().flat_map(Input::named_files).chain(options.mesh.clone()));
-    Ok(source.into_animation()?.with_origin(files, sampling_error).with_warnings(context.into_warnings()))
+    let mut animation = source.into_animation()?;
+    if let Some(motion) = root_motion {
+        animation = animation.relative_to(motion)?;
+    }
+    Ok(animation.with_origin(files, sampling_error).with_warnings(context.into_warnings()))
 }
 
 /// The files that hold these inputs' geometry: each file itself, or every frame of its sequence.

@@ -32,6 +32,13 @@ pub struct ReadOptions {
     pub up: Option<UpAxis>,
     /// A factor on all positions, after any conversion to metres. Default: 1.
     pub scale: f64,
+    /// Takes this object's motion out of the frames, and keeps it as [root motion](crate::Reel::root_motion).
+    ///
+    /// It names a node or joint of the scene, whether or not [`parts`](Self::parts) keeps it. Otherwise it names parts,
+    /// where `*` stands for any text, and their motion is found by a rigid fit.
+    pub relative_to: Option<String>,
+    /// How much of that object's motion is taken out.
+    pub removal: Removal,
     /// Lets a file name buffers, textures, caches and layers outside its own folder. URLs are never read.
     pub allow_outside_files: bool,
     /// Caps on what the files may claim.
@@ -50,6 +57,8 @@ impl Default for ReadOptions {
             frames: None,
             up: None,
             scale: 1.0,
+            relative_to: None,
+            removal: Removal::All,
             allow_outside_files: false,
             limits: Limits::default(),
         }
@@ -72,11 +81,28 @@ impl ReadOptions {
             "the range of frames is empty"
         } else if self.align_to_mesh && self.mesh.is_none() {
             "there is no base mesh to align to. Name one with --mesh."
+        } else if self.removal != Removal::All && self.relative_to.is_none() {
+            "there is no object whose motion to remove. Name one with --relative-to."
         } else {
             return Ok(());
         };
         Err(Error::argument(fault))
     }
+}
+
+/// How much of an object's motion [`ReadOptions::relative_to`] takes out of the frames. +Y is up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Removal {
+    /// Its translation and rotation, so that the frames are in its own space, as for a cape on a bone.
+    #[default]
+    All,
+    /// Its horizontal translation. A walk stays over the origin, and keeps its bob and its lean.
+    Travel,
+    /// That, and its turn about the up axis since the clip's first frame.
+    TravelAndTurn,
+    /// An even horizontal motion from where it starts to where it ends. A straight walk also keeps its sideways sway.
+    SteadyTravel,
 }
 
 /// The axis that points up in an input. Turning it to +Y mirrors nothing.

@@ -6,16 +6,18 @@ use glam::DMat3;
 
 use super::context::Context;
 use super::options::UpAxis;
+use super::root_motion;
 use super::source::Source;
 use crate::animation::{Clip, Hidden, Moment};
 use crate::error::Result;
 use crate::limits::within;
 
-pub(super) fn apply(source: Source, context: &Context) -> Result<Source> {
+pub(super) fn apply(source: Source, context: &mut Context) -> Result<Source> {
     let options = context.options;
-    let source = keep_parts(source, context)?;
     let source = keep_frames(source, &options.clips, options.frames.clone())?;
     within(source.clips.iter().map(|clip| clip.frame_count() as u64).sum(), context.limits.frames, "frames")?;
+    let source = root_motion::find(source, context)?;
+    let source = keep_parts(source, context)?;
     let rotation = options.up.map_or(DMat3::IDENTITY, UpAxis::to_y_up);
     Ok(source.without_false_welds()?.transformed(rotation * options.scale))
 }
@@ -36,6 +38,8 @@ fn keep_frames(mut source: Source, names: &[String], frames: Option<Range<usize>
     };
     let range = frames.unwrap_or(0..usize::MAX);
     source.clips = chosen.iter().map(|&clip| cut(&source.clips[clip], &range)).collect::<Result<_>>()?;
+    let cut_track = |track: &Vec<_>| track.iter().take(range.end).skip(range.start).copied().collect();
+    source.root = chosen.iter().filter_map(|&clip| source.root.get(clip)).map(cut_track).collect();
     let uncut = source.poses;
     source.poses = Box::new(move |clip, moment, out| {
         uncut(chosen[clip], Moment { frame: range.start + moment.frame, ..moment }, out)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use glam::{DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::faults::check_finite;
 use super::subset;
@@ -24,6 +24,8 @@ pub(super) struct Source {
     pub is_rig: bool,
     /// When parts are inside out. [`mirror`](super::mirror) mends that before clips or parts are chosen.
     pub flips: Vec<Flip>,
+    /// For each frame of each clip, the transform of the object that the frames are to be relative to. Empty without one.
+    pub root: Vec<Vec<DAffine3>>,
 }
 
 /// Frames in which a part's transform has the other handedness than the one that its faces were wound for.
@@ -79,6 +81,7 @@ impl Source {
     /// Multiplies all positions by `matrix`. Triangles stay as they are.
     pub fn transformed(mut self, matrix: DMat3) -> Self {
         if matrix != DMat3::IDENTITY {
+            self.root.iter_mut().flatten().for_each(|root| *root = DAffine3::from_mat3(matrix) * *root);
             let poses = self.poses;
             self.poses = Box::new(move |clip, moment, out| {
                 poses(clip, moment, out)?;

@@ -9,7 +9,7 @@ use super::index::{Index, SegmentInfo};
 use super::method::Method;
 use super::partition::Partition;
 use super::segment::{Cursor, Segment};
-use crate::animation::{Animation, Bounds, Channel, Clip, Mesh, Moment};
+use crate::animation::{Animation, Bounds, Channel, Clip, Mesh, Moment, RootMotion};
 use crate::error::{Count, Error, Result};
 use crate::limits::Limits;
 
@@ -35,6 +35,7 @@ pub(super) struct Shared {
     pub channels: Vec<Channel>,
     /// One for each channel.
     pub channel_data: Vec<ChannelData>,
+    pub root_motion: Option<Arc<RootMotion>>,
     /// The segments that were asked for last, the latest at the end.
     pub recent: Mutex<Vec<(usize, Arc<Segment>)>>,
 }
@@ -245,6 +246,7 @@ impl Reel {
             reel.read_channel(channel, clip, reel.clips()[clip].times[frame], values)
         };
         Animation::new(self.mesh().clone(), self.clips().to_vec(), source)?
+            .with_root_motion(self.0.root_motion.clone())
             .with_channels(self.channels().to_vec(), values)
     }
 }

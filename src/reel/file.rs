@@ -49,11 +49,13 @@ impl Reel {
         // All are read before any is decoded, so a download that lacks one fails cheaply.
         let clusters = container.required(Kind::CLUSTERS, 0)?;
         let index = container.required(Kind::INDEX, 0)?;
+        let root_motion = container.read(Kind::ROOT_MOTION, 0)?;
         let (mesh, traversal, (graph, labels)) = mesh::decode_beside(&sections, limits, |vertex_count, triangles| {
             coding::layout::decode(&clusters, vertex_count, triangles, limits)
         })?;
         let layout = Layout::new(Arc::new(graph.renumbered(&traversal)), labels);
         let index = coding::index::decode(&index, &mesh, &layout.partition, limits)?;
+        let root_motion = root_motion.map(|bytes| coding::root_motion::decode(&bytes, &index.clips)).transpose()?;
         container.check_at_most(Kind::BASIS, index.segments.len())?;
         container.check_at_most(Kind::WEIGHTS, index.segments.len())?;
         container.check_at_most(Kind::RESIDUAL, index.segments.iter().filter(|info| info.has_residual).count())?;
@@ -74,6 +76,7 @@ impl Reel {
             clip_boxes,
             channels: Vec::new(),
             channel_data: Vec::new(),
+            root_motion: root_motion.map(Arc::new),
             recent: Mutex::default(),
         })))
     }

@@ -15,6 +15,7 @@ mod method;
 mod partition;
 pub(crate) mod playback_cost;
 pub(crate) mod rigid_piece;
+mod root_motion;
 pub(crate) mod segment;
 
 #[allow(unused_imports, reason = "only playback asks")]

@@ -6,6 +6,7 @@ mod memory;
 #[cfg(target_os = "linux")]
 mod output;
 mod reading;
+mod root_motion;
 
 use std::fs;
 use std::path::PathBuf;

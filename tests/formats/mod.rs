@@ -14,6 +14,7 @@ mod left_out;
 mod links;
 mod ogawa;
 mod orientation;
+mod root_motion;
 mod sampling;
 mod selection;
 mod split_base;

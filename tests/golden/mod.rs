@@ -64,6 +64,17 @@ fn every_golden_reel_keeps_its_mesh_looks_clips_and_errors() {
     assert!(found.lines().eq(include_str!("fingerprints.txt").lines()), "the fingerprints are now:\n{found}");
 }
 
+/// Its root is the cube of `tests/fixtures/stage.glb`, which goes from (2, 0, 0) to (2, 0.5, -1) and turns.
+#[test]
+fn the_golden_root_motion_keeps_its_name_and_transforms() {
+    let reel = Reel::open(reels().iter().find(|path| path.ends_with("root-motion.reel")).unwrap()).unwrap();
+    assert_eq!(reel.relative_to(), Some("cube"));
+    let [x_axis, _, _, translation] = reel.root_motion(0, reel.clips()[0].duration()).unwrap();
+    let expected = [[1.2f32.cos(), 0.0, -1.2f32.sin(), 0.0], [2.0, 0.5, -1.0, 1.0]];
+    let found = [x_axis, translation];
+    assert!(found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-5), "{found:?}");
+}
+
 #[test]
 fn the_golden_reels_cover_every_method_and_feature() {
     let reels: Vec<Reel> = reels().iter().map(|path| Reel::open(path).unwrap()).collect();

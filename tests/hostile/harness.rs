@@ -41,6 +41,8 @@ pub fn reel(bytes: &[u8], limits: &Limits) -> Result<()> {
     for (index, clip) in reel.clips().iter().enumerate().take(3) {
         for time in [0.0, 0.4 * clip.duration(), clip.duration()] {
             reel.bounds_at(index, time)?;
+            let root = meshreel::runtime::Playhead::looping(index, 7.7 * time).root_motion(&reel);
+            assert!(root.iter().flatten().flatten().all(|lane| lane.is_finite()), "root motion is finite");
             reel.read_pose(index, time, &mut positions)?;
         }
     }

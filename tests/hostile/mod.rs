@@ -50,6 +50,31 @@ fn damage_under_valid_checksums_gives_an_error_or_a_sound_reel() {
 }
 
 #[test]
+fn damaged_root_motion_is_refused_with_its_fault() {
+    let sound = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/reels/root-motion.reel")).unwrap();
+    let section = sound.windows(8).position(|bytes| bytes == b"\x04\0\0\0cube").unwrap();
+    // Each has an offset into the section, the bytes to put there, and words of the message.
+    let faults: [(usize, &[u8], &str); 7] = [
+        (0, &[255; 4], "a name that is cut off"),
+        (0, &[3], "253 bytes of keys for 9 frames"),
+        (4, &[255], "not UTF-8"),
+        (8, &[0; 16], "no unit quaternion, in frame 0"),
+        (8 + 28, &f32::NAN.to_le_bytes(), "no unit quaternion, in frame 1"),
+        (8 + 16, &f32::NAN.to_le_bytes(), "not finite"),
+        (8 + 20, &f32::MAX.to_le_bytes(), "beyond 1e12"),
+    ];
+    for (offset, bytes, words) in faults {
+        let mut damaged = sound.clone();
+        damaged[section + offset..][..bytes.len()].copy_from_slice(bytes);
+        let message = harness::reel(&damaged, &harness::limits()).unwrap_err().to_string();
+        assert!(message.contains("root motion") && message.contains(words), "{message}");
+    }
+    let mut limits = Limits::default();
+    limits.frames = 8;
+    assert_eq!(harness::reel(&sound, &limits).unwrap_err().kind(), ErrorKind::LimitExceeded);
+}
+
+#[test]
 fn each_limit_refuses_a_reel_that_is_over_it() {
     let lowerings: [fn(&mut Limits); 6] = [
         |limits| limits.vertices = 99,

@@ -45,7 +45,11 @@ pub fn run(args: Args) -> Result<()> {
     if reel.is_reordered() {
         source = meshreel::encode::reordered(&source)?;
     }
-    let found = compare(&source, &reel.animation()?)?;
+    let mut decoded = reel.animation()?;
+    if args.source.options().relative_to.is_none() {
+        decoded = decoded.with_root_motion_applied()?;
+    }
+    let found = compare(&source, &decoded)?;
     if args.json {
         return report::json(&as_json(&found, sampling_error, reel.bpvf()));
     }

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use meshreel::animation::{Clip, Mesh, Surface};
 use meshreel::formats::{self, WriteOptions};
-use meshreel::{Reel, Result};
+use meshreel::{Error, ErrorKind, Reel, Result};
 
-use crate::report;
+use crate::{report, root_motion};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,7 +28,7 @@ pub struct Args {
     reel: PathBuf,
 
     /// NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj; with --time, NAME.obj
-    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["clusters", "geometry_images"])]
+    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["clusters", "geometry_images", "root_motion"])]
     output: Option<PathBuf>,
 
     /// The clip, by name or by index from 0 [default: all for .glb, or else the first]
@@ -47,6 +47,14 @@ pub struct Args {
     #[arg(long, value_name = "OUT.csv")]
     clusters: Option<PathBuf>,
 
+    /// Write the motion that --relative-to took out of each frame, as CSV
+    #[arg(long, value_name = "OUT.csv")]
+    root_motion: Option<PathBuf>,
+
+    /// Put that motion back into the frames or the pose
+    #[arg(long, requires = "output")]
+    apply_root_motion: bool,
+
     /// Write each frame's geometry image into this folder, as a PNG. Only for the method geometry-video
     #[arg(long, value_name = "FOLDER")]
     geometry_images: Option<PathBuf>,
@@ -58,10 +66,22 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: Args) -> Result<()> {
     let reel = report::open_reel(&args.reel)?;
-    for output in args.output.iter().chain(&args.clusters) {
+    for output in args.output.iter().chain(&args.clusters).chain(&args.root_motion) {
         meshreel::output::check(output)?;
     }
     let clip = args.clip.as_deref().map(|name| Clip::find(reel.clips(), name)).transpose()?;
+    match (reel.relative_to(), args.root_motion.is_some() || args.apply_root_motion) {
+        (None, true) => {
+            let fault = "it has no root motion. Encode it with --relative-to.";
+            return Err(Error::new(ErrorKind::InvalidArgument, fault).in_file(&args.reel));
+        }
+        (Some(name), false) if args.output.is_some() => {
+            report::warn(format_args!(
+                "the frames are relative to {name:?}. --apply-root-motion puts its motion back."
+            ));
+        }
+        _ => {}
+    }
     if let Some(folder) = &args.geometry_images {
         #[cfg(feature = "video")]
         crate::geometry_images::write(&reel, clip.unwrap_or(0), folder)?;
@@ -73,9 +93,12 @@ pub fn run(args: Args) -> Result<()> {
         .in_file(folder));
     }
     match (&args.output, args.time) {
-        (Some(output), Some(time)) => write_pose(&reel, clip.unwrap_or(0), time, args.gpu, output)?,
-        (Some(output), None) => write_frames(&reel, clip, args.gpu, output)?,
+        (Some(output), Some(time)) => write_pose(&reel, clip.unwrap_or(0), time, &args, output)?,
+        (Some(output), None) => write_frames(&reel, clip, &args, output)?,
         (None, _) => {}
+    }
+    if let Some(path) = &args.root_motion {
+        root_motion::write_csv(&reel, clip, path)?;
     }
     let Some(path) = &args.clusters else { return Ok(()) };
     meshreel::output::write_whole(path, |file| {
@@ -85,15 +108,18 @@ pub fn run(args: Args) -> Result<()> {
     })
 }
 
-fn write_pose(reel: &Reel, clip: usize, time: f64, gpu: bool, output: &Path) -> Result<()> {
+fn write_pose(reel: &Reel, clip: usize, time: f64, args: &Args, output: &Path) -> Result<()> {
     let duration = reel.clips()[clip].duration();
     if time > 1.001 * duration + 1e-3 {
         report::warn(format_args!("the clip ends at {} s, so this is its last pose", report::figure(duration)));
     }
     let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
-    match gpu {
+    match args.gpu {
         true => positions = meshreel::gpu::pose_on_gpu(reel, clip, time)?,
         false => reel.read_pose(clip, time, &mut positions)?,
+    }
+    if args.apply_root_motion {
+        root_motion::apply(reel, clip, time, &mut positions)?;
     }
     formats::write_pose(&shown_mesh(reel, clip, time), &positions, output)
 }
@@ -117,8 +143,11 @@ fn shown_mesh(reel: &Reel, clip: usize, time: f64) -> Mesh {
     mesh
 }
 
-fn write_frames(reel: &Reel, clip: Option<usize>, gpu: bool, output: &Path) -> Result<()> {
-    let decoded = if gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
+fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) -> Result<()> {
+    let mut decoded = if args.gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
+    if args.apply_root_motion {
+        decoded = decoded.with_root_motion_applied()?;
+    }
     let (done, frames) = (Arc::new(AtomicUsize::new(0)), reel.clips()[clip.unwrap_or(0)].frame_count());
     let counter = done.clone();
     let counted = decoded.clone().with_frames(move |clip, frame, positions: &mut [[f32; 3]]| {

@@ -35,6 +35,7 @@ pub fn run(args: Args) -> Result<()> {
     if !reel.mesh().materials.is_empty() {
         rows.push(("materials", listed(reel.mesh().materials.iter().map(|material| &material.name))));
     }
+    rows.extend(reel.relative_to().map(|name| ("root motion", format!("stored; the frames are relative to {name:?}"))));
     for (index, clip) in reel.clips().iter().enumerate() {
         let rate = clip.fps().map_or(String::new(), |fps| format!(" at {} fps", (fps * 1000.0).round() / 1000.0));
         let (frames, closed) = (count(clip.frame_count()), if reel.is_closed(index) { ", closed loop" } else { "" });
@@ -140,6 +141,7 @@ impl<'a> Figures<'a> {
             "max_rank": reel.max_rank(),
             "mean_rank": reel.mean_rank(),
             "reordered": reel.is_reordered(),
+            "relative_to": reel.relative_to(),
             "file_bytes": reel.file_bytes(),
             "bpvf": reel.bpvf(),
             "sections": reel.section_bytes().into_iter().collect::<Value>(),

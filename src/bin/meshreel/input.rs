@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use meshreel::Animation;
-use meshreel::formats::{self, ReadOptions, UpAxis};
+use meshreel::formats::{self, ReadOptions, Removal, UpAxis};
 
 use crate::parse::{memory, positive};
 use crate::report;
@@ -49,6 +49,15 @@ pub struct SourceArgs {
     #[arg(long, value_name = "FACTOR", value_parser = positive)]
     scale: Option<f64>,
 
+    /// Take the motion of this node, joint or part out of the frames, and store it as root motion; '*' is the whole mesh
+    #[arg(long, value_name = "NAME")]
+    relative_to: Option<String>,
+
+    /// How much of that motion: all, travel (horizontal), travel-and-turn, or steady-travel (at an even speed)
+    /// [default: all]
+    #[arg(long, value_name = "WHAT", requires = "relative_to", value_parser = removal)]
+    remove: Option<Removal>,
+
     /// Let the source name textures, buffers and layers outside its own folder
     #[arg(long)]
     allow_outside_files: bool,
@@ -78,6 +87,8 @@ impl SourceArgs {
         options.frames = self.frames.clone();
         options.up = self.up;
         options.scale = self.scale.unwrap_or(1.0);
+        options.relative_to = self.relative_to.clone();
+        options.removal = self.remove.unwrap_or_default();
         options.allow_outside_files = self.allow_outside_files;
         if let Some(bytes) = self.source_limit {
             options.limits.decoded_bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
@@ -101,6 +112,16 @@ fn frame_range(text: &str) -> Result<Range<usize>, &'static str> {
     match (end(first, 0), end(last, usize::MAX)) {
         (Some(first), Some(last)) if first <= last && !text.is_empty() => Ok(first..last.saturating_add(1)),
         _ => Err("give the first and the last frame, as in 10-59"),
+    }
+}
+
+fn removal(text: &str) -> Result<Removal, &'static str> {
+    match text {
+        "all" => Ok(Removal::All),
+        "travel" => Ok(Removal::Travel),
+        "travel-and-turn" => Ok(Removal::TravelAndTurn),
+        "steady-travel" => Ok(Removal::SteadyTravel),
+        _ => Err("give all, travel, travel-and-turn or steady-travel"),
     }
 }
 

@@ -14,6 +14,7 @@ mod overwrite;
 mod parse;
 mod render;
 mod report;
+mod root_motion;
 mod shader;
 mod signals;
 mod verify;

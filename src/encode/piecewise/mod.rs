@@ -4,9 +4,8 @@
 mod curves;
 mod measure;
 mod rest;
-mod rotation;
 
+pub(super) use crate::rotation::{best_rotation, outer};
 pub(super) use curves::{choose_predictions, domains, quantise, values};
 pub(super) use measure::{Decoded, or_packed};
 pub(super) use rest::{Rest, first_frame};
-pub(super) use rotation::{best_rotation, outer};

@@ -55,6 +55,9 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
         let matrices = scene.matrices(&ogawa, times[frame])?;
         Ok(kept.iter().map(|(node, ..)| matrices[*node].matrix3).collect())
     });
+    if let Some(root) = scene.root {
+        builder.follow_root(&times, |time| Ok(scene.matrices(&ogawa, time)?[root]), context)?;
+    }
 
     let frames = move |_, frame: usize, mut out: &mut [[f32; 3]]| {
         let matrices = scene.matrices(&ogawa, times[frame])?;

@@ -29,13 +29,16 @@ pub(super) struct Scene {
     nodes: Vec<Node>,
     /// For each of the archive's samplings, the times of as many samples as the nodes and shapes use.
     pub times: Vec<Vec<f64>>,
+    /// The node that the frames are to be relative to.
+    pub root: Option<usize>,
 }
 
 impl Scene {
     pub fn read(archive: &Archive, context: &mut Context) -> Result<(Self, Vec<Shape>)> {
-        let mut walk = Walk { archive, context, nodes: Vec::new(), shapes: Vec::new(), listings: HashMap::new() };
+        let mut walk =
+            Walk { archive, context, nodes: Vec::new(), shapes: Vec::new(), listings: HashMap::new(), root: None };
         walk.visit(&archive.top, "", None, 0)?;
-        let Walk { nodes, shapes, .. } = walk;
+        let Walk { nodes, shapes, root, .. } = walk;
         context.admit(shapes.iter().map(|shape| [shape.points.count, shape.corner_count]))?;
 
         let mut counts = vec![0; archive.samplings.len()];
@@ -50,7 +53,7 @@ impl Scene {
         within(counts.iter().map(|&count| count as u64).sum::<u64>() / 4, context.limits.frames, "frames")?;
         within(counts.iter().copied().max().unwrap_or(0) as u64, context.limits.frames, "frames")?;
         let times = archive.samplings.iter().zip(counts).map(|(sampling, count)| sampling.times(count));
-        Ok((Self { nodes, times: times.collect::<Result<_>>()? }, shapes))
+        Ok((Self { nodes, root, times: times.collect::<Result<_>>()? }, shapes))
     }
 
     /// The sample at or before `time`, and the share of the next.
@@ -131,6 +134,7 @@ struct Walk<'a, 'b> {
     context: &'a mut Context<'b>,
     nodes: Vec<Node>,
     shapes: Vec<Shape>,
+    root: Option<usize>,
     /// For the path of each object that an instance's source lies under, its children by name.
     listings: HashMap<String, HashMap<String, Entry>>,
 }
@@ -149,6 +153,7 @@ impl Walk<'_, '_> {
         let (node, shapes_before) = (self.nodes.len(), self.shapes.len());
         self.nodes.push(Node { parent, xform, visible: self.archive.property(&properties, "visible")? });
         match schema {
+            "Xform" if self.context.is_root(name, self.root.is_some()) => self.root = Some(node),
             "PolyMesh" | "SubD" if self.context.wants(name) => {
                 self.shapes.extend(Shape::find(self.archive, name, node, &properties, children.clone())?);
             }
@@ -162,7 +167,7 @@ impl Walk<'_, '_> {
             self.visit(child, if lends_name && is_shape(&child) { name } else { &child.name }, Some(node), depth + 1)?;
         }
         // A camera's samples must not lengthen the clip.
-        if self.shapes.len() == shapes_before {
+        if self.shapes.len() == shapes_before && self.root.is_none_or(|root| root < node) {
             self.nodes.truncate(node);
         }
         Ok(())

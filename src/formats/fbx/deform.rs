@@ -1,6 +1,6 @@
 //! The vertices of a mesh node, in a scene that ufbx has posed.
 
-use glam::DMat3;
+use glam::{DAffine3, DMat3};
 use ufbx::{Matrix, Mesh, Node, Vec3};
 
 pub(super) fn to_point(vector: Vec3) -> [f32; 3] {
@@ -31,7 +31,10 @@ pub(super) fn leading_transform(node: &Node) -> DMat3 {
     let skin =
         node.mesh.as_ref().filter(|mesh| mesh.cache_deformers.is_empty()).and_then(|mesh| mesh.skin_deformers.first());
     let cluster = skin.and_then(|skin| skin.clusters.iter().max_by_key(|cluster| cluster.num_weights));
-    let Matrix { m00, m10, m20, m01, m11, m21, m02, m12, m22, .. } =
-        cluster.map_or(node.geometry_to_world, |cluster| cluster.geometry_to_world);
-    DMat3::from_cols_array(&[m00, m10, m20, m01, m11, m21, m02, m12, m22])
+    to_affine(cluster.map_or(node.geometry_to_world, |cluster| cluster.geometry_to_world)).matrix3
+}
+
+pub(super) fn to_affine(matrix: Matrix) -> DAffine3 {
+    let Matrix { m00, m10, m20, m01, m11, m21, m02, m12, m22, m03, m13, m23 } = matrix;
+    DAffine3::from_cols_array(&[m00, m10, m20, m01, m11, m21, m02, m12, m22, m03, m13, m23])
 }

@@ -66,6 +66,12 @@ pub(super) fn read(path: &Path, motions: &[PathBuf], context: &mut Context) -> R
         let posed = takes[clip].pose(&scene, takes[clip].times[frame])?;
         Ok(kept.iter().map(|&node| deform::leading_transform(&posed.nodes[node])).collect())
     });
+    if let Some(root) = context.root_among(scene.nodes.iter().map(|node| &*node.element.name)) {
+        for take in &takes {
+            let transform = |time| Ok(deform::to_affine(take.pose(&scene, time)?.nodes[root].node_to_world));
+            builder.follow_root(&take.times, transform, context)?;
+        }
+    }
     let caches = (!context.is_base_mesh).then_some(caches);
     let times = takes.iter().map(|take| take.times.clone()).collect();
     let pose = move |clip: usize, time: f64, mut out: &mut [[f32; 3]]| {

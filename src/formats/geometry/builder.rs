@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use glam::DMat3;
+use glam::{DAffine3, DMat3};
 
 use super::handedness::Handedness;
 use super::polygons::Polygons;
@@ -25,6 +25,7 @@ pub(in crate::formats) struct MeshBuilder {
     vertex_count: usize,
     triangle_count: usize,
     flips: Vec<Flip>,
+    root: Vec<Vec<DAffine3>>,
     pub materials: Vec<Material>,
     pub images: Vec<Image>,
     image_files: HashMap<PathBuf, Option<u32>>,
@@ -145,6 +146,18 @@ impl MeshBuilder {
         Ok(Source { is_rig: true, ..self.into_source(clips, poses, context)? })
     }
 
+    /// Samples the root's transform at the file's `times` for one more clip.
+    pub fn follow_root(
+        &mut self,
+        times: &[f64],
+        transform: impl Fn(f64) -> Result<DAffine3>,
+        context: &mut Context,
+    ) -> Result<()> {
+        context.spend(times.len(), size_of::<DAffine3>())?;
+        self.root.push(times.iter().map(|&time| transform(time)).collect::<Result<_>>()?);
+        Ok(())
+    }
+
     fn into_source(mut self, clips: Vec<Clip>, poses: Poses, context: &mut Context) -> Result<Source> {
         if self.vertex_count == 0 {
             return Err(no_mesh(context));
@@ -163,7 +176,7 @@ impl MeshBuilder {
         if triangulator.gave_up() {
             context.warn("some polygons are too tangled to split well. Triangulate the mesh before exporting.");
         }
-        Ok(Source { mesh, spans, clips, poses, is_rig: false, flips: self.flips })
+        Ok(Source { mesh, spans, clips, poses, is_rig: false, flips: self.flips, root: self.root })
     }
 
     fn unfold_collapsed_pieces(&mut self, clips: &[Clip], poses: &Poses) {

@@ -60,6 +60,11 @@ pub(super) fn read(path: &Path, motions: &[PathBuf], context: &mut Context) -> R
         let pose = hierarchy.pose(&takes[clip].curves, takes[clip].times[frame]);
         Ok(objects.iter().map(|object| object.leading_transform(&pose)).collect())
     });
+    if let Some(root) = context.root_among(document.nodes.iter().map(|node| node.name.as_str())) {
+        for take in &takes {
+            builder.follow_root(&take.times, |time| Ok(hierarchy.pose(&take.curves, time).world[root]), context)?;
+        }
+    }
     let times = takes.iter().map(|take| take.times.clone()).collect();
     let pose = move |clip: usize, time: f64, mut out: &mut [[f32; 3]]| {
         let pose = hierarchy.pose(&takes[clip].curves, time);

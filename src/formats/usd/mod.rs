@@ -66,7 +66,7 @@ fn read_file(path: &Path, context: &mut Context) -> Result<Source> {
 fn read_stage(stage: &Stage, name: &str, files: &Files, context: &mut Context) -> Result<Source> {
     let rates = Rates::read(stage)?;
     let found = walk::find(&Prim::root(stage, files), to_world(stage, context)?, rates.units(), files, context);
-    let Found { mut rig, objects, meshes } = found?;
+    let Found { mut rig, objects, meshes, root } = found?;
     context.admit(objects.iter().map(|object| [rig.shapes[object.shape].points.first().len(), 0]))?;
     let (mut clip, times) = timing::clip(stage, name, &rig, &rates, context)?;
 
@@ -101,6 +101,9 @@ fn read_stage(stage: &Stage, name: &str, files: &Files, context: &mut Context) -
         let pose = rig.pose(times[frame]);
         Ok(kept.iter().map(|object| pose.orientation(object)).collect())
     });
+    if let Some(root) = root {
+        builder.follow_root(&times, |time| Ok(rig.pose(time).transform(root)), context)?;
+    }
     let pose = move |_, time: f64, out: &mut [[f32; 3]]| {
         rig.pose(time).write(&kept, out);
         Ok(())

@@ -38,6 +38,13 @@ pub(super) struct Placement {
     pub prototype: usize,
 }
 
+/// What the frames are to be relative to.
+#[derive(Clone, Copy)]
+pub(super) enum Root {
+    Node(usize),
+    Joint { skeleton: usize, joint: usize },
+}
+
 pub(super) struct Pose<'a> {
     rig: &'a Rig,
     time: f64,
@@ -73,6 +80,14 @@ impl Pose<'_> {
             let instancer = &self.rig.instancers[placement.instancer];
             outer * self.matrices[instancer.node] * instancer.transform(placement.instance, self.time)
         })
+    }
+
+    /// From the root's space into the world.
+    pub fn transform(&self, root: Root) -> DAffine3 {
+        match root {
+            Root::Node(node) => self.matrices[node],
+            Root::Joint { skeleton, joint } => self.skeletons[skeleton].world[joint],
+        }
     }
 
     /// The linear part of the transform that moves most of an object.

@@ -36,6 +36,8 @@ struct Skeleton {
 pub(super) struct Posed {
     /// For each joint, from the bind pose into the world.
     joints: Vec<DAffine3>,
+    /// For each joint, from its own space into the world.
+    pub world: Vec<DAffine3>,
     weights: Vec<f64>,
 }
 
@@ -86,7 +88,8 @@ impl Skeleton {
             world.push(parent * joint.animated.and_then(animated).unwrap_or(joint.rest));
         }
         Posed {
-            joints: world.into_iter().zip(&self.joints).map(|(world, joint)| world * joint.inverse_bind).collect(),
+            joints: world.iter().zip(&self.joints).map(|(&world, joint)| world * joint.inverse_bind).collect(),
+            world,
             weights,
         }
     }
@@ -101,7 +104,7 @@ pub(super) struct Skeletons {
 
 impl Skeletons {
     /// The index of a skeleton, which is read if it is new.
-    fn add(&mut self, prim: &Prim, node: usize, context: &mut Context) -> Result<usize> {
+    pub fn add(&mut self, prim: &Prim, node: usize, context: &mut Context) -> Result<usize> {
         let index = *self.by_node.entry(node).or_insert(self.list.len());
         if index == self.list.len() {
             self.list.push(Skeleton::read(prim, node, context)?);

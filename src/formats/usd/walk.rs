@@ -10,7 +10,7 @@ use super::instancer::{Instancer, TimeUnits};
 use super::nodes::Nodes;
 use super::points::Points;
 use super::prim::Prim;
-use super::rig::{Object, Placement, Rig, Shape};
+use super::rig::{Object, Placement, Rig, Root, Shape};
 use super::skel::{Binding, Skeletons};
 use super::values::OrInvalid;
 use crate::error::{Error, Result};
@@ -41,6 +41,7 @@ pub(super) struct Found {
     pub objects: Vec<Object>,
     /// For each shape, its prim and the name of its parts.
     pub meshes: Vec<(Prim, String)>,
+    pub root: Option<Root>,
 }
 
 /// `to_world` takes the stage's axes and units to Y up, in metres.
@@ -57,12 +58,12 @@ pub(super) fn find(
         instancers: Vec::new(),
         shapes: Vec::new(),
     };
-    let mut walk = Walk { rig, meshes: Vec::new(), units, files, context, work: 0, prototypes: Vec::new() };
+    let mut walk = Walk { rig, meshes: Vec::new(), units, files, context, work: 0, prototypes: Vec::new(), root: None };
     let mut objects = Vec::new();
     for prim in root.children()? {
         walk.visit(&prim, prim.name(), &mut objects)?;
     }
-    Ok(Found { rig: walk.rig, objects, meshes: walk.meshes })
+    Ok(Found { rig: walk.rig, objects, meshes: walk.meshes, root: walk.root })
 }
 
 struct Walk<'a, 'b> {
@@ -74,6 +75,7 @@ struct Walk<'a, 'b> {
     work: u64,
     /// The prototypes that are being visited, outermost first.
     prototypes: Vec<Path>,
+    root: Option<Root>,
 }
 
 impl Walk<'_, '_> {
@@ -85,6 +87,9 @@ impl Walk<'_, '_> {
             return Err(Error::limit(
                 "its references multiply far more than layers of this size can need. Flatten it.",
             ));
+        }
+        if self.prototypes.is_empty() && self.context.options.relative_to.is_some() {
+            self.look_for_root(prim)?;
         }
         if !self.is_drawn(prim)? {
             return Ok(());
@@ -102,6 +107,24 @@ impl Walk<'_, '_> {
         for (index, child) in children.iter().enumerate() {
             let shares_name = namesake == Some(index) || !self.prototypes.is_empty();
             self.visit(child, if shares_name { name } else { child.name() }, objects)?;
+        }
+        Ok(())
+    }
+
+    /// Offers a prim, and the joints of a skeleton, as what the frames are relative to.
+    fn look_for_root(&mut self, prim: &Prim) -> Result<()> {
+        // Exporters repeat an object's name in the mesh or the skeleton under it.
+        let repeats_name = prim.parent().is_some_and(|parent| parent.name() == prim.name());
+        let is_placed = !matches!(prim.kind(), "Scope" | "Material" | "GeomSubset" | "SkelAnimation" | "BlendShape");
+        if is_placed && !repeats_name && self.context.is_root(prim.name(), self.root.is_some()) {
+            self.root = Some(Root::Node(self.rig.nodes.add(prim, None, self.context)?));
+        }
+        let joints = if prim.kind() == "Skeleton" { prim.words("joints")? } else { Vec::new() };
+        for (joint, path) in joints.iter().enumerate() {
+            if self.context.is_root(path.rsplit('/').next().unwrap_or(path), self.root.is_some()) {
+                let node = self.rig.nodes.add(prim, None, self.context)?;
+                self.root = Some(Root::Joint { skeleton: self.rig.skeletons.add(prim, node, self.context)?, joint });
+            }
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ pub(crate) mod mesh;
 mod offsets;
 pub(crate) mod residual;
 pub(crate) mod rigid;
+pub(crate) mod root_motion;
 mod sections;
 pub(crate) mod smoothing;
 pub(crate) mod values;

@@ -44,8 +44,9 @@ impl Kind {
     pub const WEIGHTS: Self = Self::repeated(b"WGHT", "weights");
     pub const RESIDUAL: Self = Self::repeated(b"RESD", "residual");
     pub const INDEX: Self = Self::once(b"INDX", "index");
+    pub const ROOT_MOTION: Self = Self::once(b"root", "root_motion");
 
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::TOPOLOGY,
         Self::ORDER,
         Self::ATTRIBUTES,
@@ -55,6 +56,7 @@ impl Kind {
         Self::WEIGHTS,
         Self::RESIDUAL,
         Self::INDEX,
+        Self::ROOT_MOTION,
     ];
 
     const fn once(tag: &[u8; 4], name: &'static str) -> Self {
