@@ -114,7 +114,7 @@ fn a_joint_is_found_in_every_format_that_has_joints() {
 fn a_name_that_is_unknown_or_still_is_reported() {
     for scene in SCENES {
         let read = |name: &str| read_with(fixture(scene), |options| relative(options, name, Removal::All));
-        assert_refused(read("Cube"), &["\"Cube\"", "one of: \"cube\"", "\"mirror\""]);
+        assert_refused(read("uBe"), &["\"uBe\"", "\"cube\"", "\"tube\"", "\"mirror\""]);
         assert_warns(read("mirror").unwrap().warnings(), &["\"mirror\" does not move"]);
         assert_warns(read("tube").unwrap().warnings(), &["fitted to its vertices"]);
     }
