@@ -101,7 +101,7 @@ fn what_the_frames_miss_of_a_fast_turn_is_measured() {
 #[test]
 fn baked_angles_that_wrap_around_turn_the_short_way() {
     let prims = r#"def Mesh "m" { TRIANGLE
-        float3 xformOp:rotateXYZ.timeSamples = { 0: (0, 0, 179), 1: (0, 0, -179) }
+        float3 xformOp:rotateXYZ.timeSamples = { 0: (0, 0, 179), 1: (0, 0, -179), 5: (0, 0, -179) }
         uniform token[] xformOpOrder = ["xformOp:rotateXYZ"]
     }"#;
     let scratch = Scratch::new();

@@ -11,6 +11,7 @@ use super::values::{Numbers, Track, matrices};
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
 use crate::formats::geometry::motion;
+use crate::formats::timeline::bracket;
 
 /// The schemas that may stand above a mesh and have no transform. Those of plug-ins are taken to have one.
 const WITHOUT_TRANSFORM: [&str; 4] = ["", "Scope", "NodeGraph", "SkelAnimation"];
@@ -28,7 +29,8 @@ enum Kind {
 struct Operation {
     kind: Kind,
     is_inverse: bool,
-    is_baked_rotation: bool,
+    /// For Euler angles, whether each sample turns the short way into the next.
+    short_turns: Vec<bool>,
     values: Values,
 }
 
@@ -56,7 +58,7 @@ impl Operation {
     fn matrix(&self, time: f64) -> Option<DAffine3> {
         let matrix = match (&self.values, &self.kind) {
             (Values::Samples(samples), Kind::Orient) => DAffine3::from_quat(*samples.rotations_at(time).first()?),
-            (Values::Samples(samples), _) if self.is_baked_rotation => {
+            (Values::Samples(samples), _) if self.short_turns.get(bracket(&samples.times, time).0) == Some(&true) => {
                 let (from, to, fraction) = samples.around(time);
                 motion::between(&self.matrix_of(from)?, &self.matrix_of(to)?, fraction)
             }
@@ -86,13 +88,15 @@ impl Operation {
     }
 }
 
-/// Whether Euler angles look as if they were taken from a matrix in each `frame`, as Blender's are. Those wrap
-/// around at 180 degrees, and blending them as numbers, as USD does, would spin an object between two frames.
-fn is_baked_rotation(kind: &Kind, values: &Values, frame: f64) -> bool {
-    let (Kind::Rotate(axes), Values::Samples(Track { times, values })) = (kind, values) else { return false };
+/// Where Euler angles look as if they were taken from a matrix in each `frame`, as Blender's are while they change.
+/// Those wrap around at 180 degrees, and blending them as numbers, as USD does, would spin an object between two frames.
+fn short_turns(kind: &Kind, values: &Values, frame: f64) -> Vec<bool> {
+    let (Kind::Rotate(axes), Values::Samples(Track { times, values })) = (kind, values) else { return Vec::new() };
     let is_wrapped = |angles: &Vec<f64>| angles.len() == 3 && angles.iter().all(|angle| angle.abs() < 180.001);
-    let is_dense = times.len() > 1 && times.windows(2).all(|pair| pair[1] - pair[0] <= 1.001 * frame);
-    axes.len() == 3 && is_dense && values.iter().all(is_wrapped)
+    if axes.len() != 3 || !values.iter().all(is_wrapped) {
+        return Vec::new();
+    }
+    times.windows(2).map(|pair| pair[1] - pair[0] <= 1.001 * frame).collect()
 }
 
 struct Node {
@@ -132,8 +136,8 @@ impl Node {
                     (Values::Spline(spline), time)
                 }
             };
-            let is_baked_rotation = is_baked_rotation(&kind, &values, frame);
-            let operation = Operation { kind, is_inverse: name != entry, is_baked_rotation, values };
+            let short_turns = short_turns(&kind, &values, frame);
+            let operation = Operation { kind, is_inverse: name != entry, short_turns, values };
             if valued_time.is_some_and(|time| operation.matrix(time).is_none()) {
                 return Err(unknown());
             }
