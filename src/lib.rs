@@ -53,10 +53,14 @@ mod headless;
 mod limits;
 mod lists;
 mod parallel;
+#[cfg(any(feature = "encode", feature = "formats"))]
+mod pattern;
 #[cfg(any(test, feature = "encode"))]
 mod random;
 #[cfg(any(feature = "encode", feature = "formats"))]
 mod rotation;
+#[cfg(any(feature = "encode", feature = "formats"))]
+mod union_find;
 mod vector;
 #[cfg(feature = "render")]
 mod verify;

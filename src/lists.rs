@@ -34,6 +34,11 @@ impl<T> Lists<T> {
         &self.items()[self.range(key)]
     }
 
+    /// The list of each key in turn.
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        self.starts.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
+    }
+
     /// All lists, one after the other.
     #[inline]
     pub fn items(&self) -> &[T] {

@@ -61,7 +61,39 @@ REELS: dict[str, tuple[Motion | str, str]] = {
     "hidden-parts": ("ntsc.abc", ""),
     "holds": ("steps.glb", ""),
     "root-motion": ("stage.glb", "--parts tube --relative-to cube"),
+    "kinds": ("", "--segment-frames 7"),
 }
+
+
+def write_kinds(folder: Path) -> list[str]:
+    """Writes a still floor, a tile, two shards that part and a spark that grows, and returns the arguments that read them."""
+    side = 5
+    grid = [(column / (side - 1), row / (side - 1)) for row in range(side) for column in range(side)]
+    quads = [[a, a + side, a + side + 1, a + 1] for a in range(side * (side - 1)) if a % side < side - 1]
+    tetrahedron = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]
+
+    def shard(tip: float, time: float, size: float, lift: float) -> list[Point]:
+        cos, sin = size * math.cos(tip * time), size * math.sin(tip * time)
+        corners = [(0, 0, 0), (0, 0.3, 0), (0, 0, 0.3), (tip, 0.1, 0.1)]
+        return [(x * cos - y * sin + 0.2 * tip * time, x * sin + y * cos + lift, size * z) for x, y, z in corners]
+
+    for frame in range(FRAMES):
+        swell = [0.1 * math.sin(math.tau * x + 0.5 * frame) + 0.1 * math.cos(math.tau * z - 0.3 * frame) for x, z in grid]
+        flight = min(max(frame - 2, 0), 7)
+        parts = {
+            "floor": ([(9 * x, 0.1 * x * z - 1, 9 * z) for x, z in grid], quads),
+            "tile": ([(x, y, z) for (x, z), y in zip(grid, swell, strict=True)], quads),
+            "left": (shard(-0.25, flight, 1, 1), tetrahedron),
+            "right": (shard(0.35, flight, 1, 1), tetrahedron),
+            "spark": (shard(0.3, frame, 0.1 * frame, 2), tetrahedron),
+        }
+        lines, first = [], 1
+        for name, (points, faces) in parts.items():
+            lines += [f"o {name}", *(f"v {x} {y} {z}" for x, y, z in points)]
+            lines += ["f " + " ".join(str(first + corner) for corner in face) for face in faces]
+            first += len(points)
+        (folder / f"{frame}.obj").write_text("\n".join(lines))
+    return [str(folder)]
 
 
 def write_cache(motion: Motion, folder: Path, is_soup: bool) -> list[str]:
@@ -91,11 +123,12 @@ def main(binary: str) -> None:
             continue
         reel.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
-            given = (
-                [str(TESTS / "fixtures" / source)]
-                if isinstance(source, str)
-                else write_cache(source, Path(scratch), name == "soup")
-            )
+            if name == "kinds":
+                given = write_kinds(Path(scratch))
+            elif isinstance(source, str):
+                given = [str(TESTS / "fixtures" / source)]
+            else:
+                given = write_cache(source, Path(scratch), name == "soup")
             info = json.loads(run("encode", *given, *flags.split(), "--json", "-o", reel))
         for clip in range(len(info["clips"])):
             run("decode", reel, "--clip", clip, "-o", reel.with_suffix(f".{clip}.pc2"))

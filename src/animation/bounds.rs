@@ -20,6 +20,12 @@ impl Bounds {
         points.iter().fold(Self::EMPTY, |bounds, &point| bounds.union(Self { min: point, max: point }))
     }
 
+    /// The smallest box around the `points` at `indices`.
+    pub(crate) fn of_some(points: &[[f32; 3]], indices: &[u32]) -> Self {
+        let points = indices.iter().map(|&index| points[index as usize]);
+        points.fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
+    }
+
     /// The smallest box around both.
     #[inline]
     #[must_use]
@@ -49,6 +55,12 @@ impl Bounds {
     /// The distance between opposite corners.
     pub fn diagonal(&self) -> f32 {
         crate::vector::distance(self.min, self.max) as f32
+    }
+
+    /// The largest magnitude of any coordinate.
+    #[cfg(feature = "encode")]
+    pub(crate) fn reach(&self) -> f32 {
+        self.min.iter().chain(&self.max).fold(0.0, |reach, value| value.abs().max(reach))
     }
 
     /// An animation's size: the median of its frames' diagonals. 0 for no frames.

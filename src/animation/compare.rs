@@ -21,6 +21,18 @@ pub struct Comparison {
     pub kg_error: f64,
     /// Every frame of every clip, in order.
     pub frames: Vec<FrameError>,
+    /// One for each of the [parts](super::Mesh::parts) of the decoded animation.
+    pub parts: Vec<PartError>,
+}
+
+/// The error of one part. Distances are in the mesh's units.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PartError {
+    /// Its own size in the source: the largest diagonal of its box in any frame.
+    pub size: f32,
+    /// The largest distance of any of its vertices in any frame.
+    pub max_error: f64,
 }
 
 /// The error in one frame. Distances are in the mesh's units.
@@ -69,6 +81,8 @@ pub fn compare(source: &Animation, decoded: &Animation) -> Result<Comparison> {
     let vertices = source.mesh().vertex_count;
     let (mut wanted, mut got) = (vec![[0.0; 3]; vertices], vec![[0.0; 3]; vertices]);
     let (mut frames, mut boxes, mut spread) = (Vec::new(), Vec::new(), 0.0);
+    let part_vertices = decoded.mesh().part_vertices();
+    let mut parts = vec![PartError::default(); decoded.mesh().parts.len()];
     // Distances by the top 16 bits of their f32.
     let mut histogram = vec![0u64; 1 << 15];
     for (clip, times) in source.clips().iter().enumerate() {
@@ -91,6 +105,13 @@ pub fn compare(source: &Animation, decoded: &Animation) -> Result<Comparison> {
                 rms_error: (squares / vertices as f64).sqrt(),
                 worst_vertex,
             });
+            for (part, vertices) in
+                parts.iter_mut().zip(part_vertices.iter()).filter(|(_, vertices)| !vertices.is_empty())
+            {
+                let errors = vertices.iter().map(|&vertex| distance(wanted[vertex as usize], got[vertex as usize]));
+                part.max_error = errors.fold(part.max_error, f64::max);
+                part.size = part.size.max(Bounds::of_some(&wanted, vertices).diagonal());
+            }
             boxes.push(Bounds::of(&wanted));
             spread += squared_spread(&wanted);
         }
@@ -110,6 +131,7 @@ pub fn compare(source: &Animation, decoded: &Animation) -> Result<Comparison> {
         rms_error: mean_square.sqrt(),
         kg_error: kg_error(mean_square * positions as f64, spread),
         frames,
+        parts,
     })
 }
 

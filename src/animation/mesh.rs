@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Count, Error, Result};
+use crate::lists::Lists;
 
 /// Topology and attributes. Positions belong to the frames.
 ///
@@ -200,6 +201,15 @@ impl Mesh {
                 "uses an image that does not exist",
             )
         })
+    }
+
+    /// The vertices that each part's triangles use, in rising order.
+    pub(crate) fn part_vertices(&self) -> Lists {
+        let corners = self.surfaces.iter().flat_map(|surface| {
+            let triangles = &self.triangles[surface.triangles.start as usize..surface.triangles.end as usize];
+            triangles.as_flattened().iter().map(|&vertex| (surface.part, vertex))
+        });
+        Lists::grouped(self.parts.len(), corners)
     }
 
     pub(crate) fn check_buffer(&self, positions: &[[f32; 3]]) -> Result<()> {

@@ -14,7 +14,7 @@ mod smoothing;
 pub use bounds::Bounds;
 pub use channel::{Channel, ChannelKind, ChannelSource};
 pub use clip::{Clip, Hidden, Moment};
-pub use compare::{Comparison, FrameError, compare};
+pub use compare::{Comparison, FrameError, PartError, compare};
 #[cfg(feature = "encode")]
 pub(crate) use compare::{kg_error, squared_spread};
 pub use frames::{Animation, FrameSource};

@@ -7,13 +7,13 @@ use super::check::{Errors, rounded_up};
 use super::chunk::{Chunk, LoadChunk};
 use super::job::{CodedSegment, Encoder, Job, Target};
 use super::progress::Progress;
+use super::segments::{NoClusters, SegmentEncoder};
 use super::settings::Goal;
-use super::{cpca, plain, rigid};
+use super::{cpca, rigid};
 use crate::animation::kg_error;
 use crate::error::{Error, Result};
-use crate::limits::{Limits, within};
 use crate::reel::Method;
-use crate::reel::coding::{index, layout, root_motion};
+use crate::reel::coding::{index, parts, root_motion};
 use crate::reel::container::{ContainerWriter, Kind};
 use crate::reel::index::{ClipFrames, FrameLocation, Index};
 
@@ -38,9 +38,10 @@ fn plan<'a>(
     progress: &Progress,
 ) -> Result<Box<dyn Encoder + 'a>> {
     Ok(match method {
+        _ if job.graph.node_count() == 0 => Box::new(NoClusters::new(job)),
         Method::ClusteredPca | Method::Coddyac => Box::new(cpca::plan(job, method, example, load, target, progress)?),
         Method::Unknown => unreachable!("the settings refuse this method"),
-        Method::Rigid => Box::new(rigid::plan(job, example, target, progress)?),
+        Method::Rigid => Box::new(rigid::plan(job, example, job.for_every_node(target), progress)?),
         #[cfg(feature = "video")]
         Method::GeometryVideo => Box::new(super::geometry_video::plan(job, example, progress)?),
         #[cfg(not(feature = "video"))]
@@ -62,45 +63,6 @@ fn blank_index(job: &Job<'_>, method: Method) -> Index {
     Index { method, size: job.survey.size, grid, clips, clip_frames, ..Index::default() }
 }
 
-/// Encodes a chunk until its decoded form meets `allowance`. Only rounding can make a first try fail.
-fn encode_chunk(
-    job: &Job<'_>,
-    encoder: &mut dyn Encoder,
-    chunk: &Chunk<'_>,
-    [allowance, target]: [Target; 2],
-    progress: &Progress,
-) -> Result<(Vec<CodedSegment>, Errors)> {
-    for attempt in 0..4 {
-        let tighter = match target {
-            Target::Distance(bound) => Target::Distance(bound * [1.0, 0.95, 0.7, 0.5][attempt]),
-            _ => target.share([1.0, 0.98, 0.7, 0.3][attempt]),
-        };
-        let segments = match plain::step(&chunk.whole(), tighter).filter(|_| attempt > 1) {
-            Some(step) => vec![plain::encode(&chunk.whole(), encoder.layout(), step)?],
-            None => encoder.encode(chunk, tighter, &progress.part(0.0, 0.95))?,
-        };
-        let (mut errors, limits) = (Errors::default(), Limits::default());
-        for coded in &segments {
-            within(
-                coded.info.decoding_bytes(&encoder.layout().partition),
-                limits.decoded_bytes,
-                "bytes of decoded segment",
-            )?;
-            let segment = coded.sections.decode(&coded.info, encoder.layout(), &limits)?;
-            errors.join(&Errors::of(&segment, &chunk.span(coded.frames.clone()), &job.timeline, chunk.slack)?);
-        }
-        let holds = match allowance {
-            Target::Distance(bound) => errors.max <= f64::from(bound),
-            Target::Squares(squares) => errors.squares <= squares,
-            Target::Bytes(_) | Target::Components(_) => errors.max.is_finite(),
-        };
-        if holds {
-            return Ok((segments, errors));
-        }
-    }
-    Err(Error::argument("the decoded reel does not stay within the error that was asked for. Allow a larger one."))
-}
-
 /// What the choice between methods needs to know of a reel.
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
@@ -110,7 +72,10 @@ pub(super) struct Summary {
 }
 
 pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress: &Progress) -> Result<Summary> {
-    let mut file = ContainerWriter::new(writer, &[])?;
+    let pieces = job.pieces().map(|pieces| (Kind::PIECES, &pieces.section));
+    let shifts = job.tailoring.as_ref().and_then(|tailoring| Some((Kind::SHIFTS, tailoring.shifts.as_ref()?)));
+    let newer_kinds: Vec<Kind> = pieces.iter().chain(&shifts).map(|&(kind, _)| kind).collect();
+    let mut file = ContainerWriter::new(writer, &newer_kinds)?;
     file.add(Kind::TOPOLOGY, &job.mesh.topology)?;
     job.mesh.order.iter().try_for_each(|order| file.add(Kind::ORDER, order))?;
     file.add(Kind::ATTRIBUTES, &job.mesh.attributes)?;
@@ -120,6 +85,7 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     if let Some(motion) = job.animation.root_motion() {
         file.add(Kind::ROOT_MOTION, &root_motion::encode(motion))?;
     }
+    pieces.into_iter().chain(shifts).try_for_each(|(kind, section)| file.add(kind, section))?;
     let mut index = blank_index(job, method);
     // The entries of the clusters and the index, and room for the errors of the levels of detail.
     let overhead = file.len() + index::encode(index.clone(), 0)?.len() as u64 + 24 + 96;
@@ -138,8 +104,9 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
     let example = load(frames.saturating_sub(max_rows) / 2)?;
     let planned = 0.6 * example.frames.len() as f32 / (0.6 * example.frames.len() as f32 + 0.4 * frames as f32);
     let target = budget.target(&example, budget.allowance(&example, 0));
-    let mut encoder = plan(job, method, &example, &load, target, &progress.part(0.0, planned))?;
-    let clusters = layout::encode(job.animation.mesh(), &job.traversal, &job.originals, encoder.layout())?;
+    let encoder = plan(job, method, &example, &load, target, &progress.part(0.0, planned))?;
+    let cluster_count = encoder.layout().cluster_count();
+    let (mut encoder, clusters) = SegmentEncoder::new(job, method, encoder)?;
     file.add(Kind::CLUSTERS, &clusters)?;
     budget.spend(&Errors::default(), clusters.len() as f64);
 
@@ -151,14 +118,13 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
         let [from, to] = [next, chunk.frames.end].map(|frame| planned + (1.0 - planned) * frame as f32 / frames as f32);
         let allowance = budget.allowance(&chunk, next);
         let targets = [allowance, budget.target(&chunk, allowance)];
-        let (segments, measured) = encode_chunk(job, &mut *encoder, &chunk, targets, &progress.part(from, to))?;
+        let (segments, measured) = encoder.encode(&chunk, targets, &progress.part(from, to))?;
         budget.spend(&measured, segments.iter().map(CodedSegment::bytes).sum());
         errors.join(&measured);
         for CodedSegment { frames, info, sections } in segments {
-            let row_of = chunk.span(frames.clone()).row_of;
-            for (offset, frame) in frames.enumerate() {
-                let rows =
-                    [offset, offset + usize::from(job.timeline.continues(frame))].map(|offset| row_of[offset] as u32);
+            let span = chunk.span(frames.clone());
+            for frame in frames {
+                let rows = span.rows_after(frame).map(|row| row as u32);
                 let (clip, frame) = job.timeline.frames[frame];
                 index.clip_frames[clip].locations[frame] = FrameLocation { segment: index.segments.len() as u32, rows };
             }
@@ -166,16 +132,27 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
             file.add(Kind::BASIS, &sections.basis)?;
             file.add(Kind::WEIGHTS, &sections.weights)?;
             sections.residual.iter().try_for_each(|residual| file.add(Kind::RESIDUAL, residual))?;
+            if !sections.keys.is_empty() {
+                file.add(Kind::KEYS, &sections.keys)?;
+            }
         }
         next = chunk.frames.end;
     }
 
+    // One deforming part under one bound has nothing to add to the index.
+    let has_parts = job.animation.mesh().parts.len() > 1 || !newer_kinds.is_empty();
+    if let Some(tailoring) = job.tailoring.as_ref().filter(|tailoring| has_parts || !tailoring.bounds.is_uniform()) {
+        file.add(Kind::PARTS, &parts::encode(tailoring.bounds.part_measures(&errors.by_vertex))?)?;
+    }
+    for ((&(clip, frame), bounds), &bulge) in job.timeline.frames.iter().zip(&job.survey.boxes).zip(encoder.bulges()) {
+        index.clip_frames[clip].boxes[frame] = index.grid.cells(&bounds.grown(bulge));
+    }
     index.max_error = rounded_up(errors.max);
     index.kg_error = kg_error(errors.squares, job.survey.spreads.iter().sum()) as f32;
     index.rank_errors = errors.by_rank;
     let has_residual = index.segments.iter().any(|info| info.has_residual);
-    let summary = Summary { clusters: encoder.layout().cluster_count(), kg_error: index.kg_error, has_residual };
-    file.add(Kind::INDEX, &index::encode(index, encoder.layout().cluster_count())?)?;
+    let summary = Summary { clusters: cluster_count, kg_error: index.kg_error, has_residual };
+    file.add(Kind::INDEX, &index::encode(index, cluster_count)?)?;
     let reached = 8.0 * file.len() as f64 / (job.animation.mesh().vertex_count as f64 * frames as f64);
     if matches!(job.settings.goal, Goal::Bpvf(rate) if reached > rate) {
         return Err(Error::argument(format!(

@@ -71,13 +71,14 @@ pub(super) fn write(job: &Job<'_>, mut writer: impl Write, progress: &Progress) 
     let by_error = matches!(job.settings.goal, Goal::Bpvf(_));
     let (mut best, mut cpca, mut refusal) = (None::<Winner>, None, None);
     let part = |index: usize| progress.part(index as f32 / 4.5, (index + 1) as f32 / 4.5);
+    let tailored = |method| job.clone().tailored(method, &progress.part(0.0, 0.0));
     for (index, &method) in Method::ALL.iter().enumerate() {
         if !could_win(job, method, cpca.as_ref()) {
             continue;
         }
         let longest = best.as_ref().filter(|_| !by_error).map_or(u64::MAX, |best| best.output.length - 1);
         let mut output = CountingWriter { length: 0, kept: Some(Vec::new()), longest };
-        match assemble::write(job, method, &mut output, &part(index)) {
+        match assemble::write(&tailored(method)?, method, &mut output, &part(index)) {
             Ok(summary) => {
                 // By size, a try that got to its end is the smallest so far.
                 let has_lost = by_error && best.as_ref().is_some_and(|best| best.summary.kg_error <= summary.kg_error);
@@ -107,7 +108,7 @@ pub(super) fn write(job: &Job<'_>, mut writer: impl Write, progress: &Progress) 
     let Some(Winner { method, output, .. }) = best else { return Err(refusal.expect("clustered PCA is always tried")) };
     match output.kept {
         Some(bytes) => writer.write_all(&bytes).and_then(|()| writer.flush())?,
-        None => assemble::write(job, method, writer, &part(Method::ALL.len())).map(drop)?,
+        None => assemble::write(&tailored(method)?, method, writer, &part(Method::ALL.len())).map(drop)?,
     }
     progress.reach(1.0)
 }

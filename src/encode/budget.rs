@@ -3,6 +3,7 @@
 use super::check::Errors;
 use super::chunk::Chunk;
 use super::job::{Job, Target};
+use super::kinds::MERGE_SHARE;
 use super::settings::Goal;
 use crate::error::{Error, Result};
 
@@ -17,7 +18,10 @@ impl<'a> Budget<'a> {
     pub fn new(job: &'a Job<'a>, overhead: u64) -> Result<Self> {
         let positions = job.animation.mesh().vertex_count as f64 * job.timeline.len() as f64;
         let left = match job.settings.goal {
-            Goal::MaxError(tolerance) => Target::Distance(job.survey.bound(tolerance)?),
+            Goal::MaxError(tolerance) => match &job.tailoring {
+                Some(tailoring) => Target::Distance(tailoring.loosest),
+                None => Target::Distance(job.survey.bound(tolerance)?),
+            },
             Goal::Components(rank) => Target::Components(rank),
             Goal::KgError(percent) => {
                 let spread: f64 = job.survey.spreads.iter().sum();
@@ -48,7 +52,9 @@ impl<'a> Budget<'a> {
     pub fn merge_distance(&self) -> f32 {
         let positions = self.job.animation.mesh().vertex_count as f64 * self.job.timeline.len() as f64;
         match self.left {
-            Target::Distance(bound) => 0.03 * bound,
+            Target::Distance(bound) => {
+                MERGE_SHARE * self.job.tailoring.as_ref().map_or(bound, |tailoring| tailoring.tightest)
+            }
             Target::Squares(squares) => 0.1 * (squares / positions).sqrt() as f32,
             Target::Bytes(bytes) if bytes < positions => 3e-5 * self.job.survey.size,
             Target::Bytes(_) | Target::Components(_) => 0.0,

@@ -126,6 +126,12 @@ impl Span<'_> {
         self.chunk.row_of[self.frames.start + index - self.chunk.frames.start].1
     }
 
+    /// The rows that playback blends from one of its frames on. At a clip's end, both are the frame's own.
+    pub fn rows_after(&self, frame: usize) -> [usize; 2] {
+        let next = frame + usize::from(self.chunk.timeline.continues(frame));
+        [frame, next].map(|frame| self.row_of[frame - self.frames.start])
+    }
+
     /// The memory that the rows of its whole chunk take.
     pub fn chunk_bytes(&self) -> usize {
         self.chunk.rows.len() * size_of_val(self.rows[0])

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::chunk::Chunk;
+use super::kinds::{ErrorBounds, Pieces};
 use super::progress::Progress;
 use super::settings::{Goal, Settings};
 use super::survey::{Survey, Timeline};
@@ -13,6 +14,7 @@ use crate::limits::{Limits, within};
 use crate::reel::SegmentInfo;
 use crate::reel::coding::graph::Graph;
 use crate::reel::coding::mesh::{self, MeshSections};
+use crate::reel::coding::subset::Subset;
 use crate::reel::coding::{Layout, SegmentSections};
 
 /// The goal as it applies to one chunk. Rounding and merged frames have been allowed for.
@@ -51,9 +53,10 @@ pub(crate) struct CodedSegment {
 impl CodedSegment {
     /// Its size, with its entries in the directory and about what it adds to the index.
     pub fn bytes(&self) -> f64 {
-        let SegmentSections { basis, weights, residual } = &self.sections;
+        let SegmentSections { basis, weights, residual, keys } = &self.sections;
         (basis.len()
             + weights.len()
+            + keys.len()
             + residual.as_ref().map_or(0, |bytes| bytes.len() + 12)
             + self.info.ranks.len()
             + 32) as f64
@@ -68,7 +71,33 @@ pub(crate) trait Encoder {
     fn encode(&mut self, chunk: &Chunk<'_>, target: Target, progress: &Progress) -> Result<Vec<CodedSegment>>;
 }
 
+/// What a job has learnt of its content, for a max error.
+#[derive(Clone)]
+pub(super) struct Tailoring {
+    pub bounds: ErrorBounds,
+    /// The tightest bound of anything that moves.
+    pub tightest: f32,
+    /// The loosest bound of anything that deforms. A [`Target`] stands for this one.
+    pub loosest: f32,
+    pub pieces: Option<Pieces>,
+    /// The vertices that are left to the method.
+    pub deforming: Subset,
+    /// The shifts section.
+    pub shifts: Option<Vec<u8>>,
+}
+
+/// For each node, how many vertices it stands for.
+pub(super) fn multiplicities(graph: &Graph) -> Vec<f32> {
+    let mut multiplicities = vec![0.0; graph.node_count()];
+    graph.node_of.iter().for_each(|&node| multiplicities[node as usize] += 1.0);
+    multiplicities
+}
+
 /// An animation that has been surveyed, and whose mesh has been coded.
+///
+/// As it is made, all its vertices deform, under one bound. Once it is [tailored](Self::tailored), its frames hold the
+/// deforming vertices and then the rigid ones, and its graph is of the deforming ones.
+#[derive(Clone)]
 pub(crate) struct Job<'a> {
     pub animation: &'a Animation,
     pub settings: &'a Settings,
@@ -77,6 +106,11 @@ pub(crate) struct Job<'a> {
     pub graph: Arc<Graph>,
     /// For each node, how many vertices it stands for.
     pub multiplicities: Vec<f32>,
+    /// For each node, the share of a [`Target::Distance`] that it may be off by.
+    pub tightness: Vec<f32>,
+    /// The most components that a method may give a cluster.
+    pub max_rank: Option<usize>,
+    pub(super) tailoring: Option<Tailoring>,
     pub(super) mesh: MeshSections,
     pub(super) traversal: Vec<u32>,
     pub(super) originals: Vec<u32>,
@@ -107,9 +141,38 @@ impl<'a> Job<'a> {
                 "{clusters} clusters are more than the {nodes} distinct trajectories"
             )));
         }
-        let mut multiplicities = vec![0.0; graph.node_count()];
-        graph.node_of.iter().for_each(|&node| multiplicities[node as usize] += 1.0);
-        Ok(Self { animation, settings, timeline, survey, graph, multiplicities, mesh, traversal, originals })
+        Ok(Self {
+            animation,
+            settings,
+            timeline,
+            survey,
+            multiplicities: multiplicities(&graph),
+            tightness: vec![1.0; graph.node_count()],
+            max_rank: settings.max_rank,
+            tailoring: None,
+            graph,
+            mesh,
+            traversal,
+            originals,
+        })
+    }
+
+    pub fn pieces(&self) -> Option<&Pieces> {
+        self.tailoring.as_ref()?.pieces.as_ref()
+    }
+
+    /// `target` for a coding that cannot tell one node's bound from another's.
+    pub fn for_every_node(&self, target: Target) -> Target {
+        match target {
+            Target::Distance(bound) => Target::Distance(bound * self.tightness.iter().copied().fold(1.0, f32::min)),
+            _ => target,
+        }
+    }
+
+    /// Whether a residual is the last resort, even where it is smaller. On the GPU it takes room for the vertices of
+    /// pieces too, and a cap on the rank asks for cheap playback.
+    pub fn avoids_residuals(&self) -> bool {
+        self.max_rank.is_some() || 2 * self.graph.node_of.len() <= self.animation.mesh().vertex_count
     }
 
     /// The memory of the program, the mesh in several forms, the features that clustering holds, and the index.
@@ -123,7 +186,7 @@ impl<'a> Job<'a> {
     /// The most rows in a chunk, for a method whose work takes `memory_factor` times the memory of the rows.
     pub fn max_rows(&self, memory_factor: u64) -> Result<usize> {
         let (mesh, fixed) = (self.animation.mesh(), self.fixed_memory());
-        let per_row = 12 * mesh.vertex_count as u64 * memory_factor + (96 << 10);
+        let per_row = 12 * self.timeline.width() as u64 * memory_factor + (96 << 10);
         let affordable = (self.settings.memory.saturating_sub(fixed) / per_row) as usize;
         if affordable < 2 {
             return Err(Error::limit(format!(
@@ -133,7 +196,7 @@ impl<'a> Job<'a> {
                 Count(self.settings.memory >> 20)
             )));
         }
-        let most = (Self::MAX_POSITIONS / mesh.vertex_count).max(16);
+        let most = (Self::MAX_POSITIONS / self.timeline.width().max(1)).max(16);
         Ok(affordable.min(match (self.settings.segment_frames, self.settings.goal) {
             (Some(frames), _) => frames.saturating_add(1),
             (None, Goal::Components(_)) => usize::MAX,

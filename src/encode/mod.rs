@@ -1,6 +1,6 @@
 //! The encoders.
 //!
-//! A first pass surveys the animation. A method then settles on its clusters, and encodes the frames
+//! A first pass surveys the animation, and under a max error further ones take out what is still or rigid. A method then settles on its clusters, and encodes the frames
 //! a *chunk* at a time, as many as the memory allows. Every segment is decoded again from its bytes
 //! and measured against the source before it is written.
 
@@ -13,6 +13,7 @@ mod cpca;
 #[cfg(feature = "video")]
 mod geometry_video;
 mod job;
+mod kinds;
 mod kmeans;
 mod linear;
 mod piecewise;
@@ -21,8 +22,10 @@ mod progress;
 mod references;
 mod rigid;
 mod search;
+mod segments;
 mod settings;
 mod survey;
+mod tailor;
 
 use std::io::Write;
 
@@ -62,7 +65,10 @@ pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
 pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
     let job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
     match settings.method {
-        Some(method) => assemble::write(&job, method, writer, &progress.part(0.05, 1.0)).map(drop),
+        Some(method) => {
+            let job = job.tailored(method, &progress.part(0.05, 0.05))?;
+            assemble::write(&job, method, writer, &progress.part(0.05, 1.0)).map(drop)
+        }
         None => auto::write(&job, writer, &progress.part(0.05, 1.0)),
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<Code
     Ok(CodedSegment {
         frames: span.frames.clone(),
         info,
-        sections: SegmentSections { basis: writer.finish(), weights: Vec::new(), residual },
+        sections: SegmentSections { basis: writer.finish(), residual, ..SegmentSections::default() },
     })
 }
 

@@ -10,6 +10,10 @@ use crate::reel::coding::smoothing::MotionSmoothing;
 pub enum Tolerance {
     /// 0.1% of the animation's size. Where the first frame is under half that size, as in an
     /// explosion, 0.1% of the first frame's.
+    ///
+    /// With clustered PCA and no given number of clusters, that size is of what moves alone. Besides, no part or
+    /// rigid piece is off by more than 0.5% of its own size, and no other loose piece by more than 3%, down to a
+    /// hundredth of the bound.
     #[default]
     Auto,
     /// A percentage of the animation's size: the median diagonal of its frames' bounding boxes.
@@ -149,6 +153,11 @@ pub enum ImageCodec {
 pub struct Settings {
     /// What to achieve. Default: [`Tolerance::Auto`].
     pub goal: Goal,
+    /// Bounds for the parts whose names fit a pattern, in which `*` stands for any text. Default: none.
+    ///
+    /// They replace the goal's, which must be a max error. Here a percentage is of the part's own size: the largest
+    /// diagonal of its box in any frame. The last pattern that fits counts, and one that fits no part is an error.
+    pub part_errors: Vec<(String, Tolerance)>,
     /// The method, or `None` to try those that could win and keep the smallest. Default: clustered PCA.
     pub method: Option<Method>,
     /// The number of clusters. Default: the encoder chooses.
@@ -159,6 +168,7 @@ pub struct Settings {
     ///
     /// The goal is still met, by more clusters and shorter segments. Only where those cannot do it, as when
     /// [`clusters`](Self::clusters) is fixed, does a segment get a [residual](crate::reel::SegmentInfo::has_residual).
+    /// Rigid and still pieces are not capped.
     pub max_rank: Option<usize>,
     /// From 1, the quickest, to 9, the smallest. Default: 5.
     pub effort: u8,
@@ -185,6 +195,7 @@ impl Settings {
     pub fn new(goal: Goal) -> Self {
         Self {
             goal,
+            part_errors: Vec::new(),
             method: Some(Method::ClusteredPca),
             clusters: None,
             segment_frames: None,
@@ -247,13 +258,16 @@ impl Settings {
     }
 
     pub(super) fn validate(&self) -> Result<()> {
-        let amount = match self.goal {
+        let amount = |goal: Goal| match goal {
             Goal::MaxError(Tolerance::Percent(amount) | Tolerance::Distance(amount)) => amount,
             Goal::KgError(amount) | Goal::Bpvf(amount) => amount,
             Goal::MaxError(Tolerance::Auto) | Goal::Components(_) => 1.0,
         };
-        let fault = if !(amount > 0.0 && amount.is_finite()) {
+        let goals = self.part_errors.iter().map(|&(_, tolerance)| Goal::MaxError(tolerance)).chain([self.goal]);
+        let fault = if let Some(amount) = goals.map(amount).find(|&amount| !(amount > 0.0 && amount.is_finite())) {
             format!("an error or a rate must be above 0 and finite, and {amount} is not")
+        } else if !self.part_errors.is_empty() && !matches!(self.goal, Goal::MaxError(_)) {
+            "a part can have a max error of its own only if the goal is a max error".to_owned()
         } else if !(1..=9).contains(&self.effort) {
             format!("effort runs from 1 to 9, and {} is outside that", self.effort)
         } else if self.clusters == Some(0) || self.segment_frames == Some(0) {

@@ -1,6 +1,8 @@
 //! The first pass over an animation, with a few frames in memory: its size, boxes, duplicates and loops.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -17,13 +19,38 @@ pub(crate) struct Timeline {
     animation: Animation,
     /// The clip, and the frame within it.
     pub frames: Vec<(usize, usize)>,
+    /// The vertices that a frame holds, if not all.
+    vertices: Option<Arc<[u32]>>,
 }
 
 impl Timeline {
     pub fn new(animation: &Animation) -> Self {
         let clips = animation.clips().iter().enumerate();
         let frames = clips.flat_map(|(index, clip)| (0..clip.frame_count()).map(move |frame| (index, frame)));
-        Self { animation: animation.clone(), frames: frames.collect() }
+        Self { animation: animation.clone(), frames: frames.collect(), vertices: None }
+    }
+
+    /// The same frames with only these of the mesh's vertices, in this order.
+    pub fn of_vertices(&self, vertices: Vec<u32>) -> Self {
+        Self { vertices: Some(vertices.into()), ..self.clone() }
+    }
+
+    /// Whether its frames are those of the mesh.
+    pub fn is_whole(&self) -> bool {
+        self.vertices.is_none()
+    }
+
+    /// The positions in a frame.
+    pub fn width(&self) -> usize {
+        self.vertices.as_ref().map_or(self.animation.mesh().vertex_count, |vertices| vertices.len())
+    }
+
+    /// One of its frames with an entry for every vertex of the mesh. Those that it does not hold are 0.
+    pub fn scattered<'a>(&self, frame: &'a [[f32; 3]]) -> Cow<'a, [[f32; 3]]> {
+        let Some(vertices) = &self.vertices else { return frame.into() };
+        let mut all = vec![[0.0; 3]; self.animation.mesh().vertex_count];
+        vertices.iter().zip(frame).for_each(|(&vertex, &position)| all[vertex as usize] = position);
+        all.into()
     }
 
     pub fn len(&self) -> usize {
@@ -36,6 +63,15 @@ impl Timeline {
     }
 
     pub fn read(&self, frame: usize) -> Result<Vec<[f32; 3]>> {
+        let all = self.read_whole(frame)?;
+        Ok(match &self.vertices {
+            Some(vertices) => vertices.iter().map(|&vertex| all[vertex as usize]).collect(),
+            None => all,
+        })
+    }
+
+    /// A frame with every vertex of the mesh.
+    pub fn read_whole(&self, frame: usize) -> Result<Vec<[f32; 3]>> {
         let (clip, frame) = self.frames[frame];
         self.animation.frame(clip, frame)
     }
@@ -58,6 +94,8 @@ pub(crate) struct Survey {
     pub reach: f32,
     /// For each frame, its bounding box.
     pub boxes: Vec<Bounds>,
+    /// For each frame, the middle of its motion.
+    pub centres: Vec<[f32; 3]>,
     /// For each frame, its share of the KG error's denominator.
     pub spreads: Vec<f64>,
     /// For each clip, whether its last frame repeats its first.
@@ -72,7 +110,7 @@ impl Survey {
 
     pub fn of(timeline: &Timeline, progress: &Progress) -> Result<Self> {
         let (mut boxes, mut spreads) = (Vec::new(), Vec::new());
-        let mut hashes = vec![0u64; timeline.animation.mesh().vertex_count];
+        let mut hashes = vec![0u64; timeline.width()];
         for first in (0..timeline.len()).step_by(BATCH) {
             progress.reach(first as f32 / timeline.len() as f32)?;
             let frames = timeline.read_all(first..timeline.len().min(first + BATCH))?;
@@ -96,21 +134,25 @@ impl Survey {
             };
             rayon::join(measure, hash);
         }
-        let reach_of =
-            |bounds: &Bounds| bounds.min.iter().chain(&bounds.max).fold(0.0, |reach, value| value.abs().max(reach));
-        if let Some(frame) = boxes.iter().position(|bounds| reach_of(bounds) > Self::MAX_REACH) {
+        if let Some(frame) = boxes.iter().position(|bounds| bounds.reach() > Self::MAX_REACH) {
             let (clip, index) = timeline.frames[frame];
             return Err(Error::invalid(format!(
                 "frame {index} of clip {:?} has a vertex at {:e}, beyond the limit of {:e}. A simulation that blew up is the usual cause.",
                 timeline.animation.clips()[clip].name,
-                reach_of(&boxes[frame]),
+                boxes[frame].reach(),
                 Self::MAX_REACH
             )));
         }
         let size = Bounds::median_diagonal(boxes.iter().copied());
         let ends = (0..timeline.len()).filter(|&frame| !timeline.continues(frame));
         let closed = ends.map(|last| is_closed(timeline, last, size)).collect::<Result<_>>()?;
-        Ok(Self { size, reach: boxes.iter().map(reach_of).fold(0.0, f32::max), boxes, spreads, closed, hashes })
+        let reach = boxes.iter().map(Bounds::reach).fold(0.0, f32::max);
+        Ok(Self { size, reach, centres: boxes.iter().map(Bounds::center).collect(), boxes, spreads, closed, hashes })
+    }
+
+    /// Leaves what is still out of the facts that concern the motion. `moving` is the survey of the rest.
+    pub fn narrow_to(&mut self, moving: Self) {
+        (self.reach, self.centres, self.closed) = (moving.reach, moving.centres, moving.closed);
     }
 
     /// For each id of `traversal`, the first id with the same trajectory. Should two hashes
@@ -126,12 +168,12 @@ impl Survey {
 
     /// How far the decoder's last additions can round a position.
     pub fn rounding(&self) -> f32 {
-        2.0 * f32::EPSILON * self.reach
+        rounding(self.reach)
     }
 
     /// The tightest bound that an `f32` can hold for this animation.
     pub fn least_bound(&self) -> f32 {
-        (2.0 * self.rounding()).max(1e-15)
+        least_bound(self.reach)
     }
 
     /// A tolerance in the mesh's units.
@@ -148,16 +190,7 @@ impl Survey {
             }
             Tolerance::Auto => f64::from(size) / 1000.0,
         };
-        if bound < f64::from(self.least_bound()) {
-            return Err(Error::argument(format!(
-                "an error of {bound:.3e} is finer than 32-bit floats can hold at coordinates up to {}. \
-                 Allow at least {:.2e}, or move the animation nearer to the origin.",
-                self.reach,
-                1.01 * self.least_bound()
-            )));
-        }
-        // Rounded down, so that the promise holds for the number that was asked for.
-        Ok((bound.min(f64::from(4.0 * Self::MAX_REACH)) as f32).next_down())
+        checked_bound(bound, self.reach)
     }
 
     /// The grid that the frames' boxes are stored on.
@@ -165,6 +198,27 @@ impl Survey {
         let all = self.boxes.iter().fold(Bounds::EMPTY, |all, &bounds| all.union(bounds));
         Grid { origin: self.boxes[0].min, cell: (self.size / 64.0).max(all.diagonal() / (1 << 20) as f32).max(1e-30) }
     }
+}
+
+fn rounding(reach: f32) -> f32 {
+    2.0 * f32::EPSILON * reach
+}
+
+fn least_bound(reach: f32) -> f32 {
+    (2.0 * rounding(reach)).max(1e-15)
+}
+
+/// `bound` as an `f32`, unless it is too fine for coordinates up to `reach`.
+pub(super) fn checked_bound(bound: f64, reach: f32) -> Result<f32> {
+    if bound < f64::from(least_bound(reach)) {
+        return Err(Error::argument(format!(
+            "an error of {bound:.3e} is finer than 32-bit floats can hold at coordinates up to {reach}. \
+             Allow at least {:.2e}, or move the animation nearer to the origin.",
+            1.01 * least_bound(reach)
+        )));
+    }
+    // Rounded down, so that the promise holds for the number that was asked for.
+    Ok((bound.min(f64::from(4.0 * Survey::MAX_REACH)) as f32).next_down())
 }
 
 /// Whether the clip that ends at `last` is back at its start, and nearer to it than to the frame before.

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::file;
 use super::links::Links;
 use super::options::ReadOptions;
 use super::root_search::RootSearch;
-use super::{file, text};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::limits::{Limits, within};
+use crate::pattern;
 
 const MAX_WARNINGS: usize = 40;
 /// For [`Context::warn_of_unread`].
@@ -96,10 +97,9 @@ impl<'a> Context<'a> {
 
     /// Fails if one of the names that the caller gave fits none of `parts`.
     pub fn check_part_names(&self, parts: &[String]) -> Result<()> {
-        let fits_none = |pattern: &&String| !parts.iter().any(|part| text::matches(pattern, part));
+        let fits_none = |pattern: &&String| !parts.iter().any(|part| pattern::matches(pattern, part));
         let Some(pattern) = self.options.parts.iter().find(fits_none) else { return Ok(()) };
-        let known: Vec<_> = parts.iter().chain(&self.skipped_parts).take(50).map(|part| format!("{part:?}")).collect();
-        Err(Error::argument(format!("there is no part {pattern:?}. The parts are: {}.", known.join(", "))))
+        Err(pattern::no_such_part(pattern, parts.iter().chain(&self.skipped_parts)))
     }
 
     /// Notes an object of a `kind` that is no polygon mesh.

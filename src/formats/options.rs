@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::text;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::pattern;
 
 /// How to read an input. The default takes all of it, as its author saw it.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,7 +68,7 @@ impl Default for ReadOptions {
 impl ReadOptions {
     /// Whether the caller asked for this part.
     pub(super) fn wants_part(&self, name: &str) -> bool {
-        self.parts.is_empty() || self.parts.iter().any(|pattern| text::matches(pattern, name))
+        self.parts.is_empty() || self.parts.iter().any(|pattern| pattern::matches(pattern, name))
     }
 
     pub(super) fn validate(&self) -> Result<()> {
@@ -137,4 +137,6 @@ pub struct WriteOptions {
     /// For `.glb`: how far a vertex may lie from the animation's, in the mesh's units. The default,
     /// 0, means 0.1% of the animation's size. The other formats are exact.
     pub max_error: f32,
+    /// For `.glb`: a max error for each part, where that is tighter. Default: none.
+    pub part_errors: Vec<f32>,
 }

@@ -46,7 +46,7 @@ fn moves(tracks: &[Vec<DAffine3>]) -> bool {
 
 /// The vertices of the parts that fit `pattern`.
 fn vertices_of(mesh: &Mesh, pattern: &str) -> Vec<usize> {
-    let fits: Vec<bool> = mesh.parts.iter().map(|part| super::text::matches(pattern, part)).collect();
+    let fits: Vec<bool> = mesh.parts.iter().map(|part| crate::pattern::matches(pattern, part)).collect();
     let surfaces = mesh.surfaces.iter().filter(|surface| fits[surface.part as usize]);
     let triangles = surfaces.flat_map(|surface| surface.triangles.clone());
     let vertices: BTreeSet<u32> = triangles.flat_map(|triangle| mesh.triangles[triangle as usize]).collect();

@@ -55,14 +55,6 @@ pub(super) fn excerpt(text: &str) -> String {
     format!("{:?}", text.chars().take(40).collect::<String>())
 }
 
-/// Whether `name` fits `pattern`, in which `*` stands for any text.
-pub(super) fn matches(pattern: &str, name: &str) -> bool {
-    let Some((head, pattern)) = pattern.split_once('*') else { return pattern == name };
-    let (middle, tail) = pattern.rsplit_once('*').unwrap_or(("", pattern));
-    let inner = name.strip_prefix(head).and_then(|rest| rest.strip_suffix(tail));
-    inner.and_then(|inner| middle.split('*').try_fold(inner, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -71,14 +63,5 @@ mod tests {
     fn every_line_end_counts_once() {
         let found: Vec<_> = lines("a\r\nb\rc\n\n d \x1a").collect();
         assert_eq!(found, [(1, "a"), (2, "b"), (3, "c"), (4, ""), (5, "d")]);
-    }
-
-    #[test]
-    fn stars_stand_for_any_text() {
-        let patterns = ["cape", "*", "c*", "*e", "c*p*e", "cap", "cape*e", "*p*a*"];
-        assert_eq!(
-            patterns.map(|pattern| matches(pattern, "cape")),
-            [true, true, true, true, true, false, false, false]
-        );
     }
 }

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::coding::{Layout, SegmentSections};
+use super::coding::SegmentSections;
+use super::coding::parts::Measures;
+use super::composition::Composition;
 use super::container::{Container, Kind};
 use super::index::{Index, SegmentInfo};
 use super::method::Method;
@@ -28,7 +30,9 @@ pub(super) struct Shared {
     pub container: Container,
     pub limits: Limits,
     pub mesh: Mesh,
-    pub layout: Layout,
+    pub composition: Composition,
+    /// One for each part, or none.
+    pub part_measures: Vec<Measures>,
     pub index: Index,
     /// Each clip's box, in cells of the index's grid.
     pub clip_boxes: Vec<[i32; 6]>,
@@ -95,7 +99,7 @@ impl Reel {
         self.0.index.rank_errors.get(max_rank).copied().unwrap_or(self.max_error())
     }
 
-    /// The highest rank of any cluster in any segment.
+    /// The highest rank of any cluster in any segment. A rigid or still piece counts as 3.
     pub fn max_rank(&self) -> usize {
         self.0.index.rank_errors.len()
     }
@@ -119,13 +123,13 @@ impl Reel {
 
     /// Which vertex belongs to which cluster.
     pub fn partition(&self) -> &Partition {
-        &self.0.layout.partition
+        &self.0.composition.partition
     }
 
     /// The number of deforming clusters, which may be 0. The clusters after them are rigid or still pieces.
     #[allow(dead_code, reason = "only playback asks")]
     pub(crate) fn deforming_clusters(&self) -> usize {
-        self.partition().cluster_count()
+        self.0.composition.layout.cluster_count()
     }
 
     /// The shape of each segment.
@@ -153,7 +157,7 @@ impl Reel {
 
     fn load_segment(&self, index: usize) -> Result<Segment> {
         let (info, sections) = self.sections(index)?;
-        sections.decode(info, &self.0.layout, &self.0.limits)
+        self.0.composition.segment(info, &sections, &self.0.limits)
     }
 
     pub(super) fn sections(&self, index: usize) -> Result<(&SegmentInfo, SegmentSections)> {
@@ -167,6 +171,7 @@ impl Reel {
             basis: container.required(Kind::BASIS, index)?,
             weights: container.required(Kind::WEIGHTS, index)?,
             residual: info.has_residual.then(|| container.required(Kind::RESIDUAL, residual)).transpose()?,
+            keys: if self.0.composition.has_keys() { container.required(Kind::KEYS, index)? } else { Vec::new() },
         };
         Ok((info, sections))
     }
@@ -231,6 +236,7 @@ impl Reel {
 
     /// A box around every position at `seconds` into a clip. It loads no segment, and each side is
     /// at most 2% of the [`size`](Self::size), plus the max error, outside the frames around that time.
+    /// Where a rigid piece turns, there is also room for its arc.
     pub fn bounds_at(&self, clip: usize, seconds: f64) -> Result<Bounds> {
         let Moment { frame, fraction } = Clip::at(self.clips(), clip)?.moment(seconds);
         let of = |frame: usize| self.0.index.grid.bounds(self.0.index.clip_frames[clip].boxes[frame], self.max_error());

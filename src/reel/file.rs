@@ -6,9 +6,10 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use super::asset::{Reel, Shared};
+use super::coding;
 use super::coding::mesh::{self, MeshSections};
-use super::coding::{self, Layout};
 use super::container::{Container, Kind};
+use super::structure::StructureSections;
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -47,14 +48,22 @@ impl Reel {
             images: container.read(Kind::IMAGES, 0)?.unwrap_or_default(),
         };
         // All are read before any is decoded, so a download that lacks one fails cheaply.
-        let clusters = container.required(Kind::CLUSTERS, 0)?;
+        let structure = StructureSections {
+            pieces: container.read(Kind::PIECES, 0)?,
+            clusters: container.required(Kind::CLUSTERS, 0)?,
+            shifts: container.read(Kind::SHIFTS, 0)?,
+        };
+        let parts = container.read(Kind::PARTS, 0)?;
         let index = container.required(Kind::INDEX, 0)?;
         let root_motion = container.read(Kind::ROOT_MOTION, 0)?;
-        let (mesh, traversal, (graph, labels)) = mesh::decode_beside(&sections, limits, |vertex_count, triangles| {
-            coding::layout::decode(&clusters, vertex_count, triangles, limits)
+        let (mesh, traversal, structure) = mesh::decode_beside(&sections, limits, |vertices, triangles| {
+            structure.decode(vertices, triangles, limits)
         })?;
-        let layout = Layout::new(Arc::new(graph.renumbered(&traversal)), labels);
-        let index = coding::index::decode(&index, &mesh, &layout.partition, limits)?;
+        let composition = structure.numbered(&mesh, &traversal, limits)?;
+        let part_measures = parts.map_or(Ok(Vec::new()), |bytes| coding::parts::decode(&bytes, mesh.parts.len()))?;
+        let piece_ranks: Vec<u32> = composition.piece_ranks().collect();
+        let index = coding::index::decode(&index, &mesh, &composition.partition, &piece_ranks, limits)?;
+        container.check_at_most(Kind::KEYS, if composition.has_keys() { index.segments.len() } else { 0 })?;
         let root_motion = root_motion.map(|bytes| coding::root_motion::decode(&bytes, &index.clips)).transpose()?;
         container.check_at_most(Kind::BASIS, index.segments.len())?;
         container.check_at_most(Kind::WEIGHTS, index.segments.len())?;
@@ -71,7 +80,8 @@ impl Reel {
             container,
             limits: *limits,
             mesh,
-            layout,
+            composition,
+            part_measures,
             index,
             clip_boxes,
             channels: Vec::new(),

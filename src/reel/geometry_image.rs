@@ -25,11 +25,18 @@ impl Reel {
         let mut images = Vec::new();
         if let Some(&[kind @ (JPEG | H264), _, _, _, _, ref rest @ ..]) = sections.residual.as_deref() {
             let (bytes, shared) = (take(&mut &*rest)?, &self.0);
-            video::pictures(kind, bytes, &shared.layout.graph, info.rows, &shared.limits, |atlas, picture| {
-                let [width, height] = atlas.size;
-                let pixel = |at: usize| [0, 1, 2].map(|axis| picture[axis * width * height + at]);
-                images.push(GeometryImage { width, height, pixels: (0..width * height).map(pixel).collect() });
-            })?;
+            video::pictures(
+                kind,
+                bytes,
+                &shared.composition.layout.graph,
+                info.rows,
+                &shared.limits,
+                |atlas, picture| {
+                    let [width, height] = atlas.size;
+                    let pixel = |at: usize| [0, 1, 2].map(|axis| picture[axis * width * height + at]);
+                    images.push(GeometryImage { width, height, pixels: (0..width * height).map(pixel).collect() });
+                },
+            )?;
         }
         Ok(images)
     }

@@ -6,6 +6,7 @@
 mod asset;
 mod channels;
 pub(crate) mod coding;
+pub(crate) mod composition;
 pub(crate) mod container;
 mod file;
 #[cfg(feature = "video")]
@@ -13,10 +14,13 @@ mod geometry_image;
 pub(crate) mod index;
 mod method;
 mod partition;
+mod parts;
+pub(crate) mod piece_format;
 pub(crate) mod playback_cost;
 pub(crate) mod rigid_piece;
 mod root_motion;
 pub(crate) mod segment;
+pub(crate) mod structure;
 
 #[allow(unused_imports, reason = "only playback asks")]
 pub(crate) use asset::ChannelData;
@@ -26,4 +30,5 @@ pub use geometry_image::GeometryImage;
 pub use index::SegmentInfo;
 pub use method::Method;
 pub use partition::Partition;
+pub use parts::{MotionKind, PartInfo};
 pub use segment::{Cluster, Component, Cursor, Residual, Segment};

@@ -6,7 +6,6 @@
 //!
 //! Between rows the keys are interpolated, not the positions, so a piece turns and does not shrink.
 //! A still piece is a rigid piece with one key.
-#![allow(dead_code, reason = "no section holds rigid pieces yet")]
 
 use std::array::from_fn;
 use std::sync::Arc;

@@ -5,21 +5,32 @@
 //! ```
 //!
 //! Weights and basis are the integers that the file holds. They can go to the GPU as they are, so
-//! nothing is rounded after the encoder has checked its bound.
+//! nothing is rounded after the encoder has checked its bound. A cluster that keeps its shape is a
+//! rigid piece instead.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::partition::Partition;
 use super::rigid_piece::RigidPiece;
 use crate::vector::{add, lerp, scale};
 
 /// A run of frames with its own weights and basis. Each distinct frame is one *row*.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Segment {
     pub(crate) partition: Arc<Partition>,
     pub(crate) rows: usize,
+    /// Those that are rigid have no mean and no components here.
     pub(crate) clusters: Vec<Cluster>,
     pub(crate) residual: Option<Residual>,
+    /// The clusters with a mean and components for the rigid ones too. Playback does not need them.
+    linear_clusters: OnceLock<Vec<Cluster>>,
+}
+
+impl PartialEq for Segment {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.partition, self.rows, &self.clusters, &self.residual)
+            == (&other.partition, other.rows, &other.clusters, &other.residual)
+    }
 }
 
 /// The motion of one cluster's vertices during one segment.
@@ -91,6 +102,24 @@ impl Cluster {
     pub fn mean_at(&self, cursor: &Cursor) -> [f32; 3] {
         cursor.sample(|row| self.mean[row])
     }
+
+    /// Itself, with a mean and three components that give the same rows if it is rigid.
+    fn linear(&self, rows: usize) -> Self {
+        let Some(piece) = &self.rigid else { return self.clone() };
+        let placements: Vec<_> = (0..rows).map(|row| piece.placement([row; 2], 0.0)).collect();
+        let largest_scale = piece.keys.iter().map(|key| key.scale).fold(1, i32::max);
+        let step = (largest_scale as f32 * piece.scale_step / (MAX_INTEGER / 2) as f32).max(f32::MIN_POSITIVE);
+        let component = |axis: usize| Component {
+            scale: step,
+            basis: placements.iter().map(|at| at.axes[axis].map(|value| (value / step).round() as i32)).collect(),
+            weights: piece.rest.iter().map(|rest| rest[axis]).collect(),
+        };
+        Self {
+            mean: placements.iter().map(|at| at.position([0; 3])).collect(),
+            components: (0..3).map(component).collect(),
+            rigid: self.rigid.clone(),
+        }
+    }
 }
 
 impl Component {
@@ -101,14 +130,29 @@ impl Component {
 }
 
 impl Segment {
+    pub(crate) fn new(
+        partition: Arc<Partition>,
+        rows: usize,
+        clusters: Vec<Cluster>,
+        residual: Option<Residual>,
+    ) -> Self {
+        Self { partition, rows, clusters, residual, linear_clusters: OnceLock::new() }
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
     /// The clusters, numbered as in the reel's [`Partition`].
+    ///
+    /// A rigid or still piece has rank 3 here. That gives its rows, but only [`position`](Self::position)
+    /// and [`positions`](Self::positions) keep its shape between them.
     pub fn clusters(&self) -> &[Cluster] {
-        &self.clusters
+        if self.clusters.last().is_none_or(|cluster| cluster.rigid.is_none()) {
+            return &self.clusters;
+        }
+        self.linear_clusters.get_or_init(|| self.clusters.iter().map(|cluster| cluster.linear(self.rows)).collect())
     }
 
     /// The residual, which most segments do without.
@@ -116,7 +160,7 @@ impl Segment {
         self.residual.as_ref()
     }
 
-    /// One vertex at `cursor`, from at most `max_rank` components.
+    /// One vertex at `cursor`, from at most `max_rank` components. A rigid or still piece is always whole.
     ///
     /// # Panics
     /// If the vertex or the cursor's rows are out of range.

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use meshreel::Reel;
+use meshreel::reel::MotionKind::{Deforming, Rigid, Still};
 
 fn reels() -> Vec<PathBuf> {
     let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/reels")).unwrap();
@@ -79,7 +80,7 @@ fn the_golden_root_motion_keeps_its_name_and_transforms() {
 fn the_golden_reels_cover_every_method_and_feature() {
     let reels: Vec<Reel> = reels().iter().map(|path| Reel::open(path).unwrap()).collect();
     assert!(meshreel::Method::ALL.iter().all(|&method| reels.iter().any(|reel| reel.method() == method)));
-    let features: [fn(&Reel) -> bool; 8] = [
+    let features: [fn(&Reel) -> bool; 10] = [
         |reel| reel.segments().len() > 1,
         |reel| reel.is_reordered(),
         |reel| reel.clips().len() > 1,
@@ -88,6 +89,8 @@ fn the_golden_reels_cover_every_method_and_feature() {
         |reel| !reel.mesh().images.is_empty() && !reel.mesh().uvs.is_empty(),
         |reel| !reel.mesh().colors.is_empty(),
         |reel| !reel.mesh().hard_edges.is_empty(),
+        |reel| [Still, Rigid, Deforming].iter().all(|kind| reel.parts().iter().any(|part| part.kinds.contains(kind))),
+        |reel| reel.section_bytes().iter().any(|section| section.0 == "shifts"),
     ];
-    assert_eq!(features.map(|has| reels.iter().any(has)), [true; 8]);
+    assert_eq!(features.map(|has| reels.iter().any(has)), [true; 10]);
 }

@@ -37,6 +37,8 @@ pub fn reel(bytes: &[u8], limits: &Limits) -> Result<()> {
     reseal(&mut bytes);
     let reel = Reel::from_reader_with(std::io::Cursor::new(bytes), limits)?;
     reel.mesh().validate().expect("an opened reel has a valid mesh");
+    assert_eq!(reel.parts().len(), reel.mesh().parts.len());
+    assert_eq!(reel.segment(0)?.clusters().len(), reel.partition().cluster_count());
     let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
     for (index, clip) in reel.clips().iter().enumerate().take(3) {
         for time in [0.0, 0.4 * clip.duration(), clip.duration()] {

@@ -92,6 +92,38 @@ fn each_limit_refuses_a_reel_that_is_over_it() {
     }
 }
 
+#[test]
+fn pieces_count_towards_the_limits() {
+    let lowerings: [fn(&mut Limits); 2] = [|limits| limits.clusters = 4, |limits| limits.decoded_bytes = 15_000];
+    for lower in lowerings {
+        let mut limits = Limits::default();
+        lower(&mut limits);
+        let refused = harness::reel(include_bytes!("../golden/reels/kinds.reel"), &limits).unwrap_err();
+        assert_eq!(refused.kind(), ErrorKind::LimitExceeded, "{limits:?}");
+    }
+}
+
+#[test]
+fn damage_to_each_section_of_the_kinds_of_motion_is_named() {
+    let sound = include_bytes!("../golden/reels/kinds.reel");
+    let word = |at: usize| u32::from_le_bytes(*sound[at..].first_chunk().unwrap()) as usize;
+    let directory = sound.len() - 8 - 12 * word(sound.len() - 8);
+    for (tag, subject) in [(b"PIEC", "piece"), (b"KEYS", "key"), (b"SHFT", "shifts"), (b"part", "part")] {
+        let entries = (directory..).step_by(12);
+        let entry = entries.clone().find(|&entry| sound[entry..].starts_with(tag)).unwrap();
+        let start = 12 + entries.take_while(|&earlier| earlier < entry).map(|earlier| word(earlier + 4)).sum::<usize>();
+        let mut is_named = false;
+        for (at, flip) in (start..start + word(entry + 4)).flat_map(|at| [(at, 0x40), (at, 0xff)]) {
+            let mut bytes = sound.to_vec();
+            bytes[at] ^= flip;
+            let Err(error) = harness::reel(&bytes, &harness::limits()) else { continue };
+            assert!(error.to_string().contains("damaged") || error.kind() == ErrorKind::LimitExceeded, "{error}");
+            is_named |= error.to_string().contains(subject);
+        }
+        assert!(is_named, "{subject}");
+    }
+}
+
 /// Each of these once broke a parser, claims far more than it holds, or seeds a fuzzer. Its extension says what it poses as.
 #[test]
 fn every_regression_input_is_survived() {

@@ -7,6 +7,7 @@ use meshreel::animation::{Comparison, FrameError, compare};
 use serde_json::{Value, json};
 
 use crate::input::{SourceArgs, sampling_row};
+use crate::parts::Parts;
 use crate::report::{self, distance, figure};
 
 const EXAMPLES: &str = "\
@@ -16,7 +17,7 @@ Examples:
 
 Read the source with the flags that it was encoded with.";
 
-/// Measure a reel's errors against its source, overall and in each frame
+/// Measure a reel's errors against its source, overall, in each part and in each frame
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = "meshreel compare [OPTIONS] <SOURCE>... <REEL>")]
 pub struct Args {
@@ -50,13 +51,14 @@ pub fn run(args: Args) -> Result<()> {
         decoded = decoded.with_root_motion_applied()?;
     }
     let found = compare(&source, &decoded)?;
+    let parts = Parts::measured(&reel, &found.parts);
     if args.json {
-        return report::json(&as_json(&found, sampling_error, reel.bpvf()));
+        return report::json(&as_json(&found, &parts, sampling_error, reel.bpvf()));
     }
-    print(&found, sampling_error, reel.bpvf(), args.per_frame)
+    print(&found, &parts, sampling_error, reel.bpvf(), args.per_frame)
 }
 
-fn as_json(found: &Comparison, sampling_error: Option<f64>, bpvf: f64) -> Value {
+fn as_json(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, bpvf: f64) -> Value {
     let frame = |frame: &FrameError| {
         json!({
             "clip": frame.clip,
@@ -75,11 +77,12 @@ fn as_json(found: &Comparison, sampling_error: Option<f64>, bpvf: f64) -> Value 
         "rms_error": found.rms_error,
         "kg_error": found.kg_error,
         "snr_db": found.snr(),
+        "by_part": parts.json(),
         "frames": found.frames.iter().map(frame).collect::<Value>(),
     })
 }
 
-fn print(found: &Comparison, sampling_error: Option<f64>, bpvf: f64, per_frame: bool) -> Result<()> {
+fn print(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, bpvf: f64, per_frame: bool) -> Result<()> {
     const WORST: usize = 5;
     let mut rows = vec![
         ("size", figure(found.size.into())),
@@ -92,6 +95,7 @@ fn print(found: &Comparison, sampling_error: Option<f64>, bpvf: f64, per_frame: 
     ];
     rows.extend(sampling_row(sampling_error, found.size));
     report::table(&rows)?;
+    parts.print()?;
     let mut frames = found.frames.clone();
     if !per_frame && frames.len() > WORST {
         frames.sort_by(|a, b| b.max_error.total_cmp(&a.max_error));

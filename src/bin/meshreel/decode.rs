@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use meshreel::animation::{Clip, Mesh, Surface};
 use meshreel::formats::{self, WriteOptions};
+use meshreel::reel::{MotionKind, PartInfo};
 use meshreel::{Error, ErrorKind, Reel, Result};
 
 use crate::{report, root_motion};
@@ -143,6 +144,12 @@ fn shown_mesh(reel: &Reel, clip: usize, time: f64) -> Mesh {
     mesh
 }
 
+/// What an export may add to a part's error: as much again, but too little to make a rigid piece wobble.
+fn export_error(part: &PartInfo) -> Option<f32> {
+    let share = if part.kinds.contains(&MotionKind::Rigid) { 0.02 } else { 1.0 };
+    part.max_error.map(|error| share * error)
+}
+
 fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) -> Result<()> {
     let mut decoded = if args.gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
     if args.apply_root_motion {
@@ -156,6 +163,7 @@ fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) ->
     });
     let mut options = WriteOptions::default();
     (options.clip, options.max_error) = (clip, reel.max_error());
+    options.part_errors = reel.parts().iter().map(|part| export_error(part).unwrap_or(reel.max_error())).collect();
     let fraction = || done.load(Relaxed) as f32 / frames as f32;
     report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))?
         .iter()

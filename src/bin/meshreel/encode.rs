@@ -11,7 +11,8 @@ use meshreel::{Goal, Method, Reel, Result, Settings, Tolerance, formats};
 use crate::info::Figures;
 use crate::input::{SourceArgs, sampling_row};
 use crate::method_args::{MethodArgs, ToolArgs};
-use crate::parse::{at_least_one, memory, positive, tolerance};
+use crate::parse::{at_least_one, memory, part_tolerance, positive, tolerance};
+use crate::parts::Parts;
 use crate::{overwrite, report};
 
 const EXAMPLES: &str = "\
@@ -19,6 +20,7 @@ Examples:
   meshreel encode shot.abc -o shot.reel
   meshreel encode frames/ --fps 24 --max-error 0.05% -o cape.reel
   meshreel encode cloth.pc2 --mesh cloth.obj --max-error 0.002 -o cloth.reel
+  meshreel encode set.abc --max-error 'moth*=0.1%' -o set.reel
   meshreel encode walk.glb run.glb --bpvf 1 -o hero.reel
   meshreel encode wall.abc --method rigid --lod 0.5%,2% -o wall.reel
   meshreel encode long.abc --memory 512M -o long.reel";
@@ -96,9 +98,11 @@ pub struct Args {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "What to achieve")]
 struct GoalArgs {
-    /// No vertex is further off than this: a share of size as in 0.1%, or a distance as in 0.002 [default: 0.1%]
-    #[arg(long, value_name = "ERROR", group = "goal", value_parser = tolerance)]
-    max_error: Option<Tolerance>,
+    /// No vertex is further off than this: a share of size as in 0.1%, or a distance as in 0.002. With PART=, it is
+    /// for the parts that match, a share is of their own size, and it may be repeated
+    /// [default: 0.1% of what moves, and less for small parts]
+    #[arg(long, value_name = "[PART=]ERROR", group = "goal", value_parser = part_tolerance)]
+    max_error: Vec<(Option<String>, Tolerance)>,
 
     /// The KG error in percent, in place of a max error
     #[arg(long, value_name = "P", group = "goal", value_parser = |text: &str| positive(text.trim_end_matches('%')))]
@@ -131,9 +135,12 @@ fn method(text: &str) -> Result<MethodChoice, String> {
 
 impl Args {
     fn settings(&self) -> Settings {
-        let GoalArgs { max_error, kg_error, bpvf, clusters, components } = self.goal;
+        let GoalArgs { ref max_error, kg_error, bpvf, clusters, components } = self.goal;
+        let overall = max_error.iter().find(|(part, _)| part.is_none()).map(|&(_, tolerance)| tolerance);
         let goal = kg_error.map(Goal::KgError).or(bpvf.map(Goal::Bpvf)).or(components.map(Goal::Components));
-        let mut settings = Settings::new(goal.unwrap_or(Goal::MaxError(max_error.unwrap_or_default())));
+        let mut settings = Settings::new(goal.unwrap_or(Goal::MaxError(overall.unwrap_or_default())));
+        settings.part_errors =
+            max_error.iter().filter_map(|(part, tolerance)| Some((part.clone()?, *tolerance))).collect();
         (settings.method, settings.clusters, settings.segment_frames) = (self.method.0, clusters, self.segment_frames);
         (settings.effort, settings.memory, settings.reorder) = (self.effort, self.memory, self.reorder);
         settings.max_rank = self.max_rank;
@@ -148,6 +155,7 @@ impl Args {
         let level = |(&tolerance, number): (&Tolerance, usize)| {
             let mut settings = self.settings();
             settings.goal = Goal::MaxError(tolerance);
+            settings.part_errors.clear();
             (self.output.with_extension(format!("lod{number}.{extension}")), settings)
         };
         [(self.output.clone(), self.settings())].into_iter().chain(self.lod.iter().zip(1..).map(level)).collect()
@@ -168,6 +176,10 @@ fn warn_of_residuals(path: &Path, reel: &Reel) {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    if args.goal.max_error.iter().filter(|(part, _)| part.is_none()).count() > 1 {
+        let fault = "--max-error can be repeated only as PART=ERROR\n";
+        clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, fault).exit()
+    }
     let (levels, start) = (args.levels(), Instant::now());
     let animation = args.source.read(&args.input)?;
     for (path, _) in &levels {
@@ -196,6 +208,9 @@ pub fn run(args: Args) -> Result<()> {
     let (reel, source_bytes) = (Reel::open(&args.output)?, formats::source_bytes(&args.input));
     let figures = Figures::of(&reel)?;
     let lower: Vec<_> = levels[1..].iter().map(|(path, _)| Ok((path, Reel::open(path)?))).collect::<Result<_>>()?;
+    if !args.goal.max_error.is_empty() {
+        Parts::of(&reel).warn_of_coarse_ones(reel.size());
+    }
     if args.max_rank.is_some() {
         warn_of_residuals(&args.output, &reel);
         lower.iter().for_each(|(path, reel)| warn_of_residuals(path, reel));
@@ -216,7 +231,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut rows = figures.rows();
     let (source, ratio) = (report::bytes(source_bytes), report::figure(raw as f64 / reel.file_bytes() as f64));
     rows.insert(
-        3,
+        4,
         ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))),
     );
     rows.extend(sampling_row(sampling_error, reel.size()));

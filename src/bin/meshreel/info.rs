@@ -7,6 +7,7 @@ use meshreel::runtime::Cost;
 use meshreel::{Reel, Result};
 use serde_json::{Value, json};
 
+use crate::parts::Parts;
 use crate::report::{self, bytes, count, distance, figure};
 
 /// Show what a reel holds, how large each part is, and its errors
@@ -42,7 +43,8 @@ pub fn run(args: Args) -> Result<()> {
         let line = format!("{index} {:?}: {frames} frames{rate}, {} s{closed}", clip.name, figure(clip.duration()));
         rows.push((if index == 0 { "clips" } else { "" }, line));
     }
-    report::table(&rows)
+    report::table(&rows)?;
+    Parts::of(&reel).print()
 }
 
 /// The first few names.
@@ -86,6 +88,7 @@ impl<'a> Figures<'a> {
                 ),
             ),
             ("motion", format!("{} in {}", of(reel.frame_count(), "frame"), of(reel.clips().len(), "clip"))),
+            ("kinds", format!("{}: {}", of(mesh.parts.len(), "part"), Parts::of(reel).summary())),
             (
                 "method",
                 format!(
@@ -135,6 +138,7 @@ impl<'a> Figures<'a> {
             "frames": reel.frame_count(),
             "clips": reel.clips().iter().enumerate().map(clip).collect::<Value>(),
             "parts": mesh.parts,
+            "by_part": Parts::of(reel).json(),
             "materials": mesh.materials.iter().map(|material| material.name.as_str()).collect::<Value>(),
             "segments": reel.segments().len(),
             "clusters": reel.partition().cluster_count(),

@@ -12,6 +12,7 @@ mod input;
 mod method_args;
 mod overwrite;
 mod parse;
+mod parts;
 mod render;
 mod report;
 mod root_motion;

@@ -21,6 +21,14 @@ pub fn tolerance(text: &str) -> Result<Tolerance, &'static str> {
     }
 }
 
+/// A tolerance, with a pattern for the parts that it applies to if it has the form PART=ERROR.
+pub fn part_tolerance(text: &str) -> Result<(Option<String>, Tolerance), &'static str> {
+    match text.rsplit_once('=') {
+        Some((part, error)) => Ok((Some(part.to_owned()), tolerance(error)?)),
+        None => Ok((None, tolerance(text)?)),
+    }
+}
+
 pub fn memory(text: &str) -> Result<u64, &'static str> {
     let upper = text.to_ascii_uppercase();
     let (number, unit) = upper.split_at(upper.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(upper.len()));

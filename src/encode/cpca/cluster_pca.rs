@@ -6,6 +6,7 @@ use faer::Mat;
 
 use super::trajectory::peak;
 use crate::encode::chunk::Span;
+use crate::encode::job::Job;
 use crate::encode::linear::{Spectrum, product};
 use crate::reel::playback_cost::{BLOCK_TERMS, HEAD_TERMS};
 use crate::vector::add_scaled;
@@ -15,6 +16,8 @@ const BLOCK_PRICE: f64 = 2.5;
 
 pub(super) struct ClusterPca {
     pub nodes: Vec<u32>,
+    /// The least [tightness](Job::tightness) of its nodes.
+    pub tightness: f32,
     /// The mean trajectory, measured from the segment's origin.
     pub centre: Vec<f64>,
     /// Each node's trajectory less the mean.
@@ -28,9 +31,9 @@ impl ClusterPca {
     /// A component is kept while its energy is above this, times the squared step and the values that it adds.
     const KEEP: f64 = 0.12;
 
-    /// `vertices` gives the vertex of each node. At most `max_rank` components are kept.
-    pub fn new(span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, vertices: &[u32], max_rank: usize) -> Self {
-        let rows = span.rows.len();
+    /// At most `max_rank` components are kept.
+    pub fn new(job: &Job<'_>, span: &Span<'_>, origin: [f32; 3], nodes: Vec<u32>, max_rank: usize) -> Self {
+        let (rows, vertices) = (span.rows.len(), &job.graph.vertices);
         let (mut offsets, mut centre) = (Mat::zeros(3 * rows, nodes.len()), vec![0.0; 3 * rows]);
         // Positions are first taken from the cluster's first node, which is exact far from the origin too.
         let anchors: Vec<[f32; 3]> = span.rows.iter().map(|row| row[vertices[nodes[0] as usize] as usize]).collect();
@@ -52,7 +55,8 @@ impl ClusterPca {
         let peak_of =
             |index: usize| f64::from(spectrum.directions.col(index).norm_max()) * spectrum.energies[index].sqrt();
         let peaks = (0..spectrum.directions.ncols()).map(peak_of).collect();
-        Self { nodes, centre, offsets, spectrum, peaks }
+        let tightness = nodes.iter().map(|&node| job.tightness[node as usize]).fold(1.0, f32::min);
+        Self { nodes, tightness, centre, offsets, spectrum, peaks }
     }
 
     pub fn rows(&self) -> usize {
@@ -95,9 +99,9 @@ impl ClusterPca {
         self.dropped(self.spectrum.directions.ncols())
     }
 
-    /// Whether its first `rank` components, unrounded, bring every node within `bound` in every row.
+    /// Whether its first `rank` components, unrounded, bring every node within its share of `bound` in every row.
     pub fn is_within(&self, rank: usize, bound: f32) -> bool {
-        let rank = rank.min(self.spectrum.directions.ncols());
+        let (rank, bound) = (rank.min(self.spectrum.directions.ncols()), self.tightness * bound);
         let (dropped, limit) = (self.dropped(rank), f64::from(bound).powi(2));
         if dropped <= limit || dropped > limit * (self.nodes.len() * self.rows()) as f64 {
             return dropped <= limit;

@@ -65,6 +65,15 @@ impl Features {
         Self(features)
     }
 
+    /// With each node's features times a factor of its own.
+    pub fn scaled(mut self, factor: impl Fn(usize) -> f32) -> Self {
+        for node in 0..self.0.ncols() {
+            let factor = factor(node);
+            self.0.col_as_slice_mut(node).iter_mut().for_each(|value| *value *= factor);
+        }
+        self
+    }
+
     fn of(&self, node: u32) -> &[f32] {
         self.0.col_as_slice(node as usize)
     }

@@ -47,10 +47,9 @@ impl<'a> SegmentDraft<'a> {
         options: FitOptions,
         progress: &Progress,
     ) -> Result<Self> {
-        let origin = job.survey.boxes[span.frames.start + span.frames.len() / 2].center();
+        let origin = job.survey.centres[span.frames.start + span.frames.len() / 2];
         let max_rank = options.max_rank.unwrap_or(usize::MAX).min(Limits::default().rank);
-        let pca =
-            |nodes| progress.check().map(|()| ClusterPca::new(&span, origin, nodes, &job.graph.vertices, max_rank));
+        let pca = |nodes| progress.check().map(|()| ClusterPca::new(job, &span, origin, nodes, max_rank));
         let pcas = members(&layout.labels, layout.cluster_count())
             .into_par_iter()
             .with_max_len(1)
@@ -66,8 +65,10 @@ impl<'a> SegmentDraft<'a> {
 
     /// Each cluster's step for a mean squared distance: in every cluster if `even`, or else over all of them.
     pub fn steps(&self, mean_square: f64, even: bool) -> Vec<f64> {
-        let own =
-            |pca: &ClusterPca| step_for(std::slice::from_ref(pca), mean_square * (pca.nodes.len() * pca.rows()) as f64);
+        let own = |pca: &ClusterPca| {
+            let mean_square = mean_square * f64::from(pca.tightness).powi(2);
+            step_for(std::slice::from_ref(pca), mean_square * (pca.nodes.len() * pca.rows()) as f64)
+        };
         match even {
             true => self.pcas.iter().map(own).collect(),
             false => vec![step_for(&self.pcas, mean_square * self.positions()); self.pcas.len()],
@@ -129,7 +130,7 @@ impl<'a> SegmentDraft<'a> {
         let factors: &[f64] = if coding == BasisCoding::SecondPca(None) { &[0.8, 0.3] } else { &[1.0] };
         for factor in factors {
             let quantiser = self.quantiser(coding, &steps.iter().map(|step| factor * step).collect::<Vec<_>>());
-            let fit = |pca| fit_within(pca, &quantiser, bound, rounds, progress);
+            let fit = |pca: &ClusterPca| fit_within(pca, &quantiser, pca.tightness * bound, rounds, progress);
             let fits: Option<Vec<Fit>> = self.pcas.par_iter().with_max_len(1).map(fit).collect();
             progress.check()?;
             if let Some(fits) = fits {
@@ -186,7 +187,7 @@ impl<'a> SegmentDraft<'a> {
         Ok(CodedSegment {
             frames: self.span.frames.clone(),
             info,
-            sections: SegmentSections { basis: basis?, weights, residual: None },
+            sections: SegmentSections { basis: basis?, weights, ..SegmentSections::default() },
         })
     }
 

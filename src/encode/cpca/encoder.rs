@@ -90,14 +90,12 @@ impl Cpca<'_> {
         target: Target,
         progress: &Progress,
     ) -> Result<Vec<CodedSegment>> {
-        let or_plain = |coded| plain::or_plain(coded, &chunk.span(frames.clone()), &self.layout, target);
-        let coded = self.components(chunk, frames, target, progress)?;
-        if self.options.max_rank.is_none() {
-            return Ok(vec![or_plain(coded)?]);
-        }
-        // A cap asks for cheap playback. A residual is dear, and so the last resort even where it is smaller.
-        if let Some(coded) = coded {
-            return Ok(vec![coded]);
+        let plain_target = self.job.for_every_node(target);
+        let or_plain = |coded| plain::or_plain(coded, &chunk.span(frames.clone()), &self.layout, plain_target);
+        match self.components(chunk, frames, target, progress)? {
+            Some(coded) if self.job.avoids_residuals() => return Ok(vec![coded]),
+            coded if self.options.max_rank.is_none() => return Ok(vec![or_plain(coded)?]),
+            _ => {}
         }
         let mut segments = Vec::new();
         if frames.len() > 1 && self.job.settings.segment_frames.is_none() {

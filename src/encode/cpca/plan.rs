@@ -14,6 +14,22 @@ use crate::error::Result;
 use crate::reel::Method;
 use crate::reel::coding::Layout;
 
+/// The ratio of the loosest bound to the tightest among nodes that may share a cluster.
+const BOUND_RATIO: f32 = 3.0;
+
+/// Which nodes may share a cluster: 0 for those with about the loosest bound, and more for tighter ones.
+fn bound_class(tightness: f32) -> u32 {
+    tightness.recip().log(BOUND_RATIO) as u32
+}
+
+/// `labels` with each cluster divided by the bounds of its nodes, since all of them are held to the tightest.
+fn divided_by_bound(job: &Job<'_>, mut labels: Vec<u32>) -> Vec<u32> {
+    let classes = job.tightness.iter().map(|&tightness| bound_class(tightness));
+    let count = 1 + classes.clone().max().unwrap_or(0);
+    labels.iter_mut().zip(classes).for_each(|(label, class)| *label = *label * count + class);
+    labels
+}
+
 /// Features from frames that are spread over the whole animation.
 fn features(job: &Job<'_>, example: &Chunk<'_>, target: Target) -> Result<Features> {
     let (most, count) = match target {
@@ -22,12 +38,14 @@ fn features(job: &Job<'_>, example: &Chunk<'_>, target: Target) -> Result<Featur
     };
     let rows = example.whole().rows;
     let spread = |length: usize, most: usize| (0..most.min(length)).map(move |index| index * length / most.min(length));
+    // What is small is magnified, so that it gets its share of the clusters.
+    let scale = |node: usize| BOUND_RATIO.powi(bound_class(job.tightness[node]) as i32);
     if example.frames.len() == job.timeline.len() {
         let sample: Vec<_> = spread(rows.len(), most).map(|row| rows[row]).collect();
-        return Ok(Features::new(&sample, &job.graph.vertices, count));
+        return Ok(Features::new(&sample, &job.graph.vertices, count).scaled(scale));
     }
     let frames = job.timeline.read_all(spread(job.timeline.len(), most.min(2 * rows.len())))?;
-    Ok(Features::new(&frames.iter().map(Vec::as_slice).collect::<Vec<_>>(), &job.graph.vertices, count))
+    Ok(Features::new(&frames.iter().map(Vec::as_slice).collect::<Vec<_>>(), &job.graph.vertices, count).scaled(scale))
 }
 
 fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, progress: &Progress) -> Result<Layout> {
@@ -48,7 +66,8 @@ fn layout(job: &Job<'_>, features: &Features, clusters: usize, target: Target, p
         let other = features.cluster(&job.graph, clusters, &phases, seed, progress)?;
         best = if other.1 < best.1 { other } else { best };
     }
-    Ok(Layout::new(job.graph.clone(), best.0))
+    let labels = if job.settings.clusters.is_some() { best.0 } else { divided_by_bound(job, best.0) };
+    Ok(Layout::new(job.graph.clone(), labels))
 }
 
 /// Plans for clustered PCA or for Coddyac. `example` is all frames, or a run from the middle.
@@ -64,7 +83,7 @@ pub(crate) fn plan<'a>(
     let clusters = if method == Method::Coddyac { Some(1) } else { settings.clusters };
     let options = FitOptions { steps: settings.tools.steps.for_method(method), max_rank: None };
     // A number of components is within any cap that the settings accept.
-    let Some(max_rank) = settings.max_rank.filter(|_| !matches!(target, Target::Components(_))) else {
+    let Some(max_rank) = job.max_rank.filter(|_| !matches!(target, Target::Components(_))) else {
         return uncapped(job, clusters, options, example, target, progress);
     };
     let mut plan = uncapped(job, clusters, options, example, target, &progress.part(0.0, 0.3))?;
@@ -106,8 +125,9 @@ fn uncapped<'a>(
     };
     let mut best = (codings[0], draft.trial(codings[0], distortion, progress)?);
     // For noise, no choice of clusters will beat plain quantisation.
-    let packed = plain::step(&whole, target).map(|step| plain::packed_bytes(&whole, nodes, step));
-    let is_noise = |bytes: f64| bytes.is_finite() && packed.is_some_and(|packed| bytes > 1.2 * packed);
+    let packed = plain::step(&whole, job.for_every_node(target)).map(|step| plain::packed_bytes(&whole, nodes, step));
+    let is_noise =
+        |bytes: f64| bytes.is_finite() && job.pieces().is_none() && packed.is_some_and(|packed| bytes > 1.2 * packed);
     let for_noise = |layout: &Layout| {
         let layout =
             if clusters.is_some() || example.frames.len() < job.timeline.len() { layout.clone() } else { single() };

@@ -13,7 +13,7 @@ use super::draft::FitOptions;
 use super::encoder::{Cpca, even_cuts};
 use super::trial::{Distortion, Trials};
 use crate::encode::chunk::{Chunk, LoadChunk, Span};
-use crate::encode::job::Target;
+use crate::encode::job::{Job, Target};
 use crate::encode::progress::Progress;
 use crate::encode::settings::BasisCoding;
 use crate::error::Result;
@@ -29,8 +29,7 @@ const SHARE: f64 = 0.9;
 /// Divides clusters until `rank` components fit each, in every one of `spans`.
 struct Bisection<'a> {
     spans: Vec<Span<'a>>,
-    /// The vertex of each node.
-    vertices: &'a [u32],
+    job: &'a Job<'a>,
     rank: usize,
     distortion: Distortion,
     progress: &'a Progress,
@@ -50,7 +49,7 @@ impl Bisection<'_> {
         if nodes.len() <= self.rank + 1 {
             return Ok(vec![nodes]);
         }
-        let pca_in = |span| ClusterPca::new(span, [0.0; 3], nodes.clone(), self.vertices, self.rank.max(1));
+        let pca_in = |span| ClusterPca::new(self.job, span, [0.0; 3], nodes.clone(), self.rank.max(1));
         let Some([first, second]) = self.spans.iter().map(pca_in).find(|pca| !self.fits(pca)).map(halves) else {
             return Ok(vec![nodes]);
         };
@@ -91,7 +90,7 @@ fn halves(pca: ClusterPca) -> [Vec<u32>; 2] {
 fn divided(trials: &Trials<'_>, segments: &[Range<usize>], rank: usize) -> Result<Layout> {
     let Trials { job, chunk, layout, distortion, progress, .. } = *trials;
     let spans = segments.iter().map(|frames| chunk.span(frames.clone())).collect();
-    Bisection { spans, vertices: &job.graph.vertices, rank, distortion, progress }.divide(layout)
+    Bisection { spans, job, rank, distortion, progress }.divide(layout)
 }
 
 /// One way to keep the cap on the example.

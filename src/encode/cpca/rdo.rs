@@ -14,7 +14,7 @@ use crate::vector::{add_scaled, dot};
 pub(super) struct RdoLimits {
     /// The squared error that a bit is worth, in squared steps.
     pub lambda: f32,
-    /// No move takes a vertex further than this from its source.
+    /// No move takes a vertex further than its share of this from its source.
     pub bound: f32,
 }
 
@@ -58,7 +58,7 @@ impl<'a> WeightRdo<'a> {
     pub fn choose(&mut self, Upcoming { node, component, prediction, estimate }: Upcoming) -> i32 {
         let ((cluster, member), curve) = (self.memberships[node], component + 1);
         let (fit, RdoLimits { lambda, bound }) = (&self.fits[cluster], self.rdo_limits);
-        let weights = fit.weights.col_as_slice(member);
+        let (weights, bound) = (fit.weights.col_as_slice(member), self.pcas[cluster].tightness * bound);
         if component == 0 {
             self.error.clear();
         }

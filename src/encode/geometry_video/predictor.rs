@@ -58,6 +58,7 @@ pub(super) fn predict(
     choose_predictions(&mut basis, job.settings, true);
     basis.code(&mut writer, &info, &Limits::default())?;
     let sections = SegmentSections {
+        keys: Vec::new(),
         basis: writer.finish(),
         weights: rest.code(&basis.sampled(info.rows, DEFAULT_THREADS))?,
         residual: None,

@@ -135,7 +135,7 @@ impl<'a> RigidDraft<'a> {
         let weights = fitted.rest.code(&transforms.sampled(info.rows, DEFAULT_THREADS))?;
         choose_predictions(&mut transforms.curves, self.job.settings, across);
         transforms.code(&mut writer, &info, &Limits::default())?;
-        let sections = SegmentSections { basis: writer.finish(), weights, residual: None };
+        let sections = SegmentSections { basis: writer.finish(), weights, ..SegmentSections::default() };
         Ok(CodedSegment { frames: self.span.frames.clone(), info, sections })
     }
 }

@@ -5,8 +5,8 @@
 use glam::DVec3;
 
 use super::polygons::Polygons;
-use super::union_find::UnionFind;
 use crate::animation::Bounds;
+use crate::union_find::UnionFind;
 
 /// Whether most faces of some loose piece of a [valid](Polygons::validate) object have no area.
 pub(super) fn has_collapsed_piece(object: &Polygons) -> bool {

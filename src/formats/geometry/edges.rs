@@ -8,8 +8,8 @@ use std::ops::Range;
 use glam::Vec3;
 
 use super::polygons::Polygons;
-use super::union_find::UnionFind;
 use crate::animation::Bounds;
+use crate::union_find::UnionFind;
 
 /// Normals within one degree are the same normal.
 const SAME_NORMAL: f32 = 0.999_85;

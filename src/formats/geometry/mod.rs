@@ -11,7 +11,6 @@ mod handedness;
 pub(super) mod motion;
 mod polygons;
 mod triangulate;
-pub(super) mod union_find;
 
 pub(super) use assemble::reverse;
 pub(super) use builder::MeshBuilder;

@@ -98,7 +98,7 @@ mod tests {
                     0 => bytes.truncate(at),
                     _ => bytes[at] = random.next() as u8,
                 }
-                match sections.decode(info, &reel.0.layout, &Limits::default()) {
+                match sections.decode(info, &reel.0.composition.layout, &Limits::default()) {
                     Ok(segment) => {
                         let position = segment.position(&crate::reel::Cursor::on_row(3), 7, usize::MAX);
                         assert!(position.iter().all(|value| value.is_finite()));
@@ -117,7 +117,7 @@ mod tests {
             for limits in
                 [Limits { image_side: 32, ..Limits::default() }, Limits { decoded_bytes: 9999, ..Limits::default() }]
             {
-                let error = sections.decode(info, &reel.0.layout, &limits).unwrap_err();
+                let error = sections.decode(info, &reel.0.composition.layout, &limits).unwrap_err();
                 assert!(error.to_string().contains("geometry image"), "{error}");
             }
         }

@@ -212,9 +212,16 @@ pub(crate) fn encode(mut index: Index, clusters: usize) -> Result<Vec<u8>> {
 }
 
 /// Returns an index whose every location exists, and whose every segment decodes within the limits.
-pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, partition: &Partition, limits: &Limits) -> Result<Index> {
+/// `piece_ranks` are those of the partition's last clusters, which the section leaves out.
+pub(crate) fn decode(
+    bytes: &[u8],
+    mesh: &Mesh,
+    partition: &Partition,
+    piece_ranks: &[u32],
+    limits: &Limits,
+) -> Result<Index> {
     let mut index = Index::default();
-    code(&mut Reader::new(bytes), &mut index, partition.cluster_count(), limits)?;
+    code(&mut Reader::new(bytes), &mut index, partition.cluster_count() - piece_ranks.len(), limits)?;
     if index.clips.is_empty() || index.segments.iter().any(|info| info.rows == 0) {
         return Err(damaged("has no clips, or an empty segment"));
     }
@@ -235,7 +242,16 @@ pub(crate) fn decode(bytes: &[u8], mesh: &Mesh, partition: &Partition, limits: &
     if !index.clip_frames.iter().flat_map(|track| &track.locations).all(exists) {
         return Err(damaged("puts a frame in a row that does not exist"));
     }
-    for info in &index.segments {
+    let rank_bytes = 4 * index.segments.len() as u64 * partition.cluster_count() as u64;
+    within(rank_bytes, limits.decoded_bytes, "bytes of decoded index")?;
+    // Levels of detail leave pieces whole.
+    let max_rank = index.rank_errors.len().max(piece_ranks.first().map_or(0, |&rank| rank as usize));
+    index.rank_errors.resize(max_rank, index.max_error);
+    for info in &mut index.segments {
+        if info.has_residual && info.ranks.is_empty() {
+            return Err(damaged("gives a residual to a segment in which nothing deforms"));
+        }
+        info.ranks.extend(piece_ranks);
         within(info.decoding_bytes(partition), limits.decoded_bytes, "bytes of decoded segment")?;
     }
     Ok(index)

@@ -6,8 +6,6 @@ use std::sync::Arc;
 
 use super::entropy::{Coder, Flag, Number, Reader};
 use super::graph::{Graph, neighbours};
-#[cfg(feature = "encode")]
-use crate::animation::Mesh;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 use crate::reel::partition::Partition;
@@ -52,7 +50,7 @@ fn damaged() -> Error {
 }
 
 /// Codes, for each id, the first id with the same trajectory.
-fn code_duplicates(
+pub(super) fn code_duplicates(
     coder: &mut impl Coder,
     triangles: &[[u32; 3]],
     traversal: &[u32],
@@ -154,9 +152,9 @@ fn code_labels(coder: &mut impl Coder, graph: &Graph, labels: &mut [u32], limits
 
 /// `originals` are those that the layout's graph was made from.
 #[cfg(feature = "encode")]
-pub(crate) fn encode(mesh: &Mesh, traversal: &[u32], originals: &[u32], layout: &Layout) -> Result<Vec<u8>> {
+pub(crate) fn encode(triangles: &[[u32; 3]], traversal: &[u32], originals: &[u32], layout: &Layout) -> Result<Vec<u8>> {
     let mut writer = super::entropy::Writer::default();
-    code_duplicates(&mut writer, &mesh.triangles, traversal, &mut originals.to_vec())?;
+    code_duplicates(&mut writer, triangles, traversal, &mut originals.to_vec())?;
     code_labels(&mut writer, &layout.graph, &mut layout.labels.clone(), &Limits::default())?;
     Ok(writer.finish())
 }

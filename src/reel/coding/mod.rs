@@ -10,11 +10,15 @@ pub(crate) mod index;
 pub(crate) mod layout;
 pub(crate) mod mesh;
 mod offsets;
+pub(crate) mod parts;
+pub(crate) mod pieces;
 pub(crate) mod residual;
 pub(crate) mod rigid;
 pub(crate) mod root_motion;
 mod sections;
+pub(crate) mod shifts;
 pub(crate) mod smoothing;
+pub(crate) mod subset;
 pub(crate) mod values;
 #[cfg(feature = "video")]
 pub(crate) mod video;

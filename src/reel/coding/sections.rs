@@ -20,10 +20,12 @@ pub(crate) struct SegmentSections {
     pub basis: Vec<u8>,
     pub weights: Vec<u8>,
     pub residual: Option<Vec<u8>>,
+    /// Empty if no piece moves.
+    pub keys: Vec<u8>,
 }
 
 impl SegmentSections {
-    /// `info` has been checked against the limits.
+    /// The deforming vertices alone. `info` has been checked against the limits.
     pub fn decode(&self, info: &SegmentInfo, layout: &Layout, limits: &Limits) -> Result<Segment> {
         let Sampled { origin, clusters: curves } = self.decode_basis(info, limits)?;
         // A reader takes the prediction and the weights from the stream.
@@ -39,7 +41,7 @@ impl SegmentSections {
             Some(bytes) => Some(residual::decode(bytes, info.rows, layout, pieces, limits)?),
             None => None,
         };
-        Ok(Segment { partition: layout.partition.clone(), rows: info.rows, clusters, residual })
+        Ok(Segment::new(layout.partition.clone(), info.rows, clusters, residual))
     }
 
     fn decode_basis(&self, info: &SegmentInfo, limits: &Limits) -> Result<Sampled> {

@@ -16,7 +16,7 @@ use crate::limits::{Limits, within};
 const MAGIC: [u8; 8] = *b"\x89REEL\r\n\x1a";
 const FIRST_VERSION: u32 = 1;
 /// The newest format version that this release reads.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER_BYTES: u64 = 12;
 const ENTRY_BYTES: u64 = 12;
 const TRAILER_BYTES: u64 = 8;
@@ -45,16 +45,24 @@ impl Kind {
     pub const RESIDUAL: Self = Self::repeated(b"RESD", "residual");
     pub const INDEX: Self = Self::once(b"INDX", "index");
     pub const ROOT_MOTION: Self = Self::once(b"root", "root_motion");
+    pub const PIECES: Self = Self { version: 2, ..Self::once(b"PIEC", "pieces") };
+    pub const KEYS: Self = Self { version: 2, ..Self::repeated(b"KEYS", "keys") };
+    pub const SHIFTS: Self = Self { version: 2, ..Self::once(b"SHFT", "shifts") };
+    pub const PARTS: Self = Self::once(b"part", "parts");
 
-    const ALL: [Self; 10] = [
+    const ALL: &[Self] = &[
         Self::TOPOLOGY,
         Self::ORDER,
         Self::ATTRIBUTES,
         Self::IMAGES,
+        Self::PIECES,
         Self::CLUSTERS,
+        Self::SHIFTS,
         Self::BASIS,
         Self::WEIGHTS,
         Self::RESIDUAL,
+        Self::KEYS,
+        Self::PARTS,
         Self::INDEX,
         Self::ROOT_MOTION,
     ];
@@ -139,8 +147,8 @@ impl Container {
         let count = u32::from_le_bytes(word(&read_at(&mut source, len - TRAILER_BYTES, 4)?, 0));
         let directory_bytes = u64::from(count) * ENTRY_BYTES;
         let payload_end = HEADER_BYTES + room.checked_sub(directory_bytes).ok_or_else(damaged)?;
-        // A segment has at least one frame and at most three sections.
-        within(count.into(), limits.frames.saturating_mul(3).saturating_add(1024), "sections")?;
+        // A segment has at least one frame and at most four sections.
+        within(count.into(), limits.frames.saturating_mul(4).saturating_add(1024), "sections")?;
         let tail = read_at(&mut source, payload_end, (len - payload_end) as usize)?;
         let (covered, checksum) = tail.split_at(tail.len() - 4);
         if version < FIRST_VERSION || crc32fast::hash(&[&head, covered].concat()).to_le_bytes() != checksum {

@@ -53,15 +53,15 @@ fn a_writer_stamps_the_lowest_version_that_its_sections_need() {
 
 #[test]
 fn only_the_sections_of_segments_may_repeat() {
-    for kind in Kind::ALL {
+    for &kind in Kind::ALL {
         let mut bytes = Vec::new();
-        let mut writer = ContainerWriter::new(&mut bytes, &[]).unwrap();
+        let mut writer = ContainerWriter::new(&mut bytes, &[kind]).unwrap();
         writer.add(kind, b"first").unwrap();
         writer.add(kind, b"second").unwrap();
         writer.finish().unwrap();
         match open(&bytes) {
             Ok(container) => {
-                assert!([Kind::BASIS, Kind::WEIGHTS, Kind::RESIDUAL].contains(&kind));
+                assert!([Kind::BASIS, Kind::WEIGHTS, Kind::RESIDUAL, Kind::KEYS].contains(&kind));
                 assert!(container.check_at_most(kind, 2).is_ok() && container.check_at_most(kind, 1).is_err());
             }
             Err(error) => assert!(!kind.repeats && error.to_string().contains("second section"), "{error}"),

@@ -23,10 +23,10 @@ pub(super) struct Trajectories<'a> {
 impl<'a> Trajectories<'a> {
     /// Enough rows to fit a neighbour's weights well. More cost time, and no longer improve normals.
     pub fn sampled(segment: &'a Segment, partition: &'a Partition) -> Self {
-        let rank = segment.clusters().iter().map(|cluster| cluster.components.len()).max().unwrap_or(0);
+        let rank = segment.clusters.iter().map(|cluster| cluster.components.len()).max().unwrap_or(0);
         let count = rank.max(32).min(segment.rows());
         let rows = (0..count).map(|sample| (2 * sample + 1) * segment.rows() / (2 * count)).collect();
-        Self { segment, partition, rows, bases: vec![Default::default(); segment.clusters().len()] }
+        Self { segment, partition, rows, bases: vec![Default::default(); segment.clusters.len()] }
     }
 
     fn length(&self) -> usize {
@@ -43,7 +43,7 @@ impl<'a> Trajectories<'a> {
     fn read(&self, vertex: u32, origin: usize, out: &mut [f32]) {
         let index = self.partition.cluster_of()[vertex as usize] as usize;
         let member = self.partition.member_index()[vertex as usize] as usize;
-        let (cluster, origin) = (&self.segment.clusters()[index], &self.segment.clusters()[origin]);
+        let (cluster, origin) = (&self.segment.clusters[index], &self.segment.clusters[origin]);
         for (out, &row) in out.as_chunks_mut().0.iter_mut().zip(&self.rows) {
             *out = crate::vector::sub(cluster.mean[row], origin.mean[row]);
         }

@@ -29,7 +29,7 @@ pub(super) fn rest_shapes(reel: &Reel, geometry: &Geometry, ids: PackedIds, segm
         return Vec::new();
     }
     let mut rest = vec![[0; 3]; reel.mesh().vertex_count];
-    for (index, cluster) in segment.clusters().iter().enumerate() {
+    for (index, cluster) in segment.clusters.iter().enumerate() {
         let Some(piece) = &cluster.rigid else { continue };
         for (&vertex, &position) in reel.partition().members(index).iter().zip(piece.rest.iter()) {
             rest[vertex as usize] = position;

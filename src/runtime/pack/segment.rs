@@ -48,17 +48,17 @@ pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &S
     let fitter = TangentFitter::new(reel, geometry, &trajectories);
     let pack_cluster = |point_indices: &mut PointIndices, cluster: usize| {
         let halo = Halo::of(reel.partition(), geometry, cluster, point_indices);
-        let own = tangent_only::without_idle(&segment.clusters()[cluster].components);
+        let own = tangent_only::without_idle(&segment.clusters[cluster].components);
         let tangent_only = tangent_only::components(segment, own, &halo);
         let components: Vec<&Component> = own.iter().chain(&tangent_only).collect();
         let packer = ClusterPacker::new(reel, geometry, cluster, &components, fitter.fit(cluster, &components, &halo));
-        packer.pack(ids, &segment.clusters()[cluster].mean)
+        packer.pack(ids, &segment.clusters[cluster].mean)
     };
     let values = 8 * (geometry.vertex_count() + cluster_count * segment.rows());
     let clusters = parallel::map_with(reel.threads(), cluster_count, values, || PointIndices::new(reel), pack_cluster);
 
-    let pieces = || segment.clusters().iter().filter_map(|cluster| cluster.rigid.as_ref());
-    let first_body = geometry.first_of_cluster(cluster_count) + DESCRIPTOR_TEXELS * segment.clusters().len();
+    let pieces = || segment.clusters.iter().filter_map(|cluster| cluster.rigid.as_ref());
+    let first_body = geometry.first_of_cluster(cluster_count) + DESCRIPTOR_TEXELS * segment.clusters.len();
     let body_lengths = clusters.iter().map(|cluster| cluster.body.len()).chain(pieces().map(|piece| piece.keys.len()));
     let length = first_body + body_lengths.sum::<usize>();
     check_size(length as u64, MAX_TEXELS, "a segment")?;
@@ -86,7 +86,7 @@ pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &S
 /// A lower bound on the packed length, so that a segment which is far too large is refused before it takes memory.
 fn least_length(geometry: &Geometry, segment: &Segment, deforming_clusters: usize) -> u64 {
     let mut length = 0;
-    for (index, cluster) in segment.clusters()[..deforming_clusters].iter().enumerate() {
+    for (index, cluster) in segment.clusters[..deforming_clusters].iter().enumerate() {
         let blocks = cluster.components.len().saturating_sub(HEAD_TERMS).div_ceil(BLOCK_TERMS);
         length += (1 + blocks) as u64 * (geometry.cluster(index).len() + segment.rows()) as u64;
     }

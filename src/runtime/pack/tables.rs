@@ -33,7 +33,7 @@ impl Tables {
 
         let [uvs, uv_mask] = attributes::append_uvs(geometry, !mesh.uvs.is_empty(), &mut texels);
         let [colors, color_mask] = attributes::append_colors(geometry, !mesh.colors.is_empty(), &mut texels);
-        let [parts, has_vertex_parts] = attributes::append_parts(geometry, segment.clusters().len(), &mut texels);
+        let [parts, has_vertex_parts] = attributes::append_parts(geometry, segment.clusters.len(), &mut texels);
         let sources =
             if packed_ids.source_bits.is_none() { attributes::append_sources(geometry, &mut texels) } else { 0 };
         let rest_shapes = texels.len() as i32 - models[0].deforming_count() as i32;

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use crate::animation::{Mesh, Smoothing};
-use crate::formats::geometry::union_find::UnionFind;
+use crate::union_find::UnionFind;
 
-/// Parts that touch. Each group gets targets of its own: a rigid piece then needs a dozen at most,
+/// Parts that stay in touch. Each group gets targets of its own: a rigid piece then needs a dozen at most,
 /// however many other pieces move. Touching parts stay together, so they cannot crack apart.
 #[derive(Clone, Default)]
 pub(super) struct Group {
@@ -17,8 +17,16 @@ pub(super) struct Group {
     pub fans: Vec<u32>,
 }
 
-/// Groups all surfaces that have triangles, by the vertices that coincide in `pose`.
-pub(super) fn find(mesh: &Mesh, smoothing: &Smoothing, pose: &[[f32; 3]]) -> Vec<Group> {
+impl Group {
+    /// The tightest of `bound` and the `part_errors` of its parts.
+    pub fn bound(&self, mesh: &Mesh, part_errors: &[f32], bound: f32) -> f32 {
+        let parts = self.surfaces.iter().map(|&surface| mesh.surfaces[surface].part as usize);
+        parts.filter_map(|part| part_errors.get(part).copied()).fold(bound, f32::min)
+    }
+}
+
+/// Groups all surfaces that have triangles, by the vertices that coincide in all `poses`.
+pub(super) fn find(mesh: &Mesh, smoothing: &Smoothing, poses: [&[[f32; 3]]; 3]) -> Vec<Group> {
     let corners = |index: usize| {
         let triangles = &mesh.surfaces[index].triangles;
         3 * triangles.start as usize..3 * triangles.end as usize
@@ -27,7 +35,8 @@ pub(super) fn find(mesh: &Mesh, smoothing: &Smoothing, pose: &[[f32; 3]]) -> Vec
     let (mut touching, mut owners) = (UnionFind::new(mesh.parts.len()), HashMap::new());
     for (index, surface) in mesh.surfaces.iter().enumerate() {
         for &vertex in &vertices[corners(index)] {
-            let owner = *owners.entry(pose[vertex as usize].map(f32::to_bits)).or_insert(surface.part);
+            let owner =
+                *owners.entry(poses.map(|pose| pose[vertex as usize].map(f32::to_bits))).or_insert(surface.part);
             touching.join(owner, surface.part);
         }
     }

@@ -22,7 +22,8 @@ use pca::{Base, Morphs};
 
 pub(in crate::formats) fn write(animation: &Animation, path: &Path, options: &WriteOptions) -> Result<Vec<String>> {
     let mesh = animation.mesh();
-    if mesh.triangles.is_empty() || !(0.0..f32::INFINITY).contains(&options.max_error) {
+    let mut errors = options.part_errors.iter().chain([&options.max_error]);
+    if mesh.triangles.is_empty() || !errors.all(|error| (0.0..f32::INFINITY).contains(error)) {
         return Err(Error::argument("a .glb needs triangles, and a max error of 0 or more"));
     }
     let clips: Vec<_> = animation
@@ -40,8 +41,11 @@ pub(in crate::formats) fn write(animation: &Animation, path: &Path, options: &Wr
     }
     let (smoothing, positions) = (Smoothing::of(mesh), animation.frame(frames[0].0, 0)?);
     let base = Base { normals: smoothing.normals(mesh, &positions), smoothing, positions };
-    let groups = groups::find(mesh, &base.smoothing, &base.positions);
-    let morphs = pca::fit(animation, &frames, &base, &groups, bound)?;
+    let later = [frames[frames.len() / 2], frames[frames.len() - 1]].map(|(clip, frame)| animation.frame(clip, frame));
+    let [middle, last] = later;
+    let groups = groups::find(mesh, &base.smoothing, [&base.positions, &middle?, &last?]);
+    let bounds: Vec<f32> = groups.iter().map(|group| group.bound(mesh, &options.part_errors, bound)).collect();
+    let morphs = pca::fit(animation, &frames, &base, &groups, &bounds)?;
 
     let mut binary = Binary::default();
     let (mut primitives, mut part_groups) = (vec![Vec::new(); mesh.parts.len()], BTreeMap::new());

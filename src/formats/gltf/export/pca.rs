@@ -39,17 +39,18 @@ pub(super) struct Morphs {
     pub max_error: f32,
 }
 
-/// `frames` are pairs of a clip and a frame.
+/// `frames` are pairs of a clip and a frame. `bounds` has one for each group.
 pub(super) fn fit(
     animation: &Animation,
     frames: &[(usize, usize)],
     base: &Base,
     groups: &[Group],
-    bound: f32,
+    bounds: &[f32],
 ) -> Result<Vec<Morphs>> {
     // Engines sum in f32, which rounds at the scale of the positions.
     let reach = base.positions.as_flattened().iter().fold(0.0f32, |reach, value| reach.max(value.abs()));
-    let goal = (0.99 * bound - 4.0 * f32::EPSILON * reach).max(0.1 * bound);
+    let goals: Vec<f32> =
+        bounds.iter().map(|bound| (0.99 * bound - 4.0 * f32::EPSILON * reach).max(0.1 * bound)).collect();
     let read = |block: &[(usize, usize)]| {
         block.iter().map(|&(clip, frame)| animation.frame(clip, frame)).collect::<Result<Vec<_>>>()
     };
@@ -58,10 +59,9 @@ pub(super) fn fit(
     let mut subspaces = vec![Subspace { basis: Vec::new(), scatter: Mat::zeros(0, 0) }; groups.len()];
     for (_, block) in blocks() {
         let block = block?;
-        subspaces
-            .iter_mut()
-            .zip(groups)
-            .for_each(|(subspace, group)| subspace.extend(&offsets(&block, &base.positions, &group.vertices), goal));
+        for ((subspace, group), &goal) in subspaces.iter_mut().zip(groups).zip(&goals) {
+            subspace.extend(&offsets(&block, &base.positions, &group.vertices), goal);
+        }
         if subspaces.iter().map(|span| 4 * span.basis.len()).sum::<usize>() > MOST_BYTES {
             return Err(Error::limit(
                 "the motion needs more morph targets than a .glb can hold. Write one clip, or a .pc2.",
@@ -72,7 +72,7 @@ pub(super) fn fit(
     let mut morphs = morphs.collect::<Result<Vec<_>>>()?;
     for (first, block) in blocks() {
         let block = block?;
-        for (morphs, group) in morphs.iter_mut().zip(groups) {
+        for ((morphs, group), &goal) in morphs.iter_mut().zip(groups).zip(&goals) {
             morphs.project(first, offsets(&block, &base.positions, &group.vertices), goal);
         }
     }

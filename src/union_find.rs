@@ -1,6 +1,6 @@
 //! Disjoint sets of indices.
 
-pub(in crate::formats) struct UnionFind {
+pub(crate) struct UnionFind {
     parents: Vec<u32>,
 }
 
