@@ -42,8 +42,10 @@ fn reel_sampled_lanes(model_index: i32, index: i32, time: ReelTime) -> vec3f {
     let first: i32 = time.samples + REEL_SAMPLE_TEXELS * (model_index - 1);
 #if FADES
     var sum: vec3f = vec3f(0.0);
-    for (var address: i32 = first; address > 0; address = reel_int(reel_fetch_instance(address + 2).y)) {
-        sum += reel_lanes(model, index, reel_sample_cursor(address)) * reel_fetch_instance(address + 2).x;
+    var link: vec4f = vec4f(0.0);
+    for (var address: i32 = first; address > 0; address = reel_int(link.y)) {
+        link = reel_fetch_instance(address + REEL_LINK);
+        sum += reel_lanes(model, index, reel_sample_cursor(address)) * link.x;
     }
     return sum;
 #else

@@ -23,7 +23,7 @@ fn reel_cursor_at(model: ReelModel, clip_index: i32, seconds: f32, loops: bool) 
         frame = select(frame, middle, reel_frame_time(frames, middle) <= latest);
     }
 #else
-    let frame: i32 = min(i32(latest / reel_frame_time(frames, 1)), last);
+    let frame: i32 = clamp(i32(latest / reel_frame_time(frames, 1)), 0, last);
 #endif
 
     var cursor: ReelCursor = reel_unpack_cursor(reel_fetch(frames + 2 * frame), reel_fetch(frames + 2 * frame + 1));

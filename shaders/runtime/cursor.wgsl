@@ -44,7 +44,7 @@ fn reel_sample_cursor(address: i32) -> ReelCursor {
 
 // The address of the two texels that describe a point's cluster in the cursor's segment.
 fn reel_descriptor(model: ReelModel, cursor: ReelCursor, packed_ids: i32) -> i32 {
-    return cursor.segment + model.deforming_count + 2 * reel_cluster(model, packed_ids);
+    return cursor.segment + model.deforming_count + REEL_DESCRIPTOR_TEXELS * reel_cluster(model, packed_ids);
 }
 
 // What a model makes of one point, in the mesh's own space.
@@ -56,4 +56,14 @@ struct ReelPoint {
     across: vec3f,
     along: vec3f,
     packed_ids: i32,
+}
+
+fn reel_zero_point() -> ReelPoint {
+    var result: ReelPoint;
+    result.position = vec3f(0.0);
+    result.normal = vec3f(0.0);
+    result.across = vec3f(0.0);
+    result.along = vec3f(0.0);
+    result.packed_ids = 0;
+    return result;
 }

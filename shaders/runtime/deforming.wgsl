@@ -41,11 +41,7 @@ fn reel_head_row(address: i32) -> ReelHeadRow {
 
 fn reel_deformed_point(model: ReelModel, vertex: i32, cursor: ReelCursor) -> ReelPoint {
     let head: vec4f = reel_fetch(cursor.segment + vertex);
-    var sum: ReelPoint;
-    sum.position = vec3f(0.0);
-    sum.normal = vec3f(0.0);
-    sum.across = vec3f(0.0);
-    sum.along = vec3f(0.0);
+    var sum: ReelPoint = reel_zero_point();
     sum.packed_ids = reel_int(head.w);
 
     // The cluster's descriptor: the head's scales and their unit, then where its arrays are.
@@ -55,7 +51,7 @@ fn reel_deformed_point(model: ReelModel, vertex: i32, cursor: ReelCursor) -> Ree
     let block_count: i32 = reel_int(arrays.x);
     let blocks: i32 = cursor.segment + reel_int(arrays.y);
     let weights: i32 = cursor.segment + reel_int(arrays.z) + vertex * block_count;
-    let rows: vec2i = cursor.segment + reel_int(arrays.w) + cursor.rows * (2 + block_count);
+    let rows: vec2i = cursor.segment + reel_int(arrays.w) + cursor.rows * (REEL_HEAD_ROW_TEXELS + block_count);
 #if LEVELS_OF_DETAIL
     head_scales *= vec4f(step(vec3f(1.0, 2.0, 3.0), vec3f(cursor.rank_budget)), 1.0);
 #endif
@@ -79,8 +75,8 @@ fn reel_deformed_point(model: ReelModel, vertex: i32, cursor: ReelCursor) -> Ree
         scales *= step(ranks, vec4f(cursor.rank_budget));
 #endif
         let w: vec4f = reel_fetch(weights + block);
-        let a: vec4f = reel_fetch(rows.x + 2 + block);
-        let b: vec4f = reel_fetch(rows.y + 2 + block);
+        let a: vec4f = reel_fetch(rows.x + REEL_HEAD_ROW_TEXELS + block);
+        let b: vec4f = reel_fetch(rows.y + REEL_HEAD_ROW_TEXELS + block);
         sum = reel_add_block_term(sum, w.x, a.x, b.x, shares * scales.x);
 #if BLOCK_TERMS > 1
         sum = reel_add_block_term(sum, w.y, a.y, b.y, shares * scales.y);

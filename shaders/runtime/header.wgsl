@@ -47,6 +47,8 @@ struct ReelHeader {
     color_channel: i32,
     uv_channel: i32,
     normal_channel: i32,
+    // The clips that can be played by time alone: none while the reel streams.
+    clip_count: u32,
 }
 
 fn reel_header() -> ReelHeader {
@@ -71,5 +73,6 @@ fn reel_header() -> ReelHeader {
     header.color_channel = reel_int(d.y);
     header.uv_channel = reel_int(d.z);
     header.normal_channel = reel_int(d.w);
+    header.clip_count = u32(reel_int(reel_fetch(4).x));
     return header;
 }

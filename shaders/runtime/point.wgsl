@@ -7,7 +7,7 @@ fn reel_with_residual(local: ReelPoint, vertex: i32, cursor: ReelCursor) -> Reel
         let before: vec4f = reel_fetch(cursor.residual_rows.x + vertex);
         let after: vec4f = reel_fetch(cursor.residual_rows.y + vertex);
         result.position += mix(before.xyz, after.xyz, cursor.fraction);
-        result.normal = mix(reel_vector(before.w, 10u), reel_vector(after.w, 10u), cursor.fraction);
+        result.normal = mix(reel_vector(before.w, REEL_NORMAL_BITS), reel_vector(after.w, REEL_NORMAL_BITS), cursor.fraction);
     }
 #endif
     return result;

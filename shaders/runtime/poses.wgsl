@@ -3,18 +3,13 @@
 #if FADES
 // The weighted sum of the pose samples that are linked from the one at `first`.
 fn reel_blend(vertex: i32, first: i32) -> ReelPoint {
-    var sum: ReelPoint;
-    sum.position = vec3f(0.0);
-    sum.normal = vec3f(0.0);
-    sum.across = vec3f(0.0);
-    sum.along = vec3f(0.0);
-    sum.packed_ids = 0;
+    var sum: ReelPoint = reel_zero_point();
     // The share, the address of the next sample or 0, and whether all samples have the same tangent weights.
     var link: vec4f = vec4f(0.0);
     // A fetch out of bounds gives a negative address, so not even an instance that does not exist loops for ever.
     for (var address: i32 = first; address > 0; address = reel_int(link.y)) {
         let posed: ReelPoint = reel_point(vertex, reel_sample_cursor(address));
-        link = reel_fetch_instance(address + 2);
+        link = reel_fetch_instance(address + REEL_LINK);
         sum.position += posed.position * link.x;
         sum.normal += reel_unit(posed.normal, vec3f(0.0)) * link.x;
         if (link.z != 0.0) {

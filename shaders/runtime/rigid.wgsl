@@ -33,8 +33,8 @@ fn reel_fields(words: vec3f, offset: u32, bits: u32) -> vec3f {
 
 fn reel_rigid_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     let rest: vec4f = reel_fetch(reel_header().rest_shapes + vertex);
-    let rest_position: vec3f = reel_fields(rest.xyz, 10u, 20u);
-    let rest_normal: vec3f = reel_fields(rest.xyz, 0u, 10u);
+    let rest_position: vec3f = reel_fields(rest.xyz, REEL_NORMAL_BITS, REEL_REST_BITS);
+    let rest_normal: vec3f = reel_fields(rest.xyz, 0u, REEL_NORMAL_BITS);
     var result: ReelPoint;
     result.packed_ids = reel_int(rest.w);
 
@@ -42,8 +42,9 @@ fn reel_rigid_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     let descriptor: i32 = reel_descriptor(reel_model(0), cursor, result.packed_ids);
     let origin: vec4f = reel_fetch(descriptor);
     let track: vec4f = reel_fetch(descriptor + 1);
-    let first_row: i32 = bitcast<i32>(track.y) & 32767;
-    let last_row: i32 = (bitcast<i32>(track.y) >> 15u) & 32767;
+    let row_mask: i32 = (1 << REEL_ROW_BITS) - 1;
+    let first_row: i32 = bitcast<i32>(track.y) & row_mask;
+    let last_row: i32 = (bitcast<i32>(track.y) >> REEL_ROW_BITS) & row_mask;
     let keys: vec2i = cursor.segment + reel_int(track.x) + clamp(cursor.rows, vec2i(first_row), vec2i(last_row));
     let before: ReelKey = reel_key(keys.x, u32(reel_int(track.z)));
     let after: ReelKey = reel_key(keys.y, u32(reel_int(track.z)));
@@ -57,7 +58,7 @@ fn reel_rigid_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     result.normal = reel_rotate(rotation, rest_normal);
     let across: vec3f = reel_rotate(rotation, reel_perpendicular(rest_normal));
     result.across = select(across, -across, moved.w < 0.0);
-    result.along = cross(result.normal, result.across) / 511.0;
+    result.along = cross(result.normal, result.across) / f32(REEL_NORMAL_LENGTH);
     return result;
 }
 #endif

@@ -55,8 +55,8 @@ fn reel_with_attributes(local: ReelVertex, vertex: i32, cursor: ReelCursor, time
 #endif
 #if HIDDEN_PARTS
     if (cursor.hidden_parts != 0) {
-        let mask: i32 = reel_table_entry(cursor.hidden_parts, i32(result.part >> 4u));
-        result.hidden = ((mask >> (result.part & 15u)) & 1) != 0;
+        let mask: i32 = reel_table_entry(cursor.hidden_parts, i32(result.part / REEL_PARTS_PER_WORD));
+        result.hidden = ((mask >> (result.part % REEL_PARTS_PER_WORD)) & 1) != 0;
     }
     result.position = select(result.position, vec3f(0.0), result.hidden);
 #endif
@@ -71,9 +71,12 @@ fn reel_normalized(placed: ReelVertex) -> ReelVertex {
     return result;
 }
 
-// A vertex at `seconds` into a clip, in the mesh's own space.
+// A vertex at `seconds` into a clip, in the mesh's own space. Without such a clip, all vertices are at the origin.
 fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
+    if (clip_index >= reel_header().clip_count) {
+        return reel_normalized(reel_local_vertex(vertex, reel_zero_point()));
+    }
     let cursor: ReelCursor = reel_cursor_at(reel_model(0), i32(clip_index), seconds, loops);
     let local: ReelVertex = reel_local_vertex(vertex, reel_point(vertex, cursor));
     return reel_normalized(reel_with_attributes(local, vertex, cursor, reel_time_in_clip(clip_index, seconds, loops)));
@@ -81,5 +84,8 @@ fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool)
 
 // A channel at `seconds` into a clip. It is zero where the channel does not apply.
 fn reel_channel_at(vertex_index: u32, channel: u32, clip_index: u32, seconds: f32, loops: bool) -> vec4f {
+    if (clip_index >= reel_header().clip_count) {
+        return vec4f(0.0);
+    }
     return reel_channel_or(vec4f(0.0), i32(vertex_index), i32(channel), reel_time_in_clip(clip_index, seconds, loops));
 }

@@ -20,7 +20,7 @@ struct Uniforms {
 
 /// Draws reels in one colour times their vertex colours, two-sided, under a sun and a sky at +Y.
 ///
-/// It builds a pipeline for each set of [`Features`] when it first meets it.
+/// It builds a pipeline for each set of [`Features`] when it first meets it, or when you [ask](Self::warm_up).
 #[derive(Debug)]
 pub struct Lit {
     player: Player,
@@ -70,15 +70,24 @@ impl Lit {
         self.player.0.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&uniforms));
     }
 
+    /// Builds the pipeline for `features` now, so that the first cross-fade, say, does not wait for the compiler.
+    pub fn warm_up(&self, features: Features) {
+        self.pipeline(features);
+    }
+
+    fn pipeline(&self, features: Features) -> wgpu::RenderPipeline {
+        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        pipelines.entry(features).or_insert_with(|| self.build(features)).clone()
+    }
+
     /// Draws all prepared instances of a reel that the same player uploaded.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, reel: &GpuReel) {
-        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        pass.set_pipeline(pipelines.entry(reel.features()).or_insert_with_key(|&features| self.pipeline(features)));
+        pass.set_pipeline(&self.pipeline(reel.features()));
         pass.set_bind_group(scene_group(&self.player), &self.scene, &[]);
         reel.draw(pass);
     }
 
-    fn pipeline(&self, features: Features) -> wgpu::RenderPipeline {
+    fn build(&self, features: Features) -> wgpu::RenderPipeline {
         let device = &self.player.0.device;
         let group = format!("const SCENE_GROUP: u32 = {}u;", scene_group(&self.player));
         let source = [&self.player.wgsl_for(features), &group, include_str!("../../shaders/gpu/lit.wgsl")].join("\n");

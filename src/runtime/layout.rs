@@ -22,7 +22,23 @@ pub(super) const ANGLE_SHIFT: u32 = 20;
 pub(super) const ANGLE_STEPS: u32 = 512;
 
 /// The texels of the header, which the models follow.
-pub(super) const HEADER_TEXELS: usize = 4;
+pub(super) const HEADER_TEXELS: usize = 5;
+/// The word of the header that holds the number of clips that can be played by time alone.
+pub(super) const CLIP_COUNT_WORD: usize = 16;
+
+/// The texels that describe a cluster or a piece in a segment, and those of a cluster's head in one row.
+pub(super) const DESCRIPTOR_TEXELS: usize = 2;
+pub(super) const HEAD_ROW_TEXELS: usize = 2;
+
+/// The bits of each component of a stored normal, and its length.
+pub(super) const NORMAL_BITS: u32 = 10;
+pub(super) const NORMAL_LENGTH: u32 = 511;
+/// The bits of each component of a rest position, and of the first and the last row of a piece's keys.
+pub(super) const REST_BITS: u32 = 20;
+pub(super) const ROW_BITS: u32 = 15;
+
+/// The parts in each word of a mask.
+pub(super) const PARTS_PER_WORD: usize = 16;
 
 /// The parts of an instance's record that follow its first texel.
 pub(super) const TRANSFORM: usize = 1;
@@ -32,6 +48,8 @@ pub(super) const PREVIOUS_TRANSFORM: usize = 10;
 pub(super) const PREVIOUS_SAMPLE: usize = 13;
 pub(super) const RECORD_TEXELS: usize = 16;
 pub(super) const SAMPLE_TEXELS: usize = 3;
+/// A sample's link is its last texel.
+pub(super) const LINK: usize = 2;
 
 /// The constants as WGSL.
 pub(super) fn wgsl_constants() -> String {
@@ -40,6 +58,9 @@ pub(super) fn wgsl_constants() -> String {
         ("WIDTH", WIDTH as usize),
         ("ANGLE_STEPS", ANGLE_STEPS as usize),
         ("HEADER_TEXELS", HEADER_TEXELS),
+        ("DESCRIPTOR_TEXELS", DESCRIPTOR_TEXELS),
+        ("HEAD_ROW_TEXELS", HEAD_ROW_TEXELS),
+        ("NORMAL_LENGTH", NORMAL_LENGTH as usize),
         ("TRANSFORM", TRANSFORM),
         ("NORMAL_MATRIX", NORMAL_MATRIX),
         ("SAMPLE", SAMPLE),
@@ -47,11 +68,19 @@ pub(super) fn wgsl_constants() -> String {
         ("PREVIOUS_SAMPLE", PREVIOUS_SAMPLE),
         ("RECORD_TEXELS", RECORD_TEXELS),
         ("SAMPLE_TEXELS", SAMPLE_TEXELS),
+        ("LINK", LINK),
     ];
-    let shifts = [("WIDTH_SHIFT", WIDTH.ilog2()), ("ANGLE_SHIFT", ANGLE_SHIFT)];
+    let unsigned = [
+        ("WIDTH_SHIFT", WIDTH.ilog2()),
+        ("ANGLE_SHIFT", ANGLE_SHIFT),
+        ("NORMAL_BITS", NORMAL_BITS),
+        ("REST_BITS", REST_BITS),
+        ("ROW_BITS", ROW_BITS),
+        ("PARTS_PER_WORD", PARTS_PER_WORD as u32),
+    ];
     let signed = signed.map(|(name, value)| format!("const REEL_{name}: i32 = {value};\n"));
-    let shifts = shifts.map(|(name, value)| format!("const REEL_{name}: u32 = {value}u;\n"));
-    signed.concat() + &shifts.concat()
+    let unsigned = unsigned.map(|(name, value)| format!("const REEL_{name}: u32 = {value}u;\n"));
+    signed.concat() + &unsigned.concat()
 }
 
 /// Twin of `ReelCursor` in `shaders/runtime/cursor.wgsl`. An address of 0 stands for none.

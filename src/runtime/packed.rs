@@ -78,18 +78,15 @@ pub(super) fn first_segments(packer: &Packer) -> Result<Segments> {
 
 /// The `first` segments with all others, or `None` if the reel is to stream. `budget` is in texels.
 fn all_segments(packer: &Packer, first: &Segments, budget: u64) -> Result<Option<Segments>> {
-    let count = packer.segments().count() as u64;
     let residuals = packer.residual_texels();
     // One segment of each model must be resident in any case.
-    let could_stream = count > first.len() as u64 || residuals > 0;
+    let could_stream = packer.segments().count() > first.len() || residuals > 0;
     let is_over_budget = |texels: u64| could_stream && texels + residuals > budget;
 
     let mut segments = first.clone();
     let mut texels: u64 = first.values().map(|page| page.texels.len() as u64).sum();
     for segment in packer.segments().filter(|segment| segment.index > 0) {
-        // Segments are much alike, so the first few tell when packing the others would be wasted.
-        let likely_texels = texels / segments.len() as u64 * count;
-        if is_over_budget(texels.max(likely_texels / 2)) {
+        if is_over_budget(texels) {
             return Ok(None);
         }
         let page = match packer.pack_segment(segment) {

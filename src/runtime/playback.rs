@@ -9,7 +9,7 @@ use super::instance::Instance;
 use super::pack::Resident;
 use super::packed::{Contents, PackedReel, first_segments};
 use super::prefetch::Prefetcher;
-use super::records::{self, Records};
+use super::records::{self, Demands, Records};
 use super::store::{Allocation, max_texels};
 use super::streaming::PageCache;
 use super::texel::TEXEL_BYTES;
@@ -23,7 +23,7 @@ pub struct Usage {
     pub gpu_bytes: u64,
     /// The segments that are on the GPU.
     pub resident_segments: usize,
-    /// How often a streaming reel needed a segment that it had not foreseen, as after a seek.
+    /// How often a streaming reel needed a segment that no thread was packing, as after a seek.
     pub stalls: u64,
 }
 
@@ -32,6 +32,8 @@ pub struct Playback {
     packed: PackedReel,
     data: Data,
     records: Records,
+    /// Of the instances that the store holds.
+    demands: Demands,
     instances: Allocation,
 }
 
@@ -58,7 +60,7 @@ impl Playback {
             Contents::Streaming(first) => stream_from(first.clone(), host)?,
         };
         let instances = Allocation::new(host, Store::Instances, records::plain_length(packer), "one instance")?;
-        Ok(Self { packed: packed.clone(), data, records: Records::default(), instances })
+        Ok(Self { packed: packed.clone(), data, records: Records::default(), demands: Demands::default(), instances })
     }
 
     /// The reel that it plays.
@@ -80,7 +82,7 @@ impl Playback {
     /// were: draw the last frame's instances again. After any other error, draw nothing until a call succeeds.
     pub fn prepare(&mut self, instances: &[Instance], host: &mut impl Host) -> Result<()> {
         let Self { packed, data, records, .. } = self;
-        records.gather(&packed.packer, instances)?;
+        let demands = records.gather(&packed.packer, instances)?;
         match data {
             Data::Resident(resident, _) => records.relocate(|page| resident.address_of(page)),
             Data::Streaming(cache, prefetcher) => {
@@ -97,21 +99,22 @@ impl Playback {
             self.instances = Allocation::new(host, Store::Instances, with_room, "the instances")?;
         }
         self.instances.write(host, 0, &records.texels);
+        self.demands = demands;
         Ok(())
     }
 
     /// What a shader needs to show the prepared instances exactly, their previous positions included.
     pub fn features(&self) -> Features {
         let mut features = self.packed.features();
-        features.fades = self.records.blends_now || self.records.blends_elsewhere;
-        features.levels_of_detail = self.records.lowers_detail;
+        features.fades = self.demands.blends_now || self.demands.blends_elsewhere;
+        features.levels_of_detail = self.demands.lowers_detail;
         features
     }
 
     /// Whether any prepared instance shows a mix of two clips or segments.
     #[cfg(feature = "gpu")]
     pub(crate) fn blends(&self) -> bool {
-        self.records.blends_now
+        self.demands.blends_now
     }
 
     /// What it holds at the moment.

@@ -57,7 +57,7 @@ fn runs_of(reel: &Reel) -> Result<Vec<Vec<Run>>> {
 }
 
 pub(super) struct Prefetcher {
-    /// How many segments were needed before they had been foreseen.
+    /// How many segments were needed that no job had packed.
     pub stalls: u64,
     packer: Arc<Packer>,
     /// For each model and then each clip.
@@ -76,16 +76,17 @@ impl Prefetcher {
     /// A packed segment. It waits for a job that is running, and otherwise packs the segment itself.
     pub fn take(&mut self, segment: SegmentId) -> Result<Arc<Page>> {
         let pack = || self.packer.pack_segment(segment).map(Arc::new);
-        let Some(offered) = self.offered.remove(&segment) else {
-            let page = pack()?;
-            self.stalls += 1;
-            return Ok(page);
-        };
-        match offered.get_or_init(pack) {
-            // Its bytes may have arrived since.
-            Err(error) if is_pending(error) => pack(),
-            result => result.clone(),
+        // A job that the host still has is on its way, even if its thread has not started yet.
+        let job = self.offered.remove(&segment).filter(|page| Arc::strong_count(page) > 1 || page.get().is_some());
+        match job.map(|page| page.get_or_init(pack).clone()) {
+            Some(Ok(page)) => return Ok(page),
+            Some(Err(error)) if !is_pending(&error) => return Err(error),
+            // There was no job, or its bytes may have arrived since.
+            _ => {}
         }
+        let page = pack()?;
+        self.stalls += 1;
+        Ok(page)
     }
 
     /// Jobs for the segments that the instances will need next, apart from those that are resident or on their way.

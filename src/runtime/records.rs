@@ -15,7 +15,8 @@ use std::array::from_fn;
 
 use super::instance::{Instance, Pose};
 use super::layout::{
-    NORMAL_MATRIX, PREVIOUS_SAMPLE, PREVIOUS_TRANSFORM, PackedCursor, RECORD_TEXELS, SAMPLE, SAMPLE_TEXELS, TRANSFORM,
+    LINK, NORMAL_MATRIX, PREVIOUS_SAMPLE, PREVIOUS_TRANSFORM, PackedCursor, RECORD_TEXELS, SAMPLE, SAMPLE_TEXELS,
+    TRANSFORM,
 };
 use super::pack::{Packer, PageId, SegmentId};
 use super::texel::{Texel, index, int};
@@ -23,8 +24,6 @@ use crate::error::Result;
 use crate::reel::Cursor;
 use crate::vector::{cross, dot, scale};
 
-/// A sample's link is its last texel.
-const LINK: usize = 2;
 /// Two clips, each of which may be looping from one segment into another.
 const MAX_SAMPLES: usize = 4;
 
@@ -34,6 +33,11 @@ pub(super) struct Records {
     pub texels: Vec<Texel>,
     /// The words of `texels` that are still to get the address of a page.
     relocations: Vec<(usize, PageId)>,
+}
+
+/// What a frame's instances do beyond plain playback.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Demands {
     /// Whether any current pose has more than one sample.
     pub blends_now: bool,
     /// Whether any previous pose has, or any channel.
@@ -49,11 +53,11 @@ pub(super) fn plain_length(packer: &Packer) -> usize {
 
 impl Records {
     /// Fills in everything but the addresses of pages.
-    pub fn gather(&mut self, packer: &Packer, instances: &[Instance]) -> Result<()> {
+    pub fn gather(&mut self, packer: &Packer, instances: &[Instance]) -> Result<Demands> {
         self.texels.clear();
         self.texels.resize(instances.len() * RECORD_TEXELS, [0.0; 4]);
         self.relocations.clear();
-        (self.blends_now, self.blends_elsewhere, self.lowers_detail) = (false, false, false);
+        let mut demands = Demands::default();
         for (record, instance) in (0..).step_by(RECORD_TEXELS).zip(instances) {
             let (now, before) = (instance.pose(), instance.previous().pose());
             self.set(record + TRANSFORM, &affine_rows(&now.transform));
@@ -62,18 +66,19 @@ impl Records {
 
             let lowers_detail = instance.max_rank < packer.reel().max_rank();
             let rank_budget = if lowers_detail { instance.max_rank as f32 } else { PackedCursor::ANY_RANK };
-            self.lowers_detail |= lowers_detail;
-            self.blends_now |= self.add_samples(packer, 0, record + SAMPLE, &now, rank_budget)? > 1;
-            self.blends_elsewhere |= self.add_samples(packer, 0, record + PREVIOUS_SAMPLE, &before, rank_budget)? > 1;
+            demands.lowers_detail |= lowers_detail;
+            demands.blends_now |= self.add_samples(packer, 0, record + SAMPLE, &now, rank_budget)? > 1;
+            demands.blends_elsewhere |=
+                self.add_samples(packer, 0, record + PREVIOUS_SAMPLE, &before, rank_budget)? > 1;
 
             let channel_samples = self.append_samples(packer.models.len() - 1);
             for (model, first) in (1..packer.models.len()).zip((channel_samples..).step_by(SAMPLE_TEXELS)) {
-                self.blends_elsewhere |= self.add_samples(packer, model, first, &now, PackedCursor::ANY_RANK)? > 1;
+                demands.blends_elsewhere |= self.add_samples(packer, model, first, &now, PackedCursor::ANY_RANK)? > 1;
             }
             let [tag_low, tag_high] = [instance.tag & 0xffff, instance.tag >> 16].map(|half| int(half as i32));
             self.texels[record] = [tag_low, tag_high, f32::from(now != before), index(channel_samples)];
         }
-        Ok(())
+        Ok(demands)
     }
 
     fn set(&mut self, address: usize, texels: &[Texel]) {

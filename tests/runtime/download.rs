@@ -40,14 +40,15 @@ fn the_first_segment_plays_before_the_others_have_arrived() {
     let packed = server.retry(|_| PackedReel::new(&reel));
     let mut host = MemoryHost::with_buffers();
     let mut playback = Playback::new(&packed, &mut host).unwrap();
-    playback.prepare(&[Instance::default()], &mut host).unwrap();
+    playback.prepare(&[Instance::default().blended(Playhead::once(0, 0.01), 0.5)], &mut host).unwrap();
+    let features = playback.features();
     assert!(server.sent < server.file.len() && !playback.is_resident());
 
     // The job for the next segment finds nothing, and neither does a frame that needs it.
     host.jobs.drain(..).for_each(|job| job.run());
     let (shown, at_end) = (host.stores.clone(), [Instance::default().playing(Playhead::once(0, 1e9))]);
     assert_eq!(playback.prepare(&at_end, &mut host).unwrap_err().kind(), ErrorKind::Pending);
-    assert_eq!(host.stores, shown);
+    assert_eq!((&host.stores, playback.features()), (&shown, features));
 
     for (frame, &seconds) in reel.clips()[0].times.iter().enumerate() {
         let instance = Instance::default().playing(Playhead::once(0, seconds));

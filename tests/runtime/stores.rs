@@ -69,7 +69,8 @@ fn streaming_gives_the_same_data_whether_the_host_runs_its_jobs_or_drops_them() 
             offered += host.jobs.len();
             host.jobs.drain(..).filter(|_| runs_jobs).for_each(|job| job.run());
         }
-        assert_eq!((offered + 1, playback.usage().stalls), (reel.segments().len(), 0));
+        assert_eq!(offered + 1, reel.segments().len());
+        assert_eq!(playback.usage().stalls, if runs_jobs { 0 } else { offered as u64 });
         host.stores
     });
     assert_eq!(run, dropped);

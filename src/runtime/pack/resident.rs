@@ -7,7 +7,8 @@ use super::frames;
 use super::packer::Packer;
 use super::page::{Page, PageId, SegmentId};
 use crate::error::Result;
-use crate::runtime::texel::{MAX_TEXELS, Texel};
+use crate::runtime::layout::CLIP_COUNT_WORD;
+use crate::runtime::texel::{MAX_TEXELS, Texel, index};
 
 /// The tables, each model's clips and frames, and then each segment with the rows of its residual.
 pub(in crate::runtime) struct Resident {
@@ -31,6 +32,7 @@ impl Resident {
         let segment_texels: usize = segments.values().map(|page| page.texels.len()).sum();
         let mut texels = Vec::with_capacity(Self::texels_without_segments(packer) as usize + segment_texels);
         texels.extend(&packer.tables.texels);
+        texels.as_flattened_mut()[CLIP_COUNT_WORD] = index(packer.reel().clips().len());
         let frames_length = frames::length(packer.reel());
         texels.resize(texels.len() + packer.models.len() * frames_length, [0.0; 4]);
 

@@ -2,6 +2,7 @@
 
 use crate::reel::{Cursor, Segment};
 use crate::runtime::geometry::Geometry;
+use crate::runtime::layout::{NORMAL_BITS, NORMAL_LENGTH};
 use crate::runtime::texel::{Texel, vector};
 use crate::vector::scale;
 
@@ -15,7 +16,7 @@ pub(super) fn pack_row(geometry: &Geometry, segment: &Segment, row: usize) -> Op
     segment.positions(&Cursor::on_row(row), usize::MAX, &mut positions);
     let pack = |(source, normal): (u32, [f32; 3])| {
         let [x, y, z] = scale(offsets[source as usize].map(|value| value as f32), residual.scale);
-        [x, y, z, vector(normal.map(|value| (value * 511.0).round() as i32), 10)]
+        [x, y, z, vector(normal.map(|value| (value * NORMAL_LENGTH as f32).round() as i32), NORMAL_BITS)]
     };
     Some(geometry.sources().zip(geometry.normals(&positions)).map(pack).collect())
 }

@@ -16,12 +16,9 @@ use crate::lists::Lists;
 use crate::reel::rigid_piece::RigidPiece;
 use crate::reel::{Reel, Segment};
 use crate::runtime::geometry::Geometry;
+use crate::runtime::layout::{DESCRIPTOR_TEXELS, NORMAL_BITS, NORMAL_LENGTH, REST_BITS, ROW_BITS};
 use crate::runtime::texel::{FIELD_BITS, Texel, fields, index, int};
 use crate::vector::{cross, dot, sub};
-
-const NORMAL_BITS: u32 = 10;
-const NORMAL_LENGTH: f32 = 511.0;
-const ROW_BITS: u32 = 15;
 
 /// A texel for each vertex of each rigid piece. Any of the reel's segments gives the same.
 pub(super) fn rest_shapes(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &Segment) -> Vec<Texel> {
@@ -41,10 +38,9 @@ pub(super) fn rest_shapes(reel: &Reel, geometry: &Geometry, ids: PackedIds, segm
 
     let pack = |at: usize| {
         let vertex = &geometry.vertices[at];
-        let normal = normals[at].map(|value| (value * NORMAL_LENGTH).round());
+        let normal = normals[at].map(|value| (value * NORMAL_LENGTH as f32).round());
         let position = rest[vertex.source as usize];
-        let word =
-            |axis: usize| fields([(normal[axis] as i32, NORMAL_BITS), (position[axis], FIELD_BITS - NORMAL_BITS)]);
+        let word = |axis: usize| fields([(normal[axis] as i32, NORMAL_BITS), (position[axis], REST_BITS)]);
         let angle = tangent_angle(geometry, at, corners.of(at as u32), &positions, normal);
         let cluster = reel.partition().cluster_of()[vertex.source as usize] as usize;
         [word(0), word(1), word(2), ids.word(cluster, vertex, angle)]
@@ -65,7 +61,7 @@ fn tangent_angle(geometry: &Geometry, vertex: usize, corners: &[u32], positions:
     // Twin of `reel_perpendicular`.
     let [x, y, z] = normal;
     let across = if x.abs() < z.abs() { [0.0, z, -y] } else { [y, -x, 0.0] };
-    let along = cross(normal, across).map(|value| value / NORMAL_LENGTH);
+    let along = cross(normal, across).map(|value| value / NORMAL_LENGTH as f32);
     angle_code(dot(&rising_u, &across), dot(&rising_u, &along))
 }
 
@@ -80,7 +76,7 @@ pub(super) fn keys(piece: &RigidPiece) -> impl Iterator<Item = Texel> {
 }
 
 /// The descriptor of a piece whose keys are at the address `keys`.
-pub(super) fn descriptor(piece: &RigidPiece, keys: usize) -> Result<[Texel; 2]> {
+pub(super) fn descriptor(piece: &RigidPiece, keys: usize) -> Result<[Texel; DESCRIPTOR_TEXELS]> {
     let first_row = piece.first_row as i32;
     let last_row = first_row + piece.keys.len() as i32 - 1;
     if last_row >= 1 << ROW_BITS {

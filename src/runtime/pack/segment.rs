@@ -36,10 +36,8 @@ use crate::parallel;
 use crate::reel::playback_cost::{BLOCK_TERMS, HEAD_TERMS};
 use crate::reel::{Component, Reel, Segment};
 use crate::runtime::geometry::Geometry;
+use crate::runtime::layout::{DESCRIPTOR_TEXELS, HEAD_ROW_TEXELS};
 use crate::runtime::texel::{MAX_TEXELS, Texel, check_size, halves, index, int, vector};
-
-const DESCRIPTOR_TEXELS: usize = 2;
-const HEAD_ROW_TEXELS: usize = 2;
 
 pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &Segment) -> Result<(Vec<Texel>, Work)> {
     let cluster_count = reel.deforming_clusters();
@@ -66,7 +64,7 @@ pub(super) fn pack(reel: &Reel, geometry: &Geometry, ids: PackedIds, segment: &S
     clusters.iter().for_each(|cluster| texels.extend(&cluster.heads));
     let mut body = first_body;
     for cluster in &clusters {
-        texels.extend(cluster.descriptor(body));
+        texels.extend(cluster.descriptor(body)?);
         body += cluster.body.len();
     }
     for piece in pieces() {
@@ -105,13 +103,15 @@ struct PackedCluster {
 }
 
 impl PackedCluster {
-    fn descriptor(&self, body: usize) -> [Texel; DESCRIPTOR_TEXELS] {
+    fn descriptor(&self, body: usize) -> Result<[Texel; DESCRIPTOR_TEXELS]> {
         let blocks = self.block_starts.len();
         let weights = body + 2 * blocks;
         let rows = weights + self.vertices.len() * blocks;
         // The shader indexes the weights by vertex, so their address is where those of vertex 0 would be.
-        let weights_of_vertex_0 = weights as i64 - (self.vertices.start * blocks) as i64;
-        [self.head_scales, [index(blocks), index(body), int(weights_of_vertex_0 as i32), index(rows)]]
+        let skipped = self.vertices.start as u64 * blocks as u64;
+        check_size(skipped, 4 * MAX_TEXELS, "the weights of all vertices at the highest rank")?;
+        let weights_of_vertex_0 = weights as i32 - skipped as i32;
+        Ok([self.head_scales, [index(blocks), index(body), int(weights_of_vertex_0), index(rows)]])
     }
 }
 

@@ -9,10 +9,8 @@ use super::{attributes, channels, frames, rigid};
 use crate::animation::{Channel, ChannelKind, Clip};
 use crate::error::Result;
 use crate::reel::Segment;
-use crate::runtime::layout::HEADER_TEXELS;
+use crate::runtime::layout::{HEADER_TEXELS, PARTS_PER_WORD};
 use crate::runtime::texel::{MAX_TEXELS, Texel, check_size, index, int, table};
-
-const PARTS_PER_WORD: usize = 16;
 
 /// The start of a reel's data on the GPU.
 #[derive(Debug)]
@@ -50,6 +48,8 @@ impl Tables {
             [parts, has_vertex_parts, rest_shapes, geometry.vertex_count() as i32],
             [packed_ids.angle_mask as i32, packed_ids.source_bits.unwrap_or(0) as i32, sources, channels],
             [reel.channels().len() as i32, color, uv, normal],
+            // No clip can be played by time alone until the whole reel is resident.
+            [0; 4],
         ];
         texels[..HEADER_TEXELS].copy_from_slice(&header.map(|words| words.map(int)));
         for (number, (model, points)) in models.iter().zip(points).enumerate() {
