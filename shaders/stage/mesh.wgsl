@@ -1,4 +1,4 @@
-// The reel or its source, in every shading. It follows `Player::wgsl` and scene.wgsl.
+// The reel or its source, in every shading. It follows `Player::wgsl_for` and scene.wgsl.
 
 // Twins of `Shading` in src/stage/shot.rs.
 const LIT = 0u;
@@ -8,7 +8,7 @@ const WIREFRAME = 4u;
 const ERROR = 5u;
 
 override SHADING: u32;
-// Whether positions and normals are the source's. Everything else always comes from the reel.
+// Whether it shows the source. What the source has no channel for is the same in the reel, and comes from there.
 override SOURCE: bool;
 override TEXTURED: bool;
 // Whether what is under the material's cut-off is left out, and whether only that is drawn.
@@ -25,7 +25,10 @@ struct Material {
     colors_parts: u32,
 }
 
-// For each vertex, the source's position and its normal in three times 10 bits. See src/stage/source.rs.
+// Two texels for each vertex of the source, and the flags in them. See src/stage/source.rs.
+const HAS_UV = 1u;
+const HAS_COLOR = 2u;
+const HAS_ALPHA = 4u;
 @group(0) @binding(1) var source_pose: texture_2d<u32>;
 @group(2) @binding(0) var<uniform> material: Material;
 @group(2) @binding(1) var image: texture_2d<f32>;
@@ -55,8 +58,32 @@ fn heat_color(share: f32) -> vec3<f32> {
     return mix(scene.heat[stop].rgb, scene.heat[stop + 1u].rgb, along - f32(stop));
 }
 
+fn source_texel(at: u32) -> vec4<u32> {
+    let width = textureDimensions(source_pose).x;
+    return textureLoad(source_pose, vec2(at % width, at / width), 0);
+}
+
+// A vertex of the reel with all that the source has in its place.
+fn as_source(reel: ReelVertex, index: u32) -> ReelVertex {
+    let shape = source_texel(2u * index);
+    let attributes = source_texel(2u * index + 1u);
+    let color = unpack4x8unorm(attributes.z);
+    var v = reel;
+    v.position = select((bitcast<vec3<f32>>(shape.xyz) - scene.origin) * scene.scale, vec3(0.0), v.hidden);
+    v.normal = vec3<f32>((vec3(shape.w) >> vec3(0u, 10u, 20u)) & vec3(1023u)) / 511.5 - 1.0;
+    v.uv = select(v.uv, bitcast<vec2<f32>>(attributes.xy), (attributes.w & HAS_UV) != 0u);
+    v.color = vec4(
+        select(v.color.rgb, to_linear(color.rgb), (attributes.w & HAS_COLOR) != 0u),
+        select(v.color.a, color.a, (attributes.w & HAS_ALPHA) != 0u),
+    );
+    return v;
+}
+
 fn surface_at(index: u32, instance: u32, projection: mat4x4<f32>) -> Surface {
-    let v = reel_vertex(index, instance);
+    var v = reel_vertex(index, instance);
+    if SOURCE {
+        v = as_source(v, index);
+    }
     var out = Surface(vec4(0.0), v.position, v.normal, vec4(CLAY, 1.0), v.uv);
     if SHADING == LIT {
         out.color = v.color * material.color;
@@ -65,17 +92,9 @@ fn surface_at(index: u32, instance: u32, projection: mat4x4<f32>) -> Surface {
         }
     } else if SHADING == CLUSTERS {
         out.color = vec4(distinct_color(v.cluster), 1.0);
-    }
-    if SOURCE || SHADING == ERROR {
-        let width = textureDimensions(source_pose).x;
-        let texel = textureLoad(source_pose, vec2(index % width, index / width), 0);
-        let position = bitcast<vec3<f32>>(texel.xyz);
-        if SOURCE {
-            out.position = select((position - scene.origin) * scene.scale, vec3(0.0), v.hidden);
-            out.normal = vec3<f32>((vec3(texel.w) >> vec3(0u, 10u, 20u)) & vec3(1023u)) / 511.5 - 1.0;
-        } else {
-            out.color = vec4(length((position - v.local_position) * scene.heat_scale));
-        }
+    } else if SHADING == ERROR {
+        let position = bitcast<vec3<f32>>(source_texel(2u * index).xyz);
+        out.color = vec4(length((position - v.local_position) * scene.heat_scale));
     }
     out.clip = projection * vec4(out.position, 1.0);
     if scene.isolated_part != ALL_PARTS && scene.isolated_part != v.part {

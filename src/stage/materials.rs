@@ -8,7 +8,7 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use super::bindings::{Bindings, UPLOADED, texture_2d};
 use super::images::Level;
 use super::subject::Subject;
-use crate::animation::{AlphaMode, Material, Wrap};
+use crate::animation::{AlphaMode, Channel, ChannelKind, Material, Wrap};
 
 /// Twin of `Material` in `shaders/stage/mesh.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -53,6 +53,8 @@ impl Materials {
         let mesh = subject.reel().mesh();
         let white = upload(gpu, &[Level { size: [1, 1], pixels: vec![[255; 4]] }]);
         let images: Vec<_> = subject.images().iter().map(|levels| Some(upload(gpu, levels.as_ref()?))).collect();
+        let has_color_channel = Channel::find(subject.reel().channels(), ChannelKind::Color).is_some();
+        let has_vertex_colors = has_color_channel || !mesh.colors.is_empty();
         let mut samplers = HashMap::new();
         let mut range_of = |material: &Material, has_color: bool| {
             let image = material.base_color_texture.and_then(|image| images[image as usize].as_ref());
@@ -64,7 +66,7 @@ impl Materials {
             let factors = Factors {
                 color: material.base_color,
                 cutoffs: cutoffs.unwrap_or_default(),
-                colors_parts: (!has_color && mesh.colors.is_empty() && mesh.parts.len() > 1).into(),
+                colors_parts: (!has_color && !has_vertex_colors && mesh.parts.len() > 1).into(),
                 padding: 0,
             };
             let factors = gpu.buffer(bytemuck::bytes_of(&factors), wgpu::BufferUsages::UNIFORM);
@@ -84,7 +86,7 @@ impl Materials {
         };
 
         let mut default = Material::new("default");
-        if mesh.colors.is_empty() {
+        if !has_vertex_colors {
             default.base_color = [0.3, 0.42, 0.6, 1.0];
         }
         let whole = range_of(&default, false);

@@ -6,7 +6,7 @@ use super::bindings::Bindings;
 use super::materials::MaterialFeatures;
 use super::shot::Shading;
 use super::targets::{COLOR, DEPTH, SAMPLES};
-use crate::gpu::Player;
+use crate::gpu::{Features, Player};
 
 const SHADERS: [&str; 3] = [
     include_str!("../../shaders/stage/scene.wgsl"),
@@ -36,6 +36,8 @@ pub(super) struct PipelineKey {
 
 #[derive(Debug)]
 pub(super) struct Pipelines {
+    /// What the reel's shader is specialised for.
+    pub reel_features: Features,
     device: wgpu::Device,
     module: wgpu::ShaderModule,
     /// A shadow pass cannot have the map bound that it draws into.
@@ -45,14 +47,15 @@ pub(super) struct Pipelines {
 }
 
 impl Pipelines {
-    pub fn new(gpu: &Bindings, player: &Player) -> Self {
-        let source = wgpu::ShaderSource::Wgsl([player.wgsl(), SHADERS.join("\n")].join("\n").into());
+    pub fn new(gpu: &Bindings, player: &Player, reel_features: Features) -> Self {
+        let source = wgpu::ShaderSource::Wgsl([player.wgsl_for(reel_features), SHADERS.join("\n")].join("\n").into());
         let groups = [&gpu.scene, player.layout(), &gpu.material, &gpu.shadow].map(Some);
         let layout = |bind_group_layouts| {
             gpu.device
                 .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
         };
         Self {
+            reel_features,
             device: gpu.device.clone(),
             module: gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("stage"), source }),
             shadow_layout: layout(&groups[..3]),

@@ -111,7 +111,7 @@ impl Stage {
         let gpu = Bindings::new(device, queue);
         Ok(Self {
             uploaded: GpuSubject::new(&gpu, &player, subject)?,
-            pipelines: Pipelines::new(&gpu, &player),
+            pipelines: Pipelines::new(&gpu, &player, subject.features()),
             shadows: [ShadowMap::new(&gpu), ShadowMap::new(&gpu)],
             target: RenderTarget::new(&gpu, [2, 2])?,
             player,
@@ -122,6 +122,9 @@ impl Stage {
     /// Shows another subject from now on. After an error the old one stays.
     pub fn set_subject(&mut self, subject: &Subject) -> Result<()> {
         self.uploaded = GpuSubject::new(&self.gpu, &self.player, subject)?;
+        if !self.pipelines.reel_features.contains(subject.features()) {
+            self.pipelines = Pipelines::new(&self.gpu, &self.player, subject.features());
+        }
         Ok(())
     }
 

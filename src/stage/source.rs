@@ -1,38 +1,80 @@
-//! The source's pose on the GPU: one texel for each vertex that the reel draws.
+//! The source's pose on the GPU, with its own normals, colours and UVs.
+//!
+//! | Texel of a vertex | Words |
+//! |---|---|
+//! | first | the position, and the normal in three times 10 bits |
+//! | second | u, v, the colour as four sRGB bytes, and which of [`HAS_UV`], [`HAS_COLOR`] and [`HAS_ALPHA`] the source has there |
 
 use std::collections::hash_map::{Entry, HashMap};
 
 use super::bindings::{Bindings, UPLOADED, texture_2d};
 use super::subject::Subject;
-use crate::animation::{Animation, Moment};
+use crate::animation::{Animation, Channel, ChannelKind};
 use crate::error::{Count, Error, Result};
-use crate::gpu::Instance;
-use crate::reel::Reel;
-use crate::vector::{add, scale};
+use crate::gpu::{Geometry, Instance};
+use crate::vector::{add_scaled, distance};
+use crate::verify::pose_samples::{Frame, PoseSample, pose_samples};
 
-/// A clip, and a frame of it.
-type Frame = (usize, usize);
-/// A frame, and its share of a pose.
-type PoseSample = (Frame, f32);
+/// Twins of the constants in `shaders/stage/mesh.wgsl`.
+const HAS_UV: u32 = 1;
+const HAS_COLOR: u32 = 2;
+const HAS_ALPHA: u32 = 4;
+
+/// The channels that show.
+const KINDS: [ChannelKind; 3] = [ChannelKind::Normal, ChannelKind::Uv, ChannelKind::Color];
+
+/// The source in one frame, or in a mix of frames.
+#[derive(Clone, Debug)]
+struct Values {
+    positions: Vec<[f32; 3]>,
+    /// For each of [`KINDS`]. Empty where the source has no such channel.
+    channels: [Vec<[f32; 4]>; 3],
+}
+
+impl Values {
+    fn read(source: &Animation, (clip, frame): Frame) -> Result<Self> {
+        let [normals, uvs, colors] = KINDS.map(|kind| match Channel::find(source.channels(), kind) {
+            Some(channel) => source.channel_frame(channel, clip, frame),
+            None => Ok(Vec::new()),
+        });
+        Ok(Self { positions: source.frame(clip, frame)?, channels: [normals?, uvs?, colors?] })
+    }
+
+    fn zeros_like(other: &Self) -> Self {
+        let channels = other.channels.each_ref().map(|values| vec![[0.0; 4]; values.len()]);
+        Self { positions: vec![[0.0; 3]; other.positions.len()], channels }
+    }
+
+    fn add_scaled(&mut self, share: f32, other: &Self) {
+        add_scaled(self.positions.as_flattened_mut(), share, other.positions.as_flattened());
+        for (sums, values) in self.channels.iter_mut().zip(&other.channels) {
+            add_scaled(sums.as_flattened_mut(), share, values.as_flattened());
+        }
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct SourcePose {
     pub texture: wgpu::TextureView,
+    /// For each vertex that the reel draws, a corner of the source that it stands for.
+    corners: Vec<Option<usize>>,
     shown: Vec<PoseSample>,
     /// The frames of the last pose. Playback finds most of the next one's among them.
-    frames: HashMap<Frame, Vec<[f32; 3]>>,
+    frames: HashMap<Frame, Values>,
 }
 
 impl SourcePose {
     pub fn new(gpu: &Bindings, subject: &Subject) -> Result<Self> {
-        let vertices = subject.source().map_or(1, |_| subject.packed().geometry().vertex_count() as u32);
-        let width = vertices.isqrt() + 1;
+        let geometry = subject.packed().geometry();
+        let vertices = subject.source().map_or(1, |_| geometry.vertex_count() as u32);
+        let width = (2 * vertices).isqrt() + 1;
         if width > gpu.max_side() {
             return Err(Error::limit(format!("this GPU cannot show a source of {} vertices", Count(vertices))));
         }
-        let texture =
-            gpu.texture(&texture_2d([width, vertices.div_ceil(width)], wgpu::TextureFormat::Rgba32Uint, UPLOADED));
-        Ok(Self { texture, shown: Vec::new(), frames: HashMap::new() })
+        let size = [width, (2 * vertices).div_ceil(width)];
+        let texture = gpu.texture(&texture_2d(size, wgpu::TextureFormat::Rgba32Uint, UPLOADED));
+        let corners = subject.source().map_or_else(Vec::new, |source| source_corners(geometry, source));
+        Ok(Self { texture, corners, shown: Vec::new(), frames: HashMap::new() })
     }
 
     /// Poses the source as `instance` poses the reel.
@@ -42,56 +84,73 @@ impl SourcePose {
             return Ok(());
         }
         self.frames.retain(|kept, _| samples.iter().any(|(frame, _)| frame == kept));
-        let mut positions = vec![[0.0; 3]; source.mesh().vertex_count];
-        for &((clip, frame), share) in &samples {
-            let points = match self.frames.entry((clip, frame)) {
+        let mut pose = None;
+        for &(frame, share) in &samples {
+            let values = match self.frames.entry(frame) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(source.frame(clip, frame)?),
+                Entry::Vacant(entry) => entry.insert(Values::read(source, frame)?),
             };
-            for (sum, &point) in positions.iter_mut().zip(points.iter()) {
-                *sum = add(*sum, scale(point, share));
-            }
+            pose.get_or_insert_with(|| Values::zeros_like(values)).add_scaled(share, values);
         }
-
-        let (geometry, size) = (subject.packed().geometry(), self.texture.texture().size());
-        let texel = |(vertex, normal): (u32, [f32; 3])| {
-            let [x, y, z] = positions[vertex as usize].map(f32::to_bits);
-            [x, y, z, pack_normal(normal)]
-        };
-        let mut texels: Vec<_> = geometry.sources().zip(geometry.normals(&positions)).map(texel).collect();
+        let mut texels = pose.map_or_else(Vec::new, |pose| self.texels(subject.packed().geometry(), source, &pose));
+        let size = self.texture.texture().size();
         texels.resize(size.width as usize * size.height as usize, [0; 4]);
         gpu.write(&self.texture, 0, bytemuck::cast_slice(&texels));
         self.shown = samples;
         Ok(())
     }
+
+    fn texels(&self, geometry: &Geometry, source: &Animation, pose: &Values) -> Vec<[u32; 4]> {
+        let channels = KINDS.map(|kind| Channel::find(source.channels(), kind).map(|index| &source.channels()[index]));
+        let [_, _, colors] = channels;
+        let color_flags =
+            if colors.is_some_and(|colors| colors.width == 4) { HAS_COLOR | HAS_ALPHA } else { HAS_COLOR };
+        let mut texels = Vec::with_capacity(2 * geometry.vertex_count());
+        for ((vertex, derived), corner) in geometry.sources().zip(geometry.normals(&pose.positions)).zip(&self.corners)
+        {
+            let [authored, uv, color] = std::array::from_fn(|kind| {
+                let value = channels[kind]?.corners.as_flattened()[(*corner)?];
+                pose.channels[kind].get(value as usize).copied()
+            });
+            let [x, y, z] = pose.positions[vertex as usize].map(f32::to_bits);
+            texels.push([x, y, z, pack_normal(authored.and_then(unit).unwrap_or(derived))]);
+
+            let flags = uv.map_or(0, |_| HAS_UV) | color.map_or(0, |_| color_flags);
+            let [u, v, ..] = uv.unwrap_or_default().map(f32::to_bits);
+            let bytes = color.unwrap_or_default().map(|lane| (lane * 255.0).round() as u8);
+            texels.push([u, v, u32::from_le_bytes(bytes), flags]);
+        }
+        texels
+    }
+}
+
+/// Finds each of the reel's triangles in the source, which has them in another order and may start them at another corner.
+fn source_corners(geometry: &Geometry, source: &Animation) -> Vec<Option<usize>> {
+    let mut corners = vec![None; geometry.vertex_count()];
+    if source.channels().is_empty() {
+        return corners;
+    }
+    let mut corner_starting = HashMap::new();
+    for (triangle, &[a, b, c]) in source.mesh().triangles.iter().enumerate() {
+        corner_starting.extend([[a, b, c], [b, c, a], [c, a, b]].into_iter().zip(3 * triangle..));
+    }
+    let sources: Vec<u32> = geometry.sources().collect();
+    for &[a, b, c] in geometry.triangles() {
+        for rotated in [[a, b, c], [b, c, a], [c, a, b]] {
+            let corner = corner_starting.get(&rotated.map(|vertex| sources[vertex as usize]));
+            corners[rotated[0] as usize] = corner.copied();
+        }
+    }
+    corners
+}
+
+fn unit([x, y, z, _]: [f32; 4]) -> Option<[f32; 3]> {
+    let length = distance([x, y, z], [0.0; 3]) as f32;
+    (length > 0.0).then(|| [x, y, z].map(|lane| lane / length))
 }
 
 /// x in bits 0 to 9, y in 10 to 19, and z in 20 to 29.
 fn pack_normal(normal: [f32; 3]) -> u32 {
     let [x, y, z] = normal.map(|value| (value * 511.5 + 512.0) as u32);
     x | y << 10 | z << 20
-}
-
-/// The frames that `instance` is a weighted sum of. The reel's clock counts, whatever rate the source was read at.
-fn pose_samples(reel: &Reel, instance: &Instance) -> Result<Vec<PoseSample>> {
-    let mut playheads = vec![(instance.playhead, 1.0)];
-    if let Some(blend) = instance.blend.filter(|blend| blend.share > 0.0) {
-        let share = blend.share.min(1.0);
-        playheads = vec![(instance.playhead, 1.0 - share), (blend.playhead, share)];
-    }
-    let mut samples = Vec::new();
-    for (playhead, share) in playheads {
-        let (seconds, clip) = (playhead.clip_seconds(reel)?, &reel.clips()[playhead.clip]);
-        let Moment { frame, mut fraction } = clip.moment(seconds);
-        let mut next = frame + 1;
-        if seconds > clip.duration() && !clip.is_held(frame) {
-            // An open loop blends from its last frame back to its first.
-            next = 0;
-            fraction = ((seconds - clip.duration()) / (playhead.period(reel)? - clip.duration())) as f32;
-        }
-        samples.push(((playhead.clip, frame), share * (1.0 - fraction)));
-        samples.push(((playhead.clip, next), share * fraction));
-    }
-    samples.retain(|&(_, share)| share > 0.0);
-    Ok(samples)
 }

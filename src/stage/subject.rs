@@ -9,7 +9,7 @@ use super::space::StageSpace;
 use crate::Limits;
 use crate::animation::{Animation, Clip};
 use crate::error::{Count, Error, Result};
-use crate::gpu::PackedReel;
+use crate::gpu::{Features, PackedReel};
 use crate::reel::Reel;
 
 /// A reel with all the slow work done that showing it takes, and perhaps its source.
@@ -109,6 +109,13 @@ impl Subject {
 
     pub(super) fn packed(&self) -> &PackedReel {
         &self.shared.packed
+    }
+
+    /// What a shader needs to show it in any shot.
+    pub(super) fn features(&self) -> Features {
+        let mut features = self.packed().features();
+        (features.fades, features.levels_of_detail) = (true, true);
+        features
     }
 
     pub(super) fn images(&self) -> &[Option<Mipmaps>] {

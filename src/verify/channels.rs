@@ -1,9 +1,9 @@
 //! What the CPU makes of a reel's channels, to set against the shader's.
 
+use super::pose_samples::pose_samples;
 use crate::animation::{Channel, ChannelKind};
 use crate::error::Result;
-use crate::gpu::{GpuReel, Instance, Playhead};
-use crate::reel::Reel;
+use crate::gpu::{GpuReel, Instance};
 
 /// For each vertex of the GPU's, its value in one channel where that applies.
 pub(super) type VertexValues = Vec<Option<[f32; 4]>>;
@@ -11,24 +11,13 @@ pub(super) type VertexValues = Vec<Option<[f32; 4]>>;
 /// The share of a channel's largest magnitude by which the GPU may differ from the CPU.
 const TOLERANCE: f32 = 2e-3;
 
-/// The times in its clip that a playhead mixes, with their shares. There are two while a loop returns to its start.
-fn times(reel: &Reel, playhead: Playhead) -> Result<[(f64, f32); 2]> {
-    let (seconds, clip) = (playhead.clip_seconds(reel)?, &reel.clips()[playhead.clip]);
-    let is_returning = seconds > clip.duration() && !clip.is_held(clip.frame_count() - 1);
-    let share =
-        if is_returning { (seconds - clip.duration()) / (playhead.period(reel)? - clip.duration()) } else { 0.0 };
-    Ok([(seconds, 1.0 - share as f32), (0.0, share as f32)])
-}
-
 pub(super) fn expected(uploaded: &GpuReel, instance: &Instance, channel: usize) -> Result<VertexValues> {
     let reel = uploaded.reel();
     let mut sums = vec![[0.0; 4]; reel.channels()[channel].value_count];
     let mut values = sums.clone();
-    for (playhead, clip_share) in instance.pose().playheads() {
-        for (seconds, share) in times(reel, playhead)?.into_iter().filter(|&(_, share)| share > 0.0) {
-            reel.read_channel(channel, playhead.clip, seconds, &mut values)?;
-            crate::vector::add_scaled(sums.as_flattened_mut(), clip_share * share, values.as_flattened());
-        }
+    for ((clip, frame), share) in pose_samples(reel, instance)? {
+        reel.read_channel(channel, clip, reel.clips()[clip].times[frame], &mut values)?;
+        crate::vector::add_scaled(sums.as_flattened_mut(), share, values.as_flattened());
     }
     Ok(uploaded.geometry().channel_values(channel).map(|value| value.map(|value| sums[value as usize])).collect())
 }

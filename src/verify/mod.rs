@@ -5,6 +5,7 @@ mod cases;
 mod channels;
 mod checks;
 mod decode;
+pub(crate) mod pose_samples;
 mod probe;
 
 pub use checks::{Check, verify};

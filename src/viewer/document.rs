@@ -8,7 +8,7 @@ use crate::animation::{Animation, Comparison, FrameError, compare};
 use crate::encode::{Progress, Settings, encode_into};
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
-use crate::reel::Reel;
+use crate::reel::{PartInfo, Reel};
 use crate::stage::Subject;
 use crate::{Limits, gpu};
 
@@ -34,7 +34,8 @@ pub(super) struct Document {
     /// The size of the files that the source was read from. A demo has none.
     pub source_bytes: Option<u64>,
     pub comparison: Option<Comparison>,
-    /// One for each part, if there is a source and more than one part.
+    pub parts: Vec<PartInfo>,
+    /// One for each part, if the reel records them, or if there is a source and more than one part.
     pub part_errors: Vec<PartError>,
     /// The parts as they are listed: the furthest off for its size first, and otherwise by name.
     pub part_order: Vec<usize>,
@@ -100,8 +101,9 @@ impl Document {
         }
         let (subject, gpu_bytes) = (Subject::with_limits(reel, &limits)?, gpu::gpu_bytes(reel)?);
         let warnings = subject.warnings().to_vec();
-        let mut part_order: Vec<_> = (0..reel.mesh().parts.len()).collect();
-        part_order.sort_by_key(|&part| &reel.mesh().parts[part]);
+        let parts = reel.parts();
+        let part_errors = part_errors::recorded(&parts);
+        let part_order = part_errors::listing_order(&reel.mesh().parts, &part_errors);
         Ok(Self {
             name,
             path,
@@ -109,7 +111,8 @@ impl Document {
             source: None,
             source_bytes: None,
             comparison: None,
-            part_errors: Vec::new(),
+            parts,
+            part_errors,
             part_order,
             gpu_bytes,
             borders,
@@ -125,8 +128,7 @@ impl Document {
         let comparison = compare(matched, &decoded)?;
         if self.reel().mesh().parts.len() > 1 {
             self.part_errors = part_errors::measure(&self.subject, matched)?;
-            let percent = |part: &usize| self.part_errors[*part].percent();
-            self.part_order.sort_by(|a, b| percent(b).total_cmp(&percent(a)));
+            self.part_order = part_errors::listing_order(&self.reel().mesh().parts, &self.part_errors);
         }
         if comparison.max_error > f64::from(1.01 * self.reel().max_error() + 1e-6 * self.reel().size()) {
             let [found, recorded] = [comparison.max_error, self.reel().max_error().into()].map(crate::readable::figure);

@@ -1,6 +1,6 @@
 //! The source beside the reel, the heat map, crowds, the floor and the camera.
 
-use meshreel::animation::{Animation, Hidden, Mesh};
+use meshreel::animation::{Animation, Channel, ChannelKind, Hidden, Mesh};
 use meshreel::gpu::Playhead;
 use meshreel::stage::{Offscreen, Shading, Shot, Subject};
 use meshreel::{ErrorKind, Settings, encode};
@@ -133,4 +133,29 @@ fn a_lone_point_draws_in_every_shading_and_impossible_shots_are_errors() {
     let alone = Subject::new(subject.reel()).unwrap();
     assert!(Offscreen::new(&alone).unwrap().pixels(&shot, SIZE).unwrap_err().to_string().contains("source"));
     assert!(alone.with_source(&leaning(squares(1), |_, point| point)).is_err());
+}
+
+#[test]
+fn the_source_shows_its_own_colours_and_normals() {
+    let plain = leaning(squares(1), |_, point| point);
+    let kinds = [ChannelKind::Color, ChannelKind::Normal];
+    let channels = kinds.map(|kind| Channel::per_vertex(kind.name(), kind, 3, plain.mesh())).to_vec();
+    let values = |channel: usize, _, _, values: &mut [[f32; 4]]| {
+        values.fill([[0.0, 1.0, 0.0, 0.0], [0.8, 0.0, 0.6, 0.0]][channel]);
+        Ok(())
+    };
+    // The reel has neither, so the two halves differ.
+    let source = plain.clone().with_channels(channels, values).unwrap();
+    let subject = subject_of(&plain).with_source(&source).unwrap();
+    let mut shot = head_on(&subject);
+    shot.side_by_side = true;
+    let mut halves = |shading| {
+        shot.shading = shading;
+        let pixels = draw(&subject, &shot);
+        [0.25, 0.75].map(|x| at(&pixels, x, 0.5))
+    };
+    let [of_source, of_reel] = halves(Shading::Lit);
+    assert!(of_source[1] > of_source[2] + 60 && of_reel[1] < of_reel[2], "{of_source:?} and {of_reel:?}");
+    let [of_source, of_reel] = halves(Shading::Normals);
+    assert!((of_source[0] - 229).abs() < 3 && (of_reel[0] - 128).abs() < 3, "{of_source:?} and {of_reel:?}");
 }

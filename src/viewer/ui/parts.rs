@@ -1,4 +1,4 @@
-//! The list of a mesh's parts, to frame one, to see it alone, and to read its error.
+//! The list of a mesh's parts, to frame one, to see it alone, and to read its kind and its error.
 
 use eframe::egui::{Checkbox, RichText, ScrollArea, Ui};
 
@@ -39,6 +39,8 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
         .on_disabled_hover_text("Select a part first");
 
     let Some(part) = selected else { return };
+    let kinds: Vec<_> = document.parts[part].kinds.iter().map(|kind| kind.name()).collect();
+    widgets::fact(ui, "Motion", kinds.join(", "));
     widgets::fact(ui, "Vertices", count(document.subject.part_vertices(part).len()));
     if let Some(error) = document.part_errors.get(part) {
         widgets::fact(ui, "Own size", figure(error.size.into()))
@@ -48,9 +50,14 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
     }
 }
 
-/// The part's error as a share of its own size. Without the source it is unknown.
+/// The part's kind, and its error as a share of its own size if that is known.
 fn remark(document: &Document, part: usize) -> RichText {
-    let Some(error) = document.part_errors.get(part) else { return RichText::default() };
-    let text = RichText::new(format!("{:.2}%", error.percent()));
+    let kind = match document.parts[part].kinds[..] {
+        [] => "empty",
+        [kind] => kind.name(),
+        _ => "mixed",
+    };
+    let Some(error) = document.part_errors.get(part) else { return RichText::new(kind) };
+    let text = RichText::new(format!("{kind} {:.2}%", error.percent()));
     if error.percent() > NOTABLE_PERCENT { text.color(theme::AMBER) } else { text }
 }
