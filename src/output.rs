@@ -21,12 +21,14 @@ fn inputs() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 
 /// From now on, this crate refuses to replace these files, under whatever name, for as long as the process runs.
 /// It is meant for a command-line tool, with [`Animation::input_files`](crate::Animation::input_files).
+#[doc(hidden)]
 pub fn protect(files: impl IntoIterator<Item = impl AsRef<Path>>) {
     let files: Vec<PathBuf> = files.into_iter().filter_map(|file| fs::canonicalize(file).ok()).collect();
     inputs().extend(files);
 }
 
-/// Fails if `path` is [protected](protect), or exists and is no plain file. Every write checks this; call it to fail early.
+/// Fails if `path` is protected, or exists and is no plain file. Every write checks this; call it to fail early.
+#[doc(hidden)]
 pub fn check(path: &Path) -> Result<()> {
     let name = path.display();
     match fs::canonicalize(path) {

@@ -11,7 +11,7 @@ fn a_cache_goes_through_every_command_within_its_bound() {
     let scratch = Scratch::with_wave(60, 24);
     let summary = scratch.succeeds("encode wave.pc2 --mesh wave.obj --max-error 0.002 --fps 24 -o wave.reel");
     assert!(
-        ["source", "bpvf", "max error", "KG error", "a VAT takes"].iter().all(|word| summary.contains(word)),
+        ["source", "bpvf", "max error", "KG error", "a lean VAT takes"].iter().all(|word| summary.contains(word)),
         "{summary}"
     );
 

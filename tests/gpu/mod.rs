@@ -14,4 +14,5 @@ mod memory;
 mod playback;
 mod positions;
 mod rig;
+mod rigid;
 mod specialised;

@@ -12,6 +12,8 @@ from sequence import NAMES, Frames, Measured, Sequence, read_pc2
 
 ROOT = Path(__file__).resolve().parents[2]
 
+SCENES = {"wall": "wall.usdc", "sparks": "sparks.abc", "set": "set.abc", "ocean": "ocean.abc", "tree": "tree.usdc"}
+
 Rows = Iterator[list[str]]
 """A table: its head, and then its body."""
 
@@ -37,6 +39,8 @@ class Bench:
     def source(self, name: str) -> list[object]:
         if sequence := self.sequences.get(name):
             return [sequence.cache, "--mesh", sequence.mesh]
+        if scene := SCENES.get(name):
+            return [self.corpus / "scenes" / scene]
         return [self.corpus / "alembic" / f"{name}.abc"]
 
     def encode(self, name: str, flags: str = "") -> dict[str, Any]:

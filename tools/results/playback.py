@@ -106,6 +106,7 @@ def shader_cost(bench: Bench) -> Rows:
     yield from rows
     yield ["Geometric mean", "", f"**{statistics.geometric_mean(ratios):.1f}**", "", "", "", ""]
     yield from (row(name, "--max-rank 4")[1] for name in ("dance", "samba"))
+    yield row("wall")[1]
 
 
 TABLES = (frame_times, shader_cost)

@@ -3,7 +3,8 @@
     pip install -r tools/requirements.txt
     python tools/results/tables.py BINARY CORPUS [TABLE...]
 
-CORPUS holds sequences/NAME.pc2 with NAME.obj, and alembic/Destruction.abc. It also needs cargo, xz and zstd,
+CORPUS holds sequences/NAME.pc2 with NAME.obj, alembic/Destruction.abc, and the files in scenes/ that bench.py names.
+It also needs cargo, xz and zstd,
 and npx for a peer that peers.json lacks.
 """
 
@@ -34,6 +35,8 @@ PAPER = (
     ("chicken", 10, 20, 4.7, 0.076),
     ("chicken", 5, 20, 2.8, 0.139),
 )
+# The vertices of the butterfly, which is all that moves in the scene `set`.
+MOVING_IN_SET = 2501
 # Each row changes the flags of a baseline, which is named first.
 TOOLS = (
     ("Wavelet basis, against the best", "", "--basis wavelet"),
@@ -56,6 +59,30 @@ def defaults(bench: Bench) -> Rows:
         shape = [str(info["clusters"]), f"{info['mean_rank']:.0f}", str(info["segments"])]
         gpu = f"{bench.gpu_bpvf(name):.1f}"
         yield [name, f"{info['vertices']:,} × {info['frames']}", f"**{found.bpvf:.2f}**", *errors, *shape, gpu]
+
+
+def scenes(bench: Bench) -> Rows:
+    yield ["", "vertices × frames", "source, kB", "reel, kB", "GPU, kB", "rival", "its GPU, kB", "reel ÷ rival"]
+    for name, rival in (
+        ("wall", "rigid VAT"),
+        ("sparks", "rigid VAT"),
+        ("set", "lean VAT of what moves"),
+        ("ocean", "lean VAT with colours"),
+        ("tree", "lean VAT"),
+    ):
+        info = bench.encode(name)
+        positions = info["vertices"] * info["frames"]
+        theirs = {
+            "wall": 16 * len(info["parts"]) * info["frames"] + 32 * info["triangles"],
+            "sparks": 16 * len(info["parts"]) * info["frames"] + 48 * info["triangles"],
+            "set": 8 * MOVING_IN_SET * info["frames"],
+            "ocean": 12 * positions,
+            "tree": 8 * positions,
+        }[name]
+        sizes = (Path(str(bench.source(name)[0])).stat().st_size, info["file_bytes"], info["gpu_bytes"])
+        source, file, gpu, rival_gpu = (f"{size / 1000:,.0f}" for size in (*sizes, theirs))
+        shape = f"{info['vertices']:,} × {info['frames']}"
+        yield [name, shape, source, f"**{file}**", gpu, rival, rival_gpu, f"{info['gpu_bytes'] / theirs:.2f}"]
 
 
 def headline(bench: Bench) -> Rows:
@@ -141,7 +168,7 @@ def methods(bench: Bench) -> Rows:
 
 TABLES: dict[str, Callable[[Bench], Rows]] = {
     table.__name__: table
-    for table in (headline, defaults, rivals, paper, tools, methods, times, *papers.TABLES, *playback.TABLES)
+    for table in (headline, defaults, scenes, rivals, paper, tools, methods, times, *papers.TABLES, *playback.TABLES)
 }
 
 

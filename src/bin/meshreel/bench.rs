@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use meshreel::bench::{self, Options, Row};
 use meshreel::demo::Demo;
 use meshreel::gpu::Headless;
+use meshreel::gpu::bench::{self, Options, Row};
 use meshreel::{Animation, Error, ErrorKind, Reel, Result, Settings, Tolerance};
 use serde_json::{Value, json};
 
