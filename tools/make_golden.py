@@ -59,6 +59,7 @@ REELS: dict[str, tuple[Motion | str, str]] = {
     "video-jpeg": (wave, "--method geometry-video --codec jpeg"),
     "textured-parts": ("stage.glb", "--frames 0-3"),
     "hidden-parts": ("ntsc.abc", ""),
+    "channels": ("", "--attribute wetness --attribute id --segment-frames 7"),
     "holds": ("steps.glb", ""),
     "root-motion": ("stage.glb", "--parts tube --relative-to cube"),
     "kinds": ("", "--segment-frames 7"),
@@ -113,6 +114,25 @@ def write_cache(motion: Motion, folder: Path, is_soup: bool) -> list[str]:
     return [str(folder / "grid.pc2"), "--mesh", str(folder / "grid.obj")]
 
 
+def write_frames(folder: Path) -> list[str]:
+    """Writes a moving grid with every kind of channel that PLY has, and returns the arguments that read it."""
+    corners = [row * SIDE + column for row in range(SIDE - 1) for column in range(SIDE - 1)]
+    faces = [f"4 {a} {a + SIDE} {a + SIDE + 1} {a + 1}" for a in corners]
+    names = "x y z red green blue alpha s t nx ny nz wetness id".split()
+    header = ["ply", "format ascii 1.0", f"element vertex {SIDE * SIDE}", *(f"property float {name}" for name in names)]
+    header += [f"element face {len(faces)}", "property list uchar int vertex_indices", "end_header"]
+    for frame in range(FRAMES):
+        lines = []
+        for vertex in range(SIDE * SIDE):
+            u, v = vertex % SIDE / (SIDE - 1), vertex // SIDE / (SIDE - 1)
+            x, y, z = wave(u, v, frame)
+            colour = (0.5 + 2 * y, u, 0.2, 1 - u * frame / FRAMES)
+            row = (x, y, z, *colour, u + 0.1 * frame, v, x, y + 0.3, z, noise(u, v, frame)[0], vertex // 7)
+            lines.append(" ".join(f"{value:.6f}" for value in row))
+        (folder / f"{frame}.ply").write_text("\n".join([*header, *lines, *faces, ""]))
+    return [str(folder)]
+
+
 def main(binary: str) -> None:
     def run(*arguments: object) -> bytes:
         return subprocess.run([binary, *map(str, arguments)], check=True, stdout=subprocess.PIPE).stdout
@@ -125,6 +145,8 @@ def main(binary: str) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             if name == "kinds":
                 given = write_kinds(Path(scratch))
+            elif name == "channels":
+                given = write_frames(Path(scratch))
             elif isinstance(source, str):
                 given = [str(TESTS / "fixtures" / source)]
             else:

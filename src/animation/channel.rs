@@ -1,6 +1,7 @@
 //! Channels: values other than positions that the corners of triangles carry, and that may change over time.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::mesh::Mesh;
 use crate::error::{Count, Error, Result};
@@ -90,6 +91,11 @@ impl Channel {
         channels.get(index).ok_or_else(|| {
             Error::argument(format!("there is no channel {index}: there are {}, counted from 0", channels.len()))
         })
+    }
+
+    /// The lanes in groups of at most three, each of which is compressed as if it were a position.
+    pub(crate) fn lane_groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        [0..self.width.min(3), 3..self.width].into_iter().filter(|lanes| !lanes.is_empty())
     }
 
     /// The channel of a mesh whose triangles were reordered and rotated. `first_corners` has, for each new triangle,

@@ -86,6 +86,7 @@ pub(super) fn write(job: &Job<'_>, method: Method, writer: impl Write, progress:
         file.add(Kind::ROOT_MOTION, &root_motion::encode(motion))?;
     }
     pieces.into_iter().chain(shifts).try_for_each(|(kind, section)| file.add(kind, section))?;
+    job.channel_sections.iter().try_for_each(|(kind, payload)| file.add(*kind, payload))?;
     let mut index = blank_index(job, method);
     // The entries of the clusters and the index, and room for the errors of the levels of detail.
     let overhead = file.len() + index::encode(index.clone(), 0)?.len() as u64 + 24 + 96;

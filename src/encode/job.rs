@@ -8,7 +8,7 @@ use super::kinds::{ErrorBounds, Pieces};
 use super::progress::Progress;
 use super::settings::{Goal, Settings};
 use super::survey::{Survey, Timeline};
-use crate::animation::Animation;
+use crate::animation::{Animation, Mesh};
 use crate::error::{Count, Error, Result};
 use crate::limits::{Limits, within};
 use crate::reel::SegmentInfo;
@@ -16,6 +16,7 @@ use crate::reel::coding::graph::Graph;
 use crate::reel::coding::mesh::{self, MeshSections};
 use crate::reel::coding::subset::Subset;
 use crate::reel::coding::{Layout, SegmentSections};
+use crate::reel::container::Kind;
 
 /// The goal as it applies to one chunk. Rounding and merged frames have been allowed for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -112,6 +113,8 @@ pub(crate) struct Job<'a> {
     pub max_rank: Option<usize>,
     pub(super) tailoring: Option<Tailoring>,
     pub(super) mesh: MeshSections,
+    /// The channels, which are coded ahead of the positions.
+    pub(super) channel_sections: Vec<(Kind, Vec<u8>)>,
     pub(super) traversal: Vec<u32>,
     pub(super) originals: Vec<u32>,
 }
@@ -120,15 +123,33 @@ impl<'a> Job<'a> {
     /// Seeking and decomposing get slow beyond these, whatever the memory.
     const MAX_ROWS: usize = 512;
     const MAX_POSITIONS: usize = 1 << 24;
+    /// What the program takes with no animation.
+    pub const PROGRAM_MEMORY: u64 = 24 << 20;
 
     pub fn new(animation: &'a Animation, settings: &'a Settings, progress: &Progress) -> Result<Self> {
+        Self::with_mesh(animation, settings, mesh::encode, progress)
+    }
+
+    /// The job of a channel's nested reel. Its mesh is not stored, and its vertices are already in a good order.
+    /// It is never tailored, so all its clusters deform.
+    pub fn nested(animation: &'a Animation, settings: &'a Settings, progress: &Progress) -> Result<Self> {
+        let in_order = |mesh: &Mesh| (MeshSections::default(), (0..mesh.vertex_count as u32).collect());
+        Self::with_mesh(animation, settings, in_order, progress)
+    }
+
+    fn with_mesh(
+        animation: &'a Animation,
+        settings: &'a Settings,
+        code_mesh: fn(&Mesh) -> (MeshSections, Vec<u32>),
+        progress: &Progress,
+    ) -> Result<Self> {
         settings.validate()?;
         let (source, limits) = (animation.mesh(), Limits::default());
         within(source.vertex_count as u64, limits.vertices, "vertices")?;
         within(source.triangles.len() as u64, limits.triangles, "triangles")?;
         within(animation.frame_count() as u64, limits.frames, "frames")?;
         let timeline = Timeline::new(animation);
-        let (survey, (mut mesh, traversal)) = rayon::join(|| Survey::of(&timeline, progress), || mesh::encode(source));
+        let (survey, (mut mesh, traversal)) = rayon::join(|| Survey::of(&timeline, progress), || code_mesh(source));
         let survey = survey?;
         if settings.reorder {
             mesh.order = None;
@@ -152,6 +173,7 @@ impl<'a> Job<'a> {
             tailoring: None,
             graph,
             mesh,
+            channel_sections: Vec::new(),
             traversal,
             originals,
         })
@@ -179,8 +201,11 @@ impl<'a> Job<'a> {
     pub fn fixed_memory(&self) -> u64 {
         let mesh = self.animation.mesh();
         let images: usize = mesh.images.iter().map(|image| image.bytes.len()).sum();
-        ((24 << 20) + 600 * mesh.vertex_count + 100 * mesh.triangles.len() + 3 * images + 160 * self.timeline.len())
-            as u64
+        let coded: usize = self.channel_sections.iter().map(|(_, payload)| payload.len()).sum();
+        let channels = coded + 12 * mesh.triangles.len() * self.animation.channels().len();
+        Self::PROGRAM_MEMORY
+            + (channels + 600 * mesh.vertex_count + 100 * mesh.triangles.len() + 3 * images + 160 * self.timeline.len())
+                as u64
     }
 
     /// The most rows in a chunk, for a method whose work takes `memory_factor` times the memory of the rows.

@@ -7,6 +7,8 @@
 mod assemble;
 mod auto;
 mod budget;
+mod channel_settings;
+mod channels;
 mod check;
 mod chunk;
 mod cpca;
@@ -29,6 +31,8 @@ mod tailor;
 
 use std::io::Write;
 
+pub use channel_settings::{AuthoredNormals, ChannelSettings};
+pub use channels::compare_channels;
 pub use progress::Progress;
 pub use settings::{BasisCoding, Goal, ImageCodec, Norm, RigidOptions, Settings, StepRule, Tolerance, Tools};
 
@@ -63,13 +67,14 @@ pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
 /// After an error, what has been written is no reel. [`write_whole`](crate::output::write_whole) keeps
 /// that from reaching a file's name.
 pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
-    let job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
+    let mut job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
+    let progress = channels::add_to(&mut job, &progress.part(0.05, 1.0))?;
     match settings.method {
         Some(method) => {
-            let job = job.tailored(method, &progress.part(0.05, 0.05))?;
-            assemble::write(&job, method, writer, &progress.part(0.05, 1.0)).map(drop)
+            let job = job.tailored(method, &progress.part(0.0, 0.0))?;
+            assemble::write(&job, method, writer, &progress).map(drop)
         }
-        None => auto::write(&job, writer, &progress.part(0.05, 1.0)),
+        None => auto::write(&job, writer, &progress),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Watching and cancelling an encode from another thread.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -18,6 +18,7 @@ struct State {
     /// The bits of an `f32`. Those of positive numbers sort as the numbers do.
     fraction: AtomicU32,
     cancelled: AtomicBool,
+    warnings: Mutex<Vec<String>>,
 }
 
 impl Default for Progress {
@@ -35,6 +36,15 @@ impl Progress {
     /// Makes the encode stop soon, with an error of the kind [`ErrorKind::Cancelled`].
     pub fn cancel(&self) {
         self.state.cancelled.store(true, Relaxed);
+    }
+
+    /// What the encoder has had to drop or loosen so far. Show these to the user.
+    pub fn warnings(&self) -> Vec<String> {
+        self.state.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn warn(&self, warning: String) {
+        self.state.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
     }
 
     fn at(&self, fraction: f32) -> f32 {

@@ -1,5 +1,6 @@
 //! What the caller wants of an encoder.
 
+use super::channel_settings::ChannelSettings;
 use crate::error::{Error, Result};
 use crate::reel::Method;
 use crate::reel::coding::smoothing::MotionSmoothing;
@@ -176,6 +177,8 @@ pub struct Settings {
     pub memory: u64,
     /// Whether to give up the source's vertex order for a smaller file. Default: no.
     pub reorder: bool,
+    /// The bounds of colours, UVs, normals and attributes. They hold under every method.
+    pub channels: ChannelSettings,
     /// The coding tools of the PCA methods.
     pub tools: Tools,
     /// The options of the rigid method.
@@ -203,6 +206,7 @@ impl Settings {
             effort: 5,
             memory: 4 << 30,
             reorder: false,
+            channels: ChannelSettings::default(),
             tools: Tools::default(),
             rigid: RigidOptions::default(),
             codec: ImageCodec::default(),
@@ -268,6 +272,8 @@ impl Settings {
             format!("an error or a rate must be above 0 and finite, and {amount} is not")
         } else if !self.part_errors.is_empty() && !matches!(self.goal, Goal::MaxError(_)) {
             "a part can have a max error of its own only if the goal is a max error".to_owned()
+        } else if !self.channels.is_valid() {
+            "the error of a channel must be above 0 and finite".to_owned()
         } else if !(1..=9).contains(&self.effort) {
             format!("effort runs from 1 to 9, and {} is outside that", self.effort)
         } else if self.clusters == Some(0) || self.segment_frames == Some(0) {

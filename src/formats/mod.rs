@@ -70,7 +70,7 @@ use std::path::{Path, PathBuf};
 
 pub use options::{ReadOptions, Removal, UpAxis, WriteOptions};
 
-use crate::animation::{Animation, Clip, Mesh};
+use crate::animation::{Animation, Channel, ChannelKind, Clip, Mesh};
 use crate::error::{Error, Result};
 use context::Context;
 use input::Input;
@@ -147,7 +147,7 @@ pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptio
         "glb" => return gltf::write(animation, path, options),
         #[cfg(not(feature = "scenes"))]
         "glb" => return Err(input::needs_scenes().in_file(path)),
-        "obj" => (obj::write_frames(animation, index, path)?, false),
+        "obj" => (obj::write_frames(animation, index, options.normals, path)?, false),
         _ => {
             return Err(Error::argument(format!(
                 "cannot tell what to write to {}. Use NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj.",
@@ -155,6 +155,7 @@ pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptio
             )));
         }
     };
+    warnings.extend(lost_channels(animation, file::extension(path) == "obj"));
     if options.clip.is_none() && animation.clips().len() > 1 {
         let (name, count) = (&clip.name, animation.clips().len());
         warnings.push(format!("only {name:?}, the first of {count} clips, was written. Choose another with --clip."));
@@ -172,13 +173,42 @@ pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptio
     Ok(warnings)
 }
 
-/// Writes one pose as an OBJ file, whole or not at all. `positions` has an entry for each vertex.
-pub fn write_pose(mesh: &Mesh, positions: &[[f32; 3]], path: impl AsRef<Path>) -> Result<()> {
+/// Warnings about the channels that OBJ, or else a point cache, cannot hold.
+fn lost_channels(animation: &Animation, is_obj: bool) -> Vec<String> {
+    let lost = |channel: &Channel| {
+        let what = format!("the {} channel {:?}", channel.kind.name(), channel.name);
+        match channel.kind {
+            ChannelKind::Color if is_obj && channel.width == 4 => Some(format!("the alpha of {what}")),
+            ChannelKind::Color | ChannelKind::Uv | ChannelKind::Normal if is_obj => None,
+            _ => Some(what),
+        }
+    };
+    let lost = animation.channels().iter().filter_map(lost);
+    lost.map(|what| format!("{what} is left out, since this format cannot hold it. A .glb can.")).collect()
+}
+
+/// Writes one frame as an OBJ file, whole or not at all, and returns warnings about what OBJ cannot hold.
+///
+/// The parts that are hidden in that frame get no faces. `clip` counts here, and not the one in `options`.
+pub fn write_frame(
+    animation: &Animation,
+    clip: usize,
+    frame: usize,
+    path: impl AsRef<Path>,
+    options: &WriteOptions,
+) -> Result<Vec<String>> {
     let path = path.as_ref();
     if file::extension(path) != "obj" {
         return Err(Error::argument(format!("cannot write a pose to {}. Use NAME.obj.", path.display())));
     }
-    mesh.validate()?;
+    Clip::at(animation.clips(), clip)?.check_frame(frame)?;
+    obj::write_frame(animation, clip, frame, options.normals, path)?;
+    Ok(lost_channels(animation, true))
+}
+
+/// Writes one pose as an OBJ file, whole or not at all. `positions` has an entry for each vertex.
+pub fn write_pose(mesh: &Mesh, positions: &[[f32; 3]], path: impl AsRef<Path>) -> Result<()> {
     mesh.check_buffer(positions)?;
-    obj::write_pose(mesh, positions, path)
+    let pose = Animation::from_frames(mesh.clone(), timeline::DEFAULT_FPS, vec![positions.to_vec()])?;
+    write_frame(&pose, 0, 0, path, &WriteOptions::default()).map(drop)
 }

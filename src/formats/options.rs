@@ -139,4 +139,6 @@ pub struct WriteOptions {
     pub max_error: f32,
     /// For `.glb`: a max error for each part, where that is tighter. Default: none.
     pub part_errors: Vec<f32>,
+    /// For OBJ: write normals even where plain smooth shading would give the same. Default: no.
+    pub normals: bool,
 }

@@ -39,13 +39,14 @@ pub(super) struct Shared {
     pub channels: Vec<Channel>,
     /// One for each channel.
     pub channel_data: Vec<ChannelData>,
+    /// One for each channel.
+    pub channel_errors: Vec<f32>,
     pub root_motion: Option<Arc<RootMotion>>,
     /// The segments that were asked for last, the latest at the end.
     pub recent: Mutex<Vec<(usize, Arc<Segment>)>>,
 }
 
 /// The values of a channel.
-#[allow(dead_code)]
 pub(crate) enum ChannelData {
     /// They never change.
     Still(Vec<[f32; 4]>),

@@ -8,8 +8,10 @@ use std::sync::{Arc, Mutex};
 use super::asset::{Reel, Shared};
 use super::coding;
 use super::coding::mesh::{self, MeshSections};
+use super::composition::Composition;
 use super::container::{Container, Kind};
 use super::structure::StructureSections;
+use crate::animation::Mesh;
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -61,34 +63,11 @@ impl Reel {
         })?;
         let composition = structure.numbered(&mesh, &traversal, limits)?;
         let part_measures = parts.map_or(Ok(Vec::new()), |bytes| coding::parts::decode(&bytes, mesh.parts.len()))?;
-        let piece_ranks: Vec<u32> = composition.piece_ranks().collect();
-        let index = coding::index::decode(&index, &mesh, &composition.partition, &piece_ranks, limits)?;
-        container.check_at_most(Kind::KEYS, if composition.has_keys() { index.segments.len() } else { 0 })?;
-        let root_motion = root_motion.map(|bytes| coding::root_motion::decode(&bytes, &index.clips)).transpose()?;
-        container.check_at_most(Kind::BASIS, index.segments.len())?;
-        container.check_at_most(Kind::WEIGHTS, index.segments.len())?;
-        container.check_at_most(Kind::RESIDUAL, index.segments.iter().filter(|info| info.has_residual).count())?;
-        let union = |a: [i32; 6], b: [i32; 6]| {
-            std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) })
-        };
-        let clip_boxes = index
-            .clip_frames
-            .iter()
-            .map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default())
-            .collect();
-        Ok(Self(Arc::new(Shared {
-            container,
-            limits: *limits,
-            mesh,
-            composition,
-            part_measures,
-            index,
-            clip_boxes,
-            channels: Vec::new(),
-            channel_data: Vec::new(),
-            root_motion: root_motion.map(Arc::new),
-            recent: Mutex::default(),
-        })))
+        let mut shared = Shared::open(container, &index, limits, mesh, composition)?;
+        let root_motion = root_motion.map(|bytes| coding::root_motion::decode(&bytes, &shared.index.clips));
+        (shared.root_motion, shared.part_measures) = (root_motion.transpose()?.map(Arc::new), part_measures);
+        shared.open_channels()?;
+        Ok(Self(Arc::new(shared)))
     }
 
     /// Checks the checksum of every byte, without decoding. Otherwise a segment is checked when it is loaded.
@@ -124,5 +103,45 @@ impl Reel {
     /// Whether the source's vertex order was given up for a smaller file.
     pub fn is_reordered(&self) -> bool {
         self.0.container.count(Kind::ORDER) == 0
+    }
+}
+
+impl Shared {
+    /// Reads the index of a reel, or of a nested one, whose mesh and clusters are known.
+    pub(super) fn open(
+        container: Container,
+        index: &[u8],
+        limits: &Limits,
+        mesh: Mesh,
+        composition: Composition,
+    ) -> Result<Self> {
+        let piece_ranks: Vec<u32> = composition.piece_ranks().collect();
+        let index = coding::index::decode(index, &mesh, &composition.partition, &piece_ranks, limits)?;
+        container.check_at_most(Kind::KEYS, if composition.has_keys() { index.segments.len() } else { 0 })?;
+        container.check_at_most(Kind::BASIS, index.segments.len())?;
+        container.check_at_most(Kind::WEIGHTS, index.segments.len())?;
+        container.check_at_most(Kind::RESIDUAL, index.segments.iter().filter(|info| info.has_residual).count())?;
+        let union = |a: [i32; 6], b: [i32; 6]| {
+            std::array::from_fn(|side| if side < 3 { a[side].min(b[side]) } else { a[side].max(b[side]) })
+        };
+        let clip_boxes = index
+            .clip_frames
+            .iter()
+            .map(|track| track.boxes.iter().copied().reduce(union).unwrap_or_default())
+            .collect();
+        Ok(Self {
+            container,
+            limits: *limits,
+            mesh,
+            composition,
+            part_measures: Vec::new(),
+            index,
+            clip_boxes,
+            channels: Vec::new(),
+            channel_data: Vec::new(),
+            channel_errors: Vec::new(),
+            root_motion: None,
+            recent: Mutex::default(),
+        })
     }
 }

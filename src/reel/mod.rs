@@ -4,7 +4,7 @@
 //! the mesh and a small index. Each segment is decoded on its own, when it is first needed.
 
 mod asset;
-mod channels;
+pub(crate) mod channels;
 pub(crate) mod coding;
 pub(crate) mod composition;
 pub(crate) mod container;
@@ -25,6 +25,7 @@ pub(crate) mod structure;
 #[allow(unused_imports, reason = "only playback asks")]
 pub(crate) use asset::ChannelData;
 pub use asset::Reel;
+pub use channels::ChannelInfo;
 #[cfg(feature = "video")]
 pub use geometry_image::GeometryImage;
 pub use index::SegmentInfo;

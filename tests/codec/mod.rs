@@ -1,6 +1,7 @@
 //! The encoder, the file and the CPU decoder, through the public API.
 
 mod bound;
+mod channels;
 mod clips;
 mod corpus;
 mod goals;

@@ -53,6 +53,12 @@ fn fingerprint(reel: &Reel) -> u32 {
         add(&(&clip.name, &clip.times, &clip.holds, reel.is_closed(index), reel.bounds(index).unwrap().max));
         clip.hidden.iter().for_each(|hidden| add(&(hidden.part, &hidden.frames)));
     }
+    for (index, channel) in reel.channels().iter().enumerate() {
+        let max_error = reel.channel_info(index).unwrap().max_error;
+        add(&(&channel.name, channel.kind, channel.width, &channel.corners, max_error));
+        let decoded = reel.animation().unwrap();
+        (0..reel.clips()[0].frame_count()).for_each(|frame| add(&decoded.channel_frame(index, 0, frame).unwrap()));
+    }
     crc32fast::hash(text.as_bytes())
 }
 

@@ -48,6 +48,10 @@ pub fn reel(bytes: &[u8], limits: &Limits) -> Result<()> {
             reel.read_pose(index, time, &mut positions)?;
         }
     }
+    for (index, channel) in reel.channels().iter().enumerate() {
+        let mut values = vec![[0.0; 4]; channel.value_count];
+        reel.read_channel(index, 0, 0.4 * reel.clips()[0].duration(), &mut values)?;
+    }
     meshreel::gpu::PackedReel::new(&reel).map(drop)
 }
 

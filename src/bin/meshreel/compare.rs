@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use meshreel::Result;
-use meshreel::animation::{Comparison, FrameError, compare};
+use meshreel::animation::{ChannelKind, Comparison, FrameError, compare};
 use serde_json::{Value, json};
 
+use crate::channel_figures::{measured_json, measured_rows};
 use crate::input::{SourceArgs, sampling_row};
 use crate::parts::Parts;
 use crate::report::{self, distance, figure};
@@ -43,6 +44,7 @@ pub fn run(args: Args) -> Result<()> {
     };
     let (reel, mut source) = (report::open_reel(path)?, args.source.read(sources)?);
     let sampling_error = source.sampling_error();
+    let original = source.clone();
     if reel.is_reordered() {
         source = meshreel::encode::reordered(&source)?;
     }
@@ -52,10 +54,18 @@ pub fn run(args: Args) -> Result<()> {
     }
     let found = compare(&source, &decoded)?;
     let parts = Parts::measured(&reel, &found.parts);
-    if args.json {
-        return report::json(&as_json(&found, &parts, sampling_error, reel.bpvf()));
+    let errors = meshreel::encode::compare_channels(&original, &reel)?;
+    let mut channels: Vec<_> = original.channels().iter().zip(errors).collect();
+    if reel.relative_to().is_some() && args.source.options().relative_to.is_none() {
+        // The reel's normals have turned with its root, and the source's have not.
+        channels.retain(|(channel, _)| channel.kind != ChannelKind::Normal);
     }
-    print(&found, &parts, sampling_error, reel.bpvf(), args.per_frame)
+    if args.json {
+        let mut json = as_json(&found, &parts, sampling_error, reel.bpvf());
+        json["channels"] = measured_json(&channels);
+        return report::json(&json);
+    }
+    print(&found, &parts, sampling_error, reel.bpvf(), measured_rows(&channels), args.per_frame)
 }
 
 fn as_json(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, bpvf: f64) -> Value {
@@ -82,7 +92,14 @@ fn as_json(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, b
     })
 }
 
-fn print(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, bpvf: f64, per_frame: bool) -> Result<()> {
+fn print(
+    found: &Comparison,
+    parts: &Parts<'_>,
+    sampling_error: Option<f64>,
+    bpvf: f64,
+    channels: Vec<(&'static str, String)>,
+    per_frame: bool,
+) -> Result<()> {
     const WORST: usize = 5;
     let mut rows = vec![
         ("size", figure(found.size.into())),
@@ -94,6 +111,7 @@ fn print(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, bpv
         ("rate", format!("{} bpvf", figure(bpvf))),
     ];
     rows.extend(sampling_row(sampling_error, found.size));
+    rows.extend(channels);
     report::table(&rows)?;
     parts.print()?;
     let mut frames = found.frames.clone();

@@ -1,16 +1,16 @@
 //! `meshreel decode`.
 
-use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use meshreel::animation::{Clip, Mesh, Surface};
+use meshreel::animation::{ChannelKind, Clip};
 use meshreel::formats::{self, WriteOptions};
 use meshreel::reel::{MotionKind, PartInfo};
-use meshreel::{Error, ErrorKind, Reel, Result};
+use meshreel::{Animation, Error, ErrorKind, Reel, Result};
 
+use crate::shaded::with_shading;
 use crate::{report, root_motion};
 
 const EXAMPLES: &str = "\
@@ -40,9 +40,13 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", requires = "output", value_parser = seconds)]
     time: Option<f64>,
 
-    /// Take the positions from the shader that draws, not from the CPU. WGPU_BACKEND picks the back end
+    /// Take the positions, and for OBJ the normals, colours and UVs, from the shader that draws, not from the CPU. WGPU_BACKEND picks the back end
     #[arg(long)]
     gpu: bool,
+
+    /// Always write normals to OBJ, not only where plain smooth shading would be wrong
+    #[arg(long)]
+    normals: bool,
 
     /// Write the cluster of each vertex, as CSV
     #[arg(long, value_name = "OUT.csv")]
@@ -93,11 +97,12 @@ pub fn run(args: Args) -> Result<()> {
         )
         .in_file(folder));
     }
-    match (&args.output, args.time) {
+    let warnings = match (&args.output, args.time) {
         (Some(output), Some(time)) => write_pose(&reel, clip.unwrap_or(0), time, &args, output)?,
         (Some(output), None) => write_frames(&reel, clip, &args, output)?,
-        (None, _) => {}
-    }
+        (None, _) => Vec::new(),
+    };
+    warnings.iter().for_each(report::warn);
     if let Some(path) = &args.root_motion {
         root_motion::write_csv(&reel, clip, path)?;
     }
@@ -109,7 +114,8 @@ pub fn run(args: Args) -> Result<()> {
     })
 }
 
-fn write_pose(reel: &Reel, clip: usize, time: f64, args: &Args, output: &Path) -> Result<()> {
+/// Writes the pose at `time`, as the one frame of the clip that it falls in.
+fn write_pose(reel: &Reel, clip: usize, time: f64, args: &Args, output: &Path) -> Result<Vec<String>> {
     let duration = reel.clips()[clip].duration();
     if time > 1.001 * duration + 1e-3 {
         report::warn(format_args!("the clip ends at {} s, so this is its last pose", report::figure(duration)));
@@ -122,26 +128,22 @@ fn write_pose(reel: &Reel, clip: usize, time: f64, args: &Args, output: &Path) -
     if args.apply_root_motion {
         root_motion::apply(reel, clip, time, &mut positions)?;
     }
-    formats::write_pose(&shown_mesh(reel, clip, time), &positions, output)
-}
-
-/// The mesh without the faces of the parts that are hidden at `time`. Its vertices all stay.
-fn shown_mesh(reel: &Reel, clip: usize, time: f64) -> Mesh {
-    let (whole, clip) = (reel.mesh(), &reel.clips()[clip]);
-    let frame = clip.moment(time).frame as u32;
-    let hidden: HashSet<u32> =
-        clip.hidden.iter().filter(|run| run.frames.contains(&frame)).map(|run| run.part).collect();
-    let mut mesh = whole.clone();
-    (mesh.triangles, mesh.uvs, mesh.colors, mesh.surfaces) = Default::default();
-    for surface in whole.surfaces.iter().filter(|surface| !hidden.contains(&surface.part)) {
-        let start = mesh.triangles.len() as u32;
-        let triangles = surface.triangles.start as usize..surface.triangles.end as usize;
-        mesh.triangles.extend(&whole.triangles[triangles.clone()]);
-        mesh.uvs.extend(whole.uvs.get(triangles.clone()).unwrap_or_default());
-        mesh.colors.extend(whole.colors.get(triangles).unwrap_or_default());
-        mesh.surfaces.push(Surface { triangles: start..mesh.triangles.len() as u32, ..*surface });
+    let pose = reel.animation()?.with_frames(move |_, _, out: &mut [[f32; 3]]| {
+        out.copy_from_slice(&positions);
+        Ok(())
+    });
+    let own = reel.clone();
+    let values = move |channel, clip, _, values: &mut [[f32; 4]]| own.read_channel(channel, clip, time, values);
+    let mut pose = pose.with_channels(reel.channels().to_vec(), values)?;
+    if args.gpu {
+        pose = with_shading(pose, reel, Some(time), args.normals)?;
     }
-    mesh
+    if args.apply_root_motion {
+        pose = with_turned_normals(pose, reel.root_motion(clip, time)?)?;
+    }
+    let mut options = WriteOptions::default();
+    options.normals = args.normals;
+    formats::write_frame(&pose, clip, reel.clips()[clip].moment(time).frame, output, &options)
 }
 
 /// What an export may add to a part's error: as much again, but too little to make a rigid piece wobble.
@@ -150,8 +152,25 @@ fn export_error(part: &PartInfo) -> Option<f32> {
     part.max_error.map(|error| share * error)
 }
 
-fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) -> Result<()> {
+/// Turns the normals of a pose by a rigid transform, which is given by its columns.
+fn with_turned_normals(pose: Animation, transform: [[f32; 4]; 4]) -> Result<Animation> {
+    let source = pose.clone();
+    pose.with_channels(source.channels().to_vec(), move |channel: usize, clip, frame, values: &mut [[f32; 4]]| {
+        source.read_channel(channel, clip, frame, values)?;
+        if source.channels()[channel].kind == ChannelKind::Normal {
+            for normal in values {
+                *normal = std::array::from_fn(|row| (0..3).map(|axis| transform[axis][row] * normal[axis]).sum());
+            }
+        }
+        Ok(())
+    })
+}
+
+fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) -> Result<Vec<String>> {
     let mut decoded = if args.gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
+    if args.gpu && output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj")) {
+        decoded = with_shading(decoded, reel, None, args.normals)?;
+    }
     if args.apply_root_motion {
         decoded = decoded.with_root_motion_applied()?;
     }
@@ -162,11 +181,8 @@ fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) ->
         decoded.read_frame(clip, frame, positions)
     });
     let mut options = WriteOptions::default();
-    (options.clip, options.max_error) = (clip, reel.max_error());
+    (options.clip, options.max_error, options.normals) = (clip, reel.max_error(), args.normals);
     options.part_errors = reel.parts().iter().map(|part| export_error(part).unwrap_or(reel.max_error())).collect();
     let fraction = || done.load(Relaxed) as f32 / frames as f32;
-    report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))?
-        .iter()
-        .for_each(report::warn);
-    Ok(())
+    report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))
 }

@@ -8,6 +8,7 @@ use meshreel::encode::{Progress, encode_into};
 use meshreel::output::Staged;
 use meshreel::{Goal, Method, Reel, Result, Settings, Tolerance, formats};
 
+use crate::channel_args::ChannelArgs;
 use crate::info::Figures;
 use crate::input::{SourceArgs, sampling_row};
 use crate::method_args::{MethodArgs, ToolArgs};
@@ -86,6 +87,9 @@ pub struct Args {
     goal: GoalArgs,
 
     #[command(flatten)]
+    channels: ChannelArgs,
+
+    #[command(flatten)]
     source: SourceArgs,
 
     #[command(flatten)]
@@ -144,6 +148,7 @@ impl Args {
         (settings.method, settings.clusters, settings.segment_frames) = (self.method.0, clusters, self.segment_frames);
         (settings.effort, settings.memory, settings.reorder) = (self.effort, self.memory, self.reorder);
         settings.max_rank = self.max_rank;
+        self.channels.apply(&mut settings.channels);
         self.tools.apply(&mut settings);
         self.options.apply(&mut settings);
         settings
@@ -199,7 +204,9 @@ pub fn run(args: Args) -> Result<()> {
     let encode = |(path, settings): &(PathBuf, Settings)| {
         let progress = Progress::default();
         let write = || Staged::write(path, |file| encode_into(file, &animation, settings, &progress));
-        report::with_progress("Encoding", || progress.fraction(), write).map_err(name_input)
+        let staged = report::with_progress("Encoding", || progress.fraction(), write).map_err(name_input);
+        progress.warnings().iter().for_each(report::warn);
+        staged
     };
     Staged::publish(&levels.iter().map(encode).collect::<Result<Vec<_>>>()?)?;
     let seconds = start.elapsed().as_secs_f64();

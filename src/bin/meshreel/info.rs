@@ -7,6 +7,7 @@ use meshreel::runtime::Cost;
 use meshreel::{Reel, Result};
 use serde_json::{Value, json};
 
+use crate::channel_figures;
 use crate::parts::Parts;
 use crate::report::{self, bytes, count, distance, figure};
 
@@ -77,7 +78,7 @@ impl<'a> Figures<'a> {
         let (clusters, segments) =
             (of(reel.partition().cluster_count(), "cluster"), of(reel.segments().len(), "segment"));
         let residual = if reel.segments().iter().any(|info| info.has_residual) { ", with a residual" } else { "" };
-        vec![
+        let mut rows = vec![
             (
                 "mesh",
                 format!(
@@ -117,7 +118,9 @@ impl<'a> Figures<'a> {
                     self.cost.relative_instructions, self.cost.loop_turns, self.cost.fetches
                 ),
             ),
-        ]
+        ];
+        rows.extend(channel_figures::stored_rows(reel));
+        rows
     }
 
     pub fn json(&self) -> Value {
@@ -140,6 +143,7 @@ impl<'a> Figures<'a> {
             "parts": mesh.parts,
             "by_part": Parts::of(reel).json(),
             "materials": mesh.materials.iter().map(|material| material.name.as_str()).collect::<Value>(),
+            "channels": channel_figures::stored_json(reel),
             "segments": reel.segments().len(),
             "clusters": reel.partition().cluster_count(),
             "max_rank": reel.max_rank(),

@@ -1,6 +1,8 @@
 //! The `meshreel` command.
 
 mod bench;
+mod channel_args;
+mod channel_figures;
 mod compare;
 mod decode;
 mod demo;
@@ -16,6 +18,7 @@ mod parts;
 mod render;
 mod report;
 mod root_motion;
+mod shaded;
 mod shader;
 mod signals;
 mod verify;

@@ -2,11 +2,12 @@
 
 mod mtl;
 mod parse;
+mod pose;
 mod write;
 
 use std::path::Path;
 
-pub(super) use write::{write_frames, write_pose};
+pub(super) use write::{write_frame, write_frames};
 
 use super::context::Context;
 use super::geometry::{MeshBuilder, Polygons};

@@ -1,6 +1,7 @@
 //! The coded form of each section of a reel, as `docs/file-format.md` specifies it.
 
 pub(crate) mod basis;
+pub(crate) mod channel;
 pub(crate) mod derived;
 pub(crate) mod entropy;
 pub(crate) mod fixed;

@@ -6,9 +6,11 @@
 //! A reader takes every version up to its own. A writer stamps the lowest that the file's sections need,
 //! so that a reel which uses nothing new still opens in old releases.
 
+mod nested;
+
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
@@ -49,6 +51,12 @@ impl Kind {
     pub const KEYS: Self = Self { version: 2, ..Self::repeated(b"KEYS", "keys") };
     pub const SHIFTS: Self = Self { version: 2, ..Self::once(b"SHFT", "shifts") };
     pub const PARTS: Self = Self::once(b"part", "parts");
+    pub const CHANNEL: Self = Self::repeated(b"chan", "channels");
+    pub const NESTED_CLUSTERS: Self = Self::repeated(b"clus", "channel_clusters");
+    const NESTED_BASIS: Self = Self::repeated(b"base", "channel_basis");
+    const NESTED_WEIGHTS: Self = Self::repeated(b"wght", "channel_weights");
+    const NESTED_RESIDUAL: Self = Self::repeated(b"resd", "channel_residual");
+    const NESTED_INDEX: Self = Self::repeated(b"indx", "channel_index");
 
     const ALL: &[Self] = &[
         Self::TOPOLOGY,
@@ -65,6 +73,12 @@ impl Kind {
         Self::PARTS,
         Self::INDEX,
         Self::ROOT_MOTION,
+        Self::CHANNEL,
+        Self::NESTED_CLUSTERS,
+        Self::NESTED_BASIS,
+        Self::NESTED_WEIGHTS,
+        Self::NESTED_RESIDUAL,
+        Self::NESTED_INDEX,
     ];
 
     const fn once(tag: &[u8; 4], name: &'static str) -> Self {
@@ -100,7 +114,7 @@ impl<T: Read + Seek + Send> ReadSeek for T {}
 
 /// An open file whose directory has been checked.
 pub(crate) struct Container {
-    source: Mutex<Box<dyn ReadSeek>>,
+    source: Arc<Mutex<Box<dyn ReadSeek>>>,
     version: u32,
     entries: Vec<Entry>,
     by_tag: BTreeMap<[u8; 4], Vec<Entry>>,
@@ -179,7 +193,7 @@ impl Container {
             return Err(damaged());
         }
         Ok(Self {
-            source: Mutex::new(source),
+            source: Arc::new(Mutex::new(source)),
             version,
             entries,
             by_tag,
@@ -195,6 +209,12 @@ impl Container {
 
     pub fn count(&self, kind: Kind) -> usize {
         self.by_tag.get(&kind.tag).map_or(0, Vec::len)
+    }
+
+    /// What the `index`th section of a kind takes of the file, with its entry in the directory.
+    pub fn stored_bytes(&self, kind: Kind, index: usize) -> u64 {
+        let entry = self.by_tag.get(&kind.tag).and_then(|entries| entries.get(index));
+        entry.map_or(0, |entry| u64::from(entry.length) + ENTRY_BYTES)
     }
 
     /// Fails if there are more than `most` sections of a kind.

@@ -1,0 +1,63 @@
+//! The sections of the reels that are nested in a file: an ordinary reel's, with their tags in lower case.
+//!
+//! No other kind has such a twin, so a nested reel has no mesh of its own, and cannot nest further.
+
+use std::collections::BTreeMap;
+
+use super::{Container, ENTRY_BYTES, Entry, Kind};
+use crate::error::{Error, Result};
+
+/// Each kind that a nested reel can hold, and the kind that it is stored as. A nested reel starts with the first.
+const TWINS: [(Kind, Kind); 5] = [
+    (Kind::CLUSTERS, Kind::NESTED_CLUSTERS),
+    (Kind::BASIS, Kind::NESTED_BASIS),
+    (Kind::WEIGHTS, Kind::NESTED_WEIGHTS),
+    (Kind::RESIDUAL, Kind::NESTED_RESIDUAL),
+    (Kind::INDEX, Kind::NESTED_INDEX),
+];
+
+impl Container {
+    /// A view of each nested reel, in which its sections have their ordinary kinds.
+    pub fn nested(&self) -> Result<Vec<Self>> {
+        let mut views = Vec::new();
+        for stored in &self.entries {
+            let Some(&(kind, _)) = TWINS.iter().find(|(_, twin)| twin.tag == stored.tag) else { continue };
+            if kind == Kind::CLUSTERS {
+                views.push(self.empty_view());
+            }
+            let Some(view) = views.last_mut().filter(|view| kind.repeats || view.count(kind) == 0) else {
+                let Entry { tag, offset, .. } = stored;
+                return Err(Error::invalid(format!(
+                    "the reel is damaged: section {} at byte {offset} belongs to no channel",
+                    tag.escape_ascii()
+                )));
+            };
+            view.by_tag.entry(kind.tag).or_default().push(*stored);
+            view.len += u64::from(stored.length) + ENTRY_BYTES;
+        }
+        Ok(views)
+    }
+
+    fn empty_view(&self) -> Self {
+        Self {
+            source: self.source.clone(),
+            entries: Vec::new(),
+            by_tag: BTreeMap::new(),
+            tail: Vec::new(),
+            len: 0,
+            ..*self
+        }
+    }
+
+    /// This reel's motion, as the sections that nest it in another.
+    #[cfg(feature = "encode")]
+    pub fn nested_sections(&self) -> Result<Vec<(Kind, Vec<u8>)>> {
+        let mut sections = Vec::new();
+        for (kind, twin) in TWINS {
+            for index in 0..self.count(kind) {
+                sections.push((twin, self.required(kind, index)?));
+            }
+        }
+        Ok(sections)
+    }
+}
