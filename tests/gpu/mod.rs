@@ -4,6 +4,7 @@
 //! `WGPU_BACKEND` narrows that to one back end.
 
 mod attributes;
+mod channels;
 mod commands;
 mod corpus;
 mod depth;
