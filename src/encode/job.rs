@@ -123,6 +123,8 @@ impl<'a> Job<'a> {
     /// Seeking and decomposing get slow beyond these, whatever the memory.
     const MAX_ROWS: usize = 512;
     const MAX_POSITIONS: usize = 1 << 24;
+    /// Pieces times rows. A segment with more would not decode within the default limits, even if all are still.
+    const MAX_KEYS: usize = 1 << 23;
     /// What the program takes with no animation.
     pub const PROGRAM_MEMORY: u64 = 24 << 20;
 
@@ -221,6 +223,8 @@ impl<'a> Job<'a> {
                 Count(self.settings.memory >> 20)
             )));
         }
+        let affordable =
+            affordable.min(self.pieces().map_or(usize::MAX, |pieces| (Self::MAX_KEYS / pieces.count).max(2)));
         let most = (Self::MAX_POSITIONS / self.timeline.width().max(1)).max(16);
         Ok(affordable.min(match (self.settings.segment_frames, self.settings.goal) {
             (Some(frames), _) => frames.saturating_add(1),

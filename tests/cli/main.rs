@@ -5,6 +5,7 @@ mod commands;
 mod memory;
 #[cfg(target_os = "linux")]
 mod output;
+mod parts;
 mod reading;
 mod root_motion;
 

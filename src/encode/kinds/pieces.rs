@@ -37,6 +37,8 @@ pub(super) struct MovingPiece {
 pub(crate) struct Pieces {
     /// The pieces section.
     pub section: Vec<u8>,
+    /// At least 1.
+    pub count: usize,
     /// For each vertex, whether it is in a piece.
     pub is_member: Vec<bool>,
     /// The vertices of the pieces that move, piece by piece.
@@ -118,6 +120,6 @@ impl Collection {
 
         let section = table.encode(&by_id(&source.mesh.triangles, source.traversal))?;
         let is_member = self.corners.iter().map(Option::is_some).collect();
-        Ok(Some(Pieces { section, is_member, rigid_vertices, moving }))
+        Ok(Some(Pieces { section, count: order.len(), is_member, rigid_vertices, moving }))
     }
 }
