@@ -4,7 +4,7 @@ use meshreel::animation::{Animation, Bounds, Clip, Hidden, compare};
 use meshreel::reel::MotionKind::{Deforming, Rigid, Still};
 use meshreel::{ErrorKind, Goal, Method, Reel, Settings, Tolerance};
 
-use super::made::{bytes_of, distance, gap, grid, max_error, of, sheet, with};
+use super::made::{Dice, bytes_of, distance, gap, grid, max_error, of, sheet, with};
 use super::scene::{Point, Scene, add, scaled, turned};
 
 fn encode(source: &Animation, settings: &Settings) -> Reel {
@@ -158,6 +158,20 @@ fn pieces_that_move_as_one_share_their_keys_and_one_that_stretches_deforms() {
     assert!(reel.parts()[0].kinds == [Rigid, Deforming] && reel.partition().cluster_count() == 3);
     let shares = shares(&scene, &reel);
     assert!(shares[..40].iter().all(|&share| share <= 0.005) && shares[40] <= 0.03, "{shares:?}");
+}
+
+#[test]
+fn tiny_pieces_on_a_few_bones_make_few_clusters() {
+    let (mut scene, mut dice) = (Scene::new(10), Dice(5));
+    for leaf in 0..600 {
+        let at = [(); 3].map(|()| 2.0 * dice.unit() - 1.0);
+        let corners = [(); 3].map(|()| add(at, [(); 3].map(|()| 0.06 * dice.unit())));
+        let pose = |frame: f32| corners.map(|corner| turned(corner, [0.1, -0.2, 0.3][leaf % 3] * frame)).to_vec();
+        scene.add("leaves", meshreel::animation::Mesh::new(3, vec![[0, 1, 2]]), pose);
+    }
+    let reel = encode(&scene.animation(), &Settings::default());
+    assert!(shares(&scene, &reel).iter().all(|&share| share <= 0.005));
+    assert!(reel.partition().cluster_count() < 100, "{}", reel.partition().cluster_count());
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::bounds::{ErrorBounds, LOOSE_SHARE, PART_SHARE};
 use super::extents::{self, Extent};
-use super::groups::likely_groups;
+use super::groups::{halves, likely_groups};
 use super::key_format::quantisation;
 use super::loose::loose_pieces;
 use super::pieces::{Collection, Pieces, Rigid};
@@ -76,37 +76,40 @@ fn plain_bound(tolerance: Tolerance, whole: &Survey, moving: Option<&Survey>) ->
     })
 }
 
-/// Replaces pieces that move as one by their union.
+/// Replaces pieces that move as one by their union. A group that is not rigid after all, or too wide for the
+/// precision of a key, is tried again in halves.
 fn joined(
     source: &Source<'_>,
-    mut pieces: Vec<Rigid>,
-    (rest_pose, precision, bounds): (&[[f32; 3]], Precision, &ErrorBounds),
+    pieces: Vec<Rigid>,
+    rest_pose: &[[f32; 3]],
+    quantised: impl Fn(Track) -> Option<Rigid>,
 ) -> Result<Vec<Rigid>> {
-    let mut unions = Vec::new();
-    for is_local in [false, true] {
-        let candidates: Vec<_> = pieces.iter().map(|piece| (&piece.track, f64::from(piece.bound))).collect();
-        let mut groups = likely_groups(&candidates, is_local);
-        groups.retain(|group| group.len() > 1);
-        let union = |group: &Vec<usize>| {
-            let members = group.iter().map(|&index| &pieces[index].track);
-            let mut vertices: Vec<u32> = members.clone().flat_map(|track| &track.vertices).copied().collect();
-            vertices.sort_unstable();
-            let size = Bounds::of_some(rest_pose, &vertices).diagonal().into();
-            Track::new(vertices, rest_pose, size, members.map(|track| track.reach).fold(0.0, f64::max))
-        };
+    /// Each reads all frames.
+    const ROUNDS: usize = 8;
+    let candidates: Vec<_> = pieces.iter().map(|piece| (&piece.track, f64::from(piece.bound))).collect();
+    let union = |group: &Vec<usize>| {
+        let members = group.iter().map(|&index| &pieces[index].track);
+        let mut vertices: Vec<u32> = members.clone().flat_map(|track| &track.vertices).copied().collect();
+        vertices.sort_unstable();
+        let size = Bounds::of_some(rest_pose, &vertices).diagonal().into();
+        Track::new(vertices, rest_pose, size, members.map(|track| track.reach).fold(0.0, f64::max))
+    };
+    let (mut groups, mut unions, mut is_joined) = (likely_groups(&candidates), Vec::new(), vec![false; pieces.len()]);
+    for _ in 0..ROUNDS {
         let mut tracks: Vec<Track> = groups.iter().map(union).collect();
         tracks::follow(source, &mut tracks)?;
-        let mut is_joined = vec![false; pieces.len()];
-        for (group, track) in groups.iter().zip(tracks) {
-            let Some(union) = precision.rigid(track, bounds) else { continue };
-            group.iter().for_each(|&index| is_joined[index] = true);
-            unions.push(union);
+        for (group, track) in std::mem::take(&mut groups).into_iter().zip(tracks) {
+            match quantised(track) {
+                Some(union) => {
+                    group.iter().for_each(|&index| is_joined[index] = true);
+                    unions.push(union);
+                }
+                None => groups.extend(halves(&candidates, group)),
+            }
         }
-        pieces =
-            pieces.into_iter().zip(is_joined).filter(|(_, is_joined)| !is_joined).map(|(piece, _)| piece).collect();
     }
-    pieces.extend(unions);
-    Ok(pieces)
+    let single = pieces.into_iter().zip(is_joined).filter(|(_, is_joined)| !is_joined).map(|(piece, _)| piece);
+    Ok(single.chain(unions).collect())
 }
 
 /// Adds the pieces that can be stored as still, and returns the others.
@@ -156,8 +159,9 @@ fn add_rigid(
     }
     tracks.retain(Track::is_rigid);
     let precision = Precision::of(&tracks, source.survey);
-    let rigid = tracks.into_iter().filter_map(|track| precision.rigid(track, bounds)).collect();
-    for piece in joined(source, rigid, (&rest_pose, precision, bounds))? {
+    let quantised = |track| precision.rigid(track, bounds);
+    let rigid = tracks.into_iter().filter_map(quantised).collect();
+    for piece in joined(source, rigid, &rest_pose, quantised)? {
         collection.add_rigid(piece, &rest_pose);
     }
     Ok(precision.touch)

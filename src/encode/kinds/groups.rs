@@ -2,58 +2,59 @@
 
 use glam::DVec3;
 
-use super::tracks::Track;
+use super::tracks::{RIGID_SHARE, Track};
 
 /// How many groups with a near signature a piece is compared with.
 const WINDOW: usize = 8;
-/// A group that is this many times as wide as its bound is within the precision of a key's rotation.
-const SAFE_WIDTH: f64 = 2000.0;
 
-/// Whether `leader`'s poses would also suit `other`, whose bound is `bound`.
-fn moves_with(leader: &Track, other: &Track, bound: f64) -> bool {
-    let tolerance = leader.tolerance().max(other.tolerance()).min(0.25 * bound);
+/// A rigid piece and its bound.
+pub(super) type Candidate<'a> = (&'a Track, f64);
+
+/// Whether `leader`'s poses would also suit `other`.
+fn suits((leader, _): Candidate<'_>, (other, bound): Candidate<'_>) -> bool {
+    let together = RIGID_SHARE * leader.shape.centroid.distance(other.shape.centroid);
+    let tolerance = together.max(leader.tolerance()).max(other.tolerance()).min(0.25 * bound);
     let corners = [DVec3::X, DVec3::Y, DVec3::Z, -DVec3::ONE.normalize()];
-    corners.into_iter().all(|corner| {
-        let point = other.shape.centroid + other.shape.radius * corner;
-        leader.signature_at(point).distance(other.signature_at(point)) <= tolerance
-    })
+    let gap = |point: DVec3| leader.signature_at(point).distance(other.signature_at(point));
+    // The turn of a thin piece about its length is vague, and matters as little.
+    gap(other.shape.centroid) <= tolerance
+        && corners.into_iter().all(|corner| gap(other.shape.centroid + other.shape.radius * corner) <= bound)
 }
 
-/// Groups of indices into `pieces`, which come with their bounds. A group is only likely to be rigid.
-/// With `is_local`, no group is too wide for its bound.
-pub(super) fn likely_groups(pieces: &[(&Track, f64)], is_local: bool) -> Vec<Vec<usize>> {
+/// Groups of two or more indices into `pieces`. A group is only likely to be rigid.
+pub(super) fn likely_groups(pieces: &[Candidate<'_>]) -> Vec<Vec<usize>> {
     let middle = pieces.iter().map(|(track, _)| track.shape.centroid).sum::<DVec3>() / pieces.len() as f64;
-    let place = |(index, &(track, bound)): (usize, &(&Track, f64))| {
-        let exponent = (SAFE_WIDTH * bound).log2().floor();
-        let cell = (track.shape.centroid / exponent.exp2()).round().as_i64vec3().to_array();
-        let region = is_local.then_some((exponent as i32, cell));
-        (region, track.signature_at(middle).dot(DVec3::new(0.43, 0.59, 0.68)), index)
-    };
-    let mut order: Vec<_> = pieces.iter().enumerate().map(place).collect();
-    order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let keys = pieces.iter().map(|(track, _)| track.signature_at(middle).dot(DVec3::new(0.43, 0.59, 0.68)));
+    let mut order: Vec<(f64, usize)> = keys.zip(0..).collect();
+    order.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-    let mut groups = Vec::new();
-    for region in order.chunk_by(|a, b| a.0 == b.0) {
-        // The largest piece of a group leads it, as its rotation is the most exact.
-        let mut found: Vec<(usize, Vec<usize>)> = Vec::new();
-        for &(.., index) in region {
-            let by_size = |leader: usize| match pieces[index].0.size > pieces[leader].0.size {
-                true => (index, leader),
-                false => (leader, index),
-            };
-            let fits = |(leader, _): &&mut (usize, Vec<usize>)| {
-                let (larger, smaller) = by_size(*leader);
-                moves_with(pieces[larger].0, pieces[smaller].0, pieces[smaller].1)
-            };
-            match found.iter_mut().rev().take(WINDOW).find(fits) {
-                Some((leader, members)) => {
-                    *leader = by_size(*leader).0;
-                    members.push(index);
-                }
-                None => found.push((index, vec![index])),
+    // Each with its leader, the one that was joined last at the end.
+    let mut groups: Vec<(usize, Vec<usize>)> = Vec::new();
+    for (_, index) in order {
+        // The larger of two pieces has the more exact rotation, unless it is thin.
+        let leader_with = |leader: usize| {
+            let mut pairs = [(leader, index), (index, leader)];
+            if pieces[index].0.size > pieces[leader].0.size {
+                pairs.reverse();
             }
-        }
-        groups.extend(found.into_iter().map(|(_, members)| members));
+            pairs.into_iter().find(|&(first, second)| suits(pieces[first], pieces[second])).map(|pair| pair.0)
+        };
+        let mut recent = groups.iter().enumerate().rev().take(WINDOW);
+        let found = recent.find_map(|(at, &(leader, _))| Some((at, leader_with(leader)?)));
+        let (leader, mut members) = found.map_or((index, Vec::new()), |(at, leader)| (leader, groups.remove(at).1));
+        members.push(index);
+        groups.push((leader, members));
     }
-    groups
+    groups.into_iter().map(|(_, members)| members).filter(|members| members.len() > 1).collect()
+}
+
+/// The halves of `group` along its longest side, if they are groups still.
+pub(super) fn halves(pieces: &[Candidate<'_>], mut group: Vec<usize>) -> impl Iterator<Item = Vec<usize>> + use<> {
+    let centroid = |index: usize| pieces[index].0.shape.centroid;
+    let centroids = group.iter().map(|&index| centroid(index));
+    let sides = centroids.clone().fold(DVec3::MIN, DVec3::max) - centroids.fold(DVec3::MAX, DVec3::min);
+    let axis = sides.max_position();
+    group.sort_by(|&a, &b| centroid(a)[axis].total_cmp(&centroid(b)[axis]));
+    let second = group.split_off(group.len() / 2);
+    [group, second].into_iter().filter(|half| half.len() > 1)
 }

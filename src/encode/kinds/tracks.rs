@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::random::Random;
 
 /// A piece is rigid if it keeps its shape to this share of its own size, beyond the rounding of its coordinates.
-const RIGID_SHARE: f64 = 1e-4;
+pub(super) const RIGID_SHARE: f64 = 1e-4;
 
 /// A piece, and what is known of its motion.
 #[derive(Clone)]
