@@ -152,7 +152,8 @@ impl Survey {
 
     /// Leaves what is still out of the facts that concern the motion. `moving` is the survey of the rest.
     pub fn narrow_to(&mut self, moving: Self) {
-        (self.reach, self.centres, self.closed) = (moving.reach, moving.centres, moving.closed);
+        (self.reach, self.centres) = (moving.reach, moving.centres);
+        self.closed.iter_mut().zip(moving.closed).for_each(|(closed, moving)| *closed &= moving);
     }
 
     /// For each id of `traversal`, the first id with the same trajectory. Should two hashes
