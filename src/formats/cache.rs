@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use super::channels::Channels;
 use super::context::Context;
 use super::file::{self, SharedFile};
 use super::source::{Source, blended};
@@ -97,6 +98,7 @@ pub(super) fn read(path: &Path, kind: Kind, context: &mut Context) -> Result<Sou
     });
     let spans = std::iter::once(0..points).collect();
     Ok(Source {
+        channels: Channels::default(),
         mesh: Mesh::new(points, Vec::new()),
         spans,
         clips: vec![clip],

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::channels::AttributeNames;
 use super::file;
 use super::links::Links;
 use super::options::ReadOptions;
@@ -20,11 +21,14 @@ pub(super) struct Context<'a> {
     pub options: &'a ReadOptions,
     pub limits: Limits,
     pub links: Links,
+    pub attributes: AttributeNames,
     /// Only the first pose will be used, so what is lost of the motion needs no warning.
     pub is_base_mesh: bool,
     warnings: Vec<String>,
     unread: BTreeSet<String>,
     spent: u64,
+    #[cfg(feature = "scenes")]
+    spent_on_normals: usize,
     /// The parts that were left out, for the message about a name that fits none.
     pub skipped_parts: BTreeSet<String>,
     /// What a file holds in place of meshes, for the message if it has none.
@@ -38,10 +42,13 @@ impl<'a> Context<'a> {
             options,
             limits: options.limits,
             links: Links::new(options.allow_outside_files),
+            attributes: AttributeNames::new(&options.attributes),
             is_base_mesh: false,
             warnings: Vec::new(),
             unread: BTreeSet::new(),
             spent: 0,
+            #[cfg(feature = "scenes")]
+            spent_on_normals: 0,
             skipped_parts: BTreeSet::new(),
             other_object: None,
             root_search: RootSearch::default(),
@@ -138,6 +145,7 @@ impl<'a> Context<'a> {
 
     pub fn into_warnings(mut self) -> Vec<String> {
         self.links.guesses().into_iter().for_each(|guess| self.warn(guess));
+        self.warnings.extend(self.attributes.warning());
         self.warnings
     }
 
@@ -145,6 +153,18 @@ impl<'a> Context<'a> {
     pub fn spend(&mut self, count: usize, size: usize) -> Result<()> {
         self.spent = self.spent.saturating_add((count as u64).saturating_mul(size as u64));
         file::within_source_limit(self.spent, &self.limits, "bytes of decoded data").map(drop)
+    }
+
+    /// Counts samples of normals that stay in memory. They have an allowance of their own, since a mesh can do without.
+    #[cfg(feature = "scenes")]
+    pub fn can_hold_normals(&mut self, bytes: usize) -> bool {
+        let total = self.spent_on_normals.saturating_add(bytes);
+        if total > self.limits.decoded_bytes {
+            self.warn("some authored normals were left out, to save memory. Raise --source-limit to keep them.");
+            return false;
+        }
+        self.spent_on_normals = total;
+        true
     }
 
     /// Reads a whole file, and counts it against the limit.

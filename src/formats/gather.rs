@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::channels::join_inputs;
 use super::context::Context;
 use super::file;
 use super::format::Format;
@@ -22,6 +23,7 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
     // For each clip, its input and its index there.
     let mut origins = Vec::new();
     let mut root = Vec::new();
+    let mut surfaces = Vec::new();
     for (path, mut source) in sources {
         check_same_mesh(path, &source.mesh, first_path, &mesh)?;
         let hides_parts = !source.flips.is_empty() || source.clips.iter().any(|clip| !clip.hidden.is_empty());
@@ -46,12 +48,15 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
         root.extend(source.root);
         root.resize(clips.len(), Vec::new());
         inputs.push(source.poses);
+        surfaces.push((path, source.mesh, source.channels));
     }
+    let (channels, warnings) = join_inputs(&surfaces, &origins);
+    warnings.into_iter().for_each(|warning| context.warn(warning));
     let poses: Poses = Box::new(move |clip, moment, out| {
         let (input, clip) = origins[clip];
         inputs[input](clip, moment, out)
     });
-    Ok(Source { mesh, spans, clips, poses, is_rig, flips, root })
+    Ok(Source { mesh, spans, clips, poses, channels, is_rig, flips, root })
 }
 
 /// The parts whose faces are those of `first` turned over: one input starts with them mirrored, and the other does not.

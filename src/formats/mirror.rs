@@ -6,6 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
+use super::channels::Channels;
 use super::context::Context;
 use super::source::{Flip, Source};
 use super::{geometry, subset, timeline};
@@ -34,7 +35,7 @@ pub(super) fn add_reversed_copies(mut source: Source, context: &mut Context) -> 
         originals.extend(source.spans[part].clone());
         source.spans.push(first..own_vertices + originals.len());
     }
-    copy_faces(&mut source.mesh, &part_copies, &originals);
+    copy_faces(&mut source.mesh, &mut source.channels, &part_copies, &originals);
     within(source.mesh.vertex_count as u64, context.limits.vertices, "vertices")?;
     within(source.mesh.triangles.len() as u64, context.limits.triangles, "triangles")?;
     for (index, clip) in source.clips.iter_mut().enumerate() {
@@ -54,7 +55,7 @@ pub(super) fn add_reversed_copies(mut source: Source, context: &mut Context) -> 
 }
 
 /// Appends a copy of each of the vertices `originals`, and the reversed faces of each part that has a copy.
-fn copy_faces(mesh: &mut Mesh, part_copies: &[Option<u32>], originals: &[usize]) {
+fn copy_faces(mesh: &mut Mesh, channels: &mut Channels, part_copies: &[Option<u32>], originals: &[usize]) {
     let mut vertex_copies = vec![None; mesh.vertex_count];
     for (copy, &original) in (mesh.vertex_count as u32..).zip(originals) {
         vertex_copies[original] = Some(copy);
@@ -72,10 +73,11 @@ fn copy_faces(mesh: &mut Mesh, part_copies: &[Option<u32>], originals: &[usize])
                 .push(mesh.triangles[triangle].map(|vertex| vertex_copies[vertex as usize].unwrap_or(vertex)));
             mesh.uvs.extend(mesh.uvs.get(triangle).copied());
             mesh.colors.extend(mesh.colors.get(triangle).copied());
+            channels.triangles.push(channels.triangles[triangle]);
         }
         mesh.surfaces.push(Surface { triangles: start..mesh.triangles.len() as u32, part, material: surface.material });
     }
-    geometry::reverse(mesh, own_triangles);
+    geometry::reverse(mesh, channels, own_triangles);
 }
 
 /// Hides each original while it is flipped and its copy while it is not, and both while the source hides the part.

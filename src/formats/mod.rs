@@ -29,6 +29,7 @@
 mod alembic;
 mod base_mesh;
 mod cache;
+mod channels;
 mod context;
 mod faults;
 #[cfg(feature = "scenes")]
@@ -36,6 +37,7 @@ mod fbx;
 mod file;
 mod format;
 mod frame_names;
+mod frame_values;
 mod gather;
 mod geometry;
 #[cfg(feature = "scenes")]
@@ -109,10 +111,12 @@ pub fn read_with(paths: &[PathBuf], options: &ReadOptions) -> Result<Animation> 
 
     let mut files = context.links.found();
     files.extend(inputs.iter().flat_map(Input::named_files).chain(options.mesh.clone()));
-    let mut animation = source.into_animation()?;
+    let mut animation = source.into_animation(&options.attributes)?;
     if let Some(motion) = root_motion {
         animation = animation.relative_to(motion)?;
     }
+    let attributes = animation.channels().iter().filter(|channel| channel.kind == ChannelKind::Attribute);
+    context.attributes.check(&Vec::from_iter(attributes.map(|channel| channel.name.as_str())))?;
     Ok(animation.with_origin(files, sampling_error).with_warnings(context.into_warnings()))
 }
 

@@ -26,6 +26,9 @@ pub struct ReadOptions {
     pub merge_clips: bool,
     /// The parts to keep, by name, where `*` stands for any text. Empty keeps all.
     pub parts: Vec<String>,
+    /// The attributes to read as channels, by their names in the source, such as wetness or age. Their values stay as
+    /// the file has them. A name that the source lacks is an error.
+    pub attributes: Vec<String>,
     /// The frames to keep of each clip, counted from 0. The end may lie beyond the clip's.
     pub frames: Option<Range<usize>>,
     /// The input's axis that becomes +Y. It overrides what the file declares.
@@ -54,6 +57,7 @@ impl Default for ReadOptions {
             clips: Vec::new(),
             merge_clips: false,
             parts: Vec::new(),
+            attributes: Vec::new(),
             frames: None,
             up: None,
             scale: 1.0,
@@ -79,6 +83,8 @@ impl ReadOptions {
             "the scale must be a number above 0"
         } else if self.frames.as_ref().is_some_and(Range::is_empty) {
             "the range of frames is empty"
+        } else if (1..self.attributes.len()).any(|at| self.attributes[..at].contains(&self.attributes[at])) {
+            "an attribute is named twice"
         } else if self.align_to_mesh && self.mesh.is_none() {
             "there is no base mesh to align to. Name one with --mesh."
         } else if self.removal != Removal::All && self.relative_to.is_none() {

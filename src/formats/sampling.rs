@@ -3,9 +3,10 @@
 //! Playback moves each vertex in a straight line from frame to frame, while a rig moves it along a curve. The distance
 //! between the two is the sampling error. A reel's bound holds at the frames, and this comes on top between them.
 
+use super::channels::SourceChannel;
 use super::context::Context;
 use super::source::{Source, spread_frames};
-use crate::animation::{Bounds, Clip, Moment};
+use crate::animation::{Bounds, ChannelKind, Clip, Moment};
 use crate::error::Result;
 use crate::parallel;
 use crate::vector::{distance, lerp};
@@ -115,7 +116,13 @@ pub(super) fn warn_if_still(source: &Source, context: &mut Context) {
     let Ok(first) = source.frame(0, 0) else { return };
     let is_alike = |(clip, frame)| source.frame(clip, frame).is_ok_and(|pose| pose == first);
     // A few frames settle it for nearly every source that moves.
-    if [4, MAX_INTERVALS].into_iter().flat_map(|count| spread_frames(&source.clips, count)).all(is_alike) {
+    let frames = || [4, MAX_INTERVALS].into_iter().flat_map(|count| spread_frames(&source.clips, count));
+    let mut channels = source.channels.list.iter().filter(|channel| channel.kind != ChannelKind::Normal);
+    let is_still = |channel: &SourceChannel| {
+        let first = channel.frame(0, 0).ok();
+        frames().all(|(clip, frame)| channel.frame(clip, frame).ok() == first)
+    };
+    if frames().all(is_alike) && channels.all(is_still) {
         let cause = match source.clips.iter().map(Clip::frame_count).sum() {
             1usize => "it has one frame".to_owned(),
             frames => format!("its {frames} frames are all alike"),

@@ -40,6 +40,10 @@ fn keep_frames(mut source: Source, names: &[String], frames: Option<Range<usize>
     source.clips = chosen.iter().map(|&clip| cut(&source.clips[clip], &range)).collect::<Result<_>>()?;
     let cut_track = |track: &Vec<_>| track.iter().take(range.end).skip(range.start).copied().collect();
     source.root = chosen.iter().filter_map(|&clip| source.root.get(clip)).map(cut_track).collect();
+    for channel in &mut source.channels.list {
+        let (chosen, start) = (chosen.clone(), range.start);
+        channel.wrap(move |values, clip, frame, out| values(chosen[clip], start + frame, out));
+    }
     let uncut = source.poses;
     source.poses = Box::new(move |clip, moment, out| {
         uncut(chosen[clip], Moment { frame: range.start + moment.frame, ..moment }, out)

@@ -6,6 +6,7 @@ use super::context::Context;
 use super::faults::check_finite;
 use super::format::Format;
 use super::frame_names::{self, Numbered, Pattern};
+use super::frame_values::{FirstFrame, Frame};
 use super::geometry::{MeshBuilder, Polygons, clear_collapsed_normals};
 use super::source::Source;
 use super::timeline::DEFAULT_FPS;
@@ -116,12 +117,26 @@ impl Sequence {
         let (files, limits) = (self.files(), context.limits);
         let first = &files[0];
         let mut builder = MeshBuilder::default();
-        let mut polygons =
+        let Frame { mut polygons, lists } =
             read_whole(first, &self.name, &mut builder, context).map_err(|error| error.in_file(first))?;
         check_finite(0, &polygons.positions).map_err(|error| error.in_file(first))?;
-        if let [_, .., last] = &files[..] {
-            warn_of_changing_attributes(&polygons, &builder, last, &self.name, context);
+        let mut last_frame = None;
+        if files.len() > 1 && !(lists.is_empty() && builder.materials.is_empty()) {
+            // If it is damaged, it counts as having no values.
+            let (frame, last_builder) =
+                read_later(last_wanted(&files, context), &self.name, context).unwrap_or_default();
+            if frame.polygons.corners == polygons.corners {
+                warn_of_changing_materials(&builder, &last_builder, context);
+            }
+            last_frame = Some(frame);
         }
+        let first_frame = FirstFrame::offer(&mut polygons, lists, last_frame.as_ref());
+        let (paths, attributes) = (files.clone(), context.options.attributes.clone());
+        builder.read_channels_with(move |_, frame, slots| {
+            let path = &paths[frame];
+            let frame = read_values(path, &attributes, &limits).map_err(|error| error.in_file(path))?;
+            slots.iter_mut().try_for_each(|slot| first_frame.fill(slot, &frame)).map_err(|error| error.in_file(path))
+        });
         if clear_collapsed_normals(&mut polygons) {
             add_later_normals(&mut polygons, &files, context);
         }
@@ -136,42 +151,37 @@ impl Sequence {
     }
 }
 
-fn read_whole(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Polygons> {
+fn read_whole(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Frame> {
     let read = if Format::of(path) == Some(Format::Ply) { ply::read } else { obj::read };
     read(path, name, builder, context)
 }
 
-/// Reads a later frame whole, without its warnings. A fault in it is reported when its positions are read.
-fn read_later(path: &Path, name: &str, context: &Context) -> Option<(Polygons, MeshBuilder)> {
-    let (mut builder, mut quiet) = (MeshBuilder::default(), Context::new(context.options));
-    quiet.links = context.links.clone();
-    let polygons =
-        read_whole(path, name, &mut builder, &mut quiet).ok().filter(|polygons| polygons.validate().is_ok())?;
-    Some((polygons, builder))
+/// The last of the frames that the caller asked for, but not the first of all. There are at least two.
+fn last_wanted<'a>(files: &'a [PathBuf], context: &Context) -> &'a Path {
+    let end = context.options.frames.as_ref().map_or(usize::MAX, |frames| frames.end);
+    &files[end.clamp(2, files.len()) - 1]
 }
 
-fn warn_of_changing_attributes(
-    first: &Polygons,
-    builder: &MeshBuilder,
-    last: &Path,
-    name: &str,
-    context: &mut Context,
-) {
-    if first.uvs.is_empty() && first.colors.is_empty() && builder.materials.is_empty() {
-        return;
+fn read_values(path: &Path, attributes: &[String], limits: &Limits) -> Result<Frame> {
+    match Format::of(path) {
+        Some(Format::Ply) => ply::read_values(path, attributes, limits),
+        _ => obj::read_values(path, limits),
     }
-    let Some((last, last_builder)) = read_later(last, name, context).filter(|(last, _)| last.corners == first.corners)
-    else {
-        return;
-    };
+}
+
+/// Reads a later frame whole, without its warnings. A fault in it is reported when its positions are read.
+fn read_later(path: &Path, name: &str, context: &Context) -> Option<(Frame, MeshBuilder)> {
+    let (mut builder, mut quiet) = (MeshBuilder::default(), Context::new(context.options));
+    quiet.links = context.links.clone();
+    let frame =
+        read_whole(path, name, &mut builder, &mut quiet).ok().filter(|frame| frame.polygons.validate().is_ok())?;
+    Some((frame, builder))
+}
+
+fn warn_of_changing_materials(first: &MeshBuilder, last: &MeshBuilder, context: &mut Context) {
     let base_colors =
         |builder: &MeshBuilder| Vec::from_iter(builder.materials.iter().map(|material| material.base_color));
-    let changes = [
-        ("UVs", first.uvs != last.uvs),
-        ("colours", first.colors != last.colors),
-        ("textures", builder.images != last_builder.images),
-        ("materials", base_colors(builder) != base_colors(&last_builder)),
-    ];
+    let changes = [("textures", first.images != last.images), ("materials", base_colors(first) != base_colors(last))];
     for (what, _) in changes.into_iter().filter(|(_, changes)| *changes) {
         context.warn(format!("the {what} change from frame to frame. Only those of the first are kept."));
     }
@@ -181,10 +191,8 @@ fn warn_of_changing_attributes(
 fn add_later_normals(polygons: &mut Polygons, files: &[PathBuf], context: &Context) {
     const PROBES: usize = 8;
     for path in files[1..].iter().rev().step_by(files.len() / PROBES + 1) {
-        let Some((mut later, _)) = read_later(path, "", context).filter(|(later, _)| later.corners == polygons.corners)
-        else {
-            continue;
-        };
+        let later = read_later(path, "", context).map(|(frame, _)| frame.polygons);
+        let Some(mut later) = later.filter(|later| later.corners == polygons.corners) else { continue };
         let is_collapsed_too = clear_collapsed_normals(&mut later);
         polygons.normals.append(&mut later.normals);
         if !is_collapsed_too {

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::channels::{Channels, normals};
 use super::faults::check_finite;
 use super::subset;
-use crate::animation::{Animation, Bounds, Clip, Mesh, Moment};
+use crate::animation::{Animation, Bounds, ChannelKind, Clip, Mesh, Moment};
 use crate::error::Result;
 use crate::vector::distance;
 
@@ -20,6 +21,7 @@ pub(super) struct Source {
     pub spans: Vec<Range<usize>>,
     pub clips: Vec<Clip>,
     pub poses: Poses,
+    pub channels: Channels,
     /// Whether the poses between frames are a rig's own, and not only blends of the frames.
     pub is_rig: bool,
     /// When parts are inside out. [`mirror`](super::mirror) mends that before clips or parts are chosen.
@@ -52,10 +54,11 @@ pub(super) fn blended(read: impl Fn(usize, usize, &mut [[f32; 3]]) -> Result<()>
 }
 
 impl Source {
-    pub fn into_animation(self) -> Result<Animation> {
+    /// `attributes` gives the order of the named channels.
+    pub fn into_animation(self, attributes: &[String]) -> Result<Animation> {
         let poses = self.poses;
         let frames = move |clip, frame, out: &mut [[f32; 3]]| poses(clip, Moment { frame, fraction: 0.0 }, out);
-        Animation::new(self.mesh, self.clips, frames)
+        self.channels.attach(Animation::new(self.mesh, self.clips, frames)?, attributes)
     }
 
     pub fn pose(&self, clip: usize, moment: Moment) -> Result<Vec<[f32; 3]>> {
@@ -70,6 +73,11 @@ impl Source {
 
     /// Makes every fault in a frame name the file, positions that are not finite included.
     pub fn with_path_in_errors(mut self, path: &Path) -> Self {
+        for channel in &mut self.channels.list {
+            let path = path.to_owned();
+            channel
+                .wrap(move |values, clip, frame, out| values(clip, frame, out).map_err(|error| error.in_file(&path)));
+        }
         let (poses, path) = (self.poses, path.to_owned());
         self.poses = Box::new(move |clip, moment, out| {
             let checked = poses(clip, moment, out).and_then(|()| check_finite(moment.frame, out));
@@ -78,10 +86,15 @@ impl Source {
         self
     }
 
-    /// Multiplies all positions by `matrix`. Triangles stay as they are.
+    /// Multiplies all positions by `matrix`, and turns the normals with them. Triangles stay as they are.
     pub fn transformed(mut self, matrix: DMat3) -> Self {
         if matrix != DMat3::IDENTITY {
             self.root.iter_mut().flatten().for_each(|root| *root = DAffine3::from_mat3(matrix) * *root);
+            for channel in self.channels.list.iter_mut().filter(|channel| channel.kind == ChannelKind::Normal) {
+                channel.wrap(move |values, clip, frame, out| {
+                    values(clip, frame, out).map(|()| normals::transform(&matrix, out))
+                });
+            }
             let poses = self.poses;
             self.poses = Box::new(move |clip, moment, out| {
                 poses(clip, moment, out)?;
@@ -108,7 +121,8 @@ impl Source {
     }
 
     /// Keeps the parts for which `keep` is true, with their vertices in the same order.
-    pub fn with_parts(self, keep: &[bool]) -> Self {
+    pub fn with_parts(mut self, keep: &[bool]) -> Self {
+        self.channels.keep_parts(&self.mesh, keep);
         let (mesh, kept_vertices) = subset::extract(&self.mesh, &self.spans, keep);
         let new_parts = subset::renumber(keep);
         let mut clips = self.clips;

@@ -69,6 +69,10 @@ fn mutated_files_are_read_or_refused() {
             let read = read_with(scratch.file(name, bytes), |options| {
                 options.mesh = caches.contains(&path).then(|| scratch.path("base.obj"));
             });
+            if let Ok(animation) = &read {
+                let last = animation.clips()[0].frame_count() - 1;
+                (0..animation.channels().len()).for_each(|channel| drop(animation.channel_frame(channel, 0, last)));
+            }
             refused += usize::from(read.and_then(|animation| animation.pose(0, 0.15)).is_err());
         }
         assert!(0 < refused && refused < rounds, "{name}: {refused} of {rounds} were refused");

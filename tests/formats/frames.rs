@@ -120,13 +120,14 @@ fn split_vertices_are_welded_unless_they_come_apart() {
 }
 
 #[test]
-fn colours_that_change_are_kept_from_the_first_frame_with_a_warning() {
+fn colours_run_to_1_or_to_255_and_the_mesh_has_the_first_frames() {
     let scratch = Scratch::new();
     let colored = |red: &str| format!("v 0 0 0 {red} 0 0\nv 1 0 0 0 0 0\nv 0 1 0\nf 1 2 3");
     scratch.file("1.obj", colored("0.2"));
     let animation = scratch.read("2.obj", colored("255")).unwrap();
     assert_eq!(animation.mesh().colors, [[[51, 0, 0, 255], [0, 0, 0, 255], [255; 4]]]);
-    assert_warns(animation.warnings(), &["colours change"]);
+    let later = values(&animation, meshreel::animation::ChannelKind::Color, 0, 1);
+    assert_values(&later, &[[1.0, 0.0, 0.0], [0.0; 3], [1.0; 3]]);
 }
 
 #[test]

@@ -37,12 +37,12 @@ fn a_webp_texture_keeps_its_pixels() {
 fn further_sets_attributes_and_maps_are_named() {
     let mut gltf = textured("gone.png");
     let pairs = gltf.floats("VEC2", &[0.0; 6]);
-    for name in ["TEXCOORD_0", "TEXCOORD_1", "COLOR_1", "_WETNESS"] {
+    for name in ["TEXCOORD_0", "TEXCOORD_1", "TEXCOORD_2", "COLOR_1", "_WETNESS"] {
         gltf.primitive()["attributes"][name] = pairs.into();
     }
     gltf.json["materials"][0]["normalTexture"] = json!({ "index": 0 });
     let animation = gltf.read().unwrap();
-    for what in ["second UV set", "second colour set", "_WETNESS", "texture other than"] {
+    for what in ["third UV set", "second colour set", "_WETNESS", "texture other than"] {
         assert_warns(animation.warnings(), &[what, "left out"]);
     }
     let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\

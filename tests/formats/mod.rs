@@ -2,6 +2,7 @@
 
 mod alembic;
 mod caches;
+mod channels;
 mod clips;
 mod corpus;
 mod damage;
@@ -16,6 +17,7 @@ mod ogawa;
 mod orientation;
 mod root_motion;
 mod sampling;
+mod scene_channels;
 mod selection;
 mod split_base;
 mod support;

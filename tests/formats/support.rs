@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
-use meshreel::animation::{Mesh, Smoothing};
+use meshreel::animation::{Channel, ChannelKind, Mesh, Smoothing};
 use meshreel::formats::{self, ReadOptions};
 use meshreel::{Animation, Result};
 
@@ -115,4 +115,32 @@ pub fn volume(triangles: &[[[f32; 3]; 3]]) -> f32 {
 pub fn fan_count(mesh: &Mesh, triangles: &[usize]) -> usize {
     let smoothing = Smoothing::of(mesh);
     triangles.iter().flat_map(|&triangle| smoothing.corner_fans[triangle]).collect::<BTreeSet<_>>().len()
+}
+
+pub fn with_attributes(path: impl AsRef<Path>, names: &[&str]) -> Result<Animation> {
+    read_with(path, |options| options.attributes = names.iter().map(|&name| name.into()).collect())
+}
+
+/// For each corner of the mesh, the lanes of a channel's value. They are none where it does not apply.
+fn corner_values(animation: &Animation, channel: usize, clip: usize, frame: usize) -> Vec<Vec<f32>> {
+    let (values, channel) = (animation.channel_frame(channel, clip, frame).unwrap(), &animation.channels()[channel]);
+    let lanes = |&index: &u32| values.get(index as usize).map_or(Vec::new(), |value| value[..channel.width].to_vec());
+    channel.corners.as_flattened().iter().map(lanes).collect()
+}
+
+#[track_caller]
+pub fn values(animation: &Animation, kind: ChannelKind, clip: usize, frame: usize) -> Vec<Vec<f32>> {
+    corner_values(animation, Channel::find(animation.channels(), kind).unwrap(), clip, frame)
+}
+
+#[track_caller]
+pub fn attribute(animation: &Animation, name: &str, frame: usize) -> Vec<Vec<f32>> {
+    let is_named = |channel: &Channel| channel.kind == ChannelKind::Attribute && channel.name == name;
+    corner_values(animation, animation.channels().iter().position(is_named).expect(name), 0, frame)
+}
+
+#[track_caller]
+pub fn assert_values<const N: usize>(found: &[Vec<f32>], expected: &[[f32; N]]) {
+    let is_near = |(a, b): (&Vec<f32>, &[f32; N])| a.len() == N && a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-4);
+    assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_near), "{found:?} is not {expected:?}");
 }

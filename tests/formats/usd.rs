@@ -164,14 +164,15 @@ fn an_empty_mesh_is_hidden_and_keeps_its_nearest_shape() {
 }
 
 #[test]
-fn holes_are_cut_colours_are_inherited_and_a_second_uv_set_is_a_warning() {
+fn holes_are_cut_colours_are_inherited_and_a_second_uv_set_is_a_channel() {
     let animation = stage("surfaces");
     let mesh = animation.mesh();
     assert_eq!(mesh.triangles[..2], [[0, 1, 2], [2, 1, 7]]);
     assert_eq!(mesh.uvs[..2], [[[0.0, 1.0]; 3], [[0.5, 1.0]; 3]]);
     assert_eq!(mesh.materials[mesh.surfaces[0].material.unwrap() as usize].base_color, [1.0, 0.0, 0.0, 1.0]);
     assert_eq!(mesh.colors[part(mesh, "shaded")[0]], [[255, 0, 0, 255]; 3]);
-    assert_warns(animation.warnings(), &["UV set", "lightmap", "left out"]);
+    assert_eq!(animation.channels()[0].name, "lightmap");
+    assert_eq!(animation.channels()[0].kind, meshreel::animation::ChannelKind::SecondUv);
 }
 
 #[test]

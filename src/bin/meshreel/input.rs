@@ -37,6 +37,10 @@ pub struct SourceArgs {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     parts: Vec<String>,
 
+    /// Also keep this attribute of the vertices, corners or faces, such as wetness. May be given several times
+    #[arg(long = "attribute", value_name = "NAME")]
+    attributes: Vec<String>,
+
     /// Keep only these frames of each clip, counted from 0 and with both ends: 10-59, 10- or -59
     #[arg(long, value_name = "FIRST-LAST", value_parser = frame_range, allow_hyphen_values = true)]
     frames: Option<Range<usize>>,
@@ -84,6 +88,7 @@ impl SourceArgs {
         options.clips = self.clips.clone();
         options.merge_clips = self.merge_clips;
         options.parts = self.parts.clone();
+        options.attributes = self.attributes.clone();
         options.frames = self.frames.clone();
         options.up = self.up;
         options.scale = self.scale.unwrap_or(1.0);

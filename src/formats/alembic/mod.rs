@@ -1,7 +1,8 @@
-//! Alembic. The hierarchy and the faces are read at once, and positions and transforms frame by frame.
+//! Alembic. The hierarchy and the faces are read at once, and positions, transforms and parameters frame by frame.
 
 mod archive;
 mod ogawa;
+mod param;
 mod points;
 mod property;
 mod scene;
@@ -9,13 +10,15 @@ mod shape;
 mod xform;
 
 use std::path::Path;
+use std::sync::Arc;
 
+use super::channels::normals;
 use super::context::Context;
 use super::file;
 use super::geometry::{MeshBuilder, motion};
 use super::source::Source;
 use super::timeline::{self, SLACK};
-use crate::animation::Clip;
+use crate::animation::{ChannelKind, Clip};
 use crate::error::Result;
 use crate::limits::within;
 use archive::Archive;
@@ -46,10 +49,10 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
         if !context.is_base_mesh {
             shape.check_topology(&archive, context.options.mesh.is_none()).map_err(in_object)?;
         }
-        let polygons = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
+        let (polygons, offered) = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
         builder.add(polygons, context).map_err(in_object)?;
         timeline::hide(&mut clip, kept.len(), timeline::runs(hidden));
-        kept.push((shape.node, shape.points));
+        kept.push((shape.node, shape.points, shape.params, offered));
     }
     builder.orient([times.len()], |_, frame| {
         let matrices = scene.matrices(&ogawa, times[frame])?;
@@ -59,16 +62,32 @@ pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
         builder.follow_root(&times, |time| Ok(scene.matrices(&ogawa, time)?[root]), context)?;
     }
 
-    let frames = move |_, frame: usize, mut out: &mut [[f32; 3]]| {
-        let matrices = scene.matrices(&ogawa, times[frame])?;
-        for (node, points) in &kept {
+    let rig = Arc::new((ogawa, scene, kept));
+    let (shared, frame_times) = (rig.clone(), times.clone());
+    builder.read_channels_with(move |_, frame, slots| {
+        let ((ogawa, scene, kept), time) = (&*shared, frame_times[frame]);
+        let has_normals = slots.iter().any(|slot| slot.kind == ChannelKind::Normal);
+        let matrices = has_normals.then(|| scene.matrices(ogawa, time)).transpose()?;
+        for slot in slots {
+            let (node, points, params, offered) = &kept[slot.object];
+            scene.read_param(ogawa, points, &params[offered[slot.channel]], time, slot)?;
+            if let Some(matrices) = &matrices {
+                normals::transform(&matrices[*node].matrix3, slot.values);
+            }
+        }
+        Ok(())
+    });
+    let pose = move |_, time: f64, mut out: &mut [[f32; 3]]| {
+        let (ogawa, scene, kept) = &*rig;
+        let matrices = scene.matrices(ogawa, time)?;
+        for (node, points, ..) in kept {
             let positions = out.split_off_mut(..points.count).unwrap_or_default();
-            scene.pose(&ogawa, points, times[frame], positions)?;
+            scene.pose(ogawa, points, time, positions)?;
             motion::transform(&matrices[*node], positions);
         }
         Ok(())
     };
-    builder.finish(vec![clip], frames, context)
+    builder.finish_rig(vec![clip], vec![times], pose, context)
 }
 
 /// The clip, and the file's time for each frame. By default every sample of every object is a

@@ -96,6 +96,10 @@ impl Property {
         })
     }
 
+    pub fn is_numeric(&self) -> bool {
+        self.scalar().is_ok()
+    }
+
     pub fn is_float(&self) -> bool {
         matches!(self.scalar(), Ok(Scalar::F32 | Scalar::F64))
     }

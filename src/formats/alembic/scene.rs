@@ -6,11 +6,13 @@ use glam::DAffine3;
 
 use super::archive::{Archive, Compound, Entry};
 use super::ogawa::{Ogawa, damaged};
+use super::param::Param;
 use super::points::Points;
 use super::property::Property;
 use super::shape::Shape;
 use super::xform::Xform;
 use crate::error::Result;
+use crate::formats::channels::Slot;
 use crate::formats::context::Context;
 use crate::formats::geometry::motion;
 use crate::formats::timeline;
@@ -45,7 +47,9 @@ impl Scene {
         let of_nodes = nodes
             .iter()
             .flat_map(|node| [node.xform.as_ref().and_then(|xform| xform.values.as_ref()), node.visible.as_ref()]);
-        for property in of_nodes.flatten().chain(shapes.iter().map(|shape| &shape.points.property)) {
+        let of_params =
+            shapes.iter().flat_map(|shape| &shape.params).map(Param::timing).filter(|timing| !timing.is_constant());
+        for property in of_nodes.flatten().chain(shapes.iter().map(|shape| &shape.points.property)).chain(of_params) {
             let count = &mut counts[property.layout.sampling];
             *count = property.layout.count.max(*count);
         }
@@ -120,10 +124,26 @@ impl Scene {
     pub fn pose(&self, ogawa: &Ogawa, points: &Points, time: f64, positions: &mut [[f32; 3]]) -> Result<()> {
         let (sample, fraction) = self.bracket(&points.property, time);
         points.property.read_points(ogawa, points.nearest_filled(sample), positions)?;
-        if fraction > 0.0 && !points.is_empty(sample) && !points.is_empty(sample + 1) {
+        if fraction > 0.0 {
             let mut next = vec![[0.0; 3]; positions.len()];
-            points.property.read_points(ogawa, sample + 1, &mut next)?;
+            points.property.read_points(ogawa, points.nearest_filled(sample + 1), &mut next)?;
             motion::blend(positions, &next, fraction);
+        }
+        Ok(())
+    }
+
+    /// Fills `slot` with one of a shape's parameters. Normals are still before its transform.
+    pub fn read_param(&self, ogawa: &Ogawa, points: &Points, param: &Param, time: f64, slot: &mut Slot) -> Result<()> {
+        let (of_points, _) = self.bracket(&points.property, time);
+        let time = match points.is_empty(of_points) {
+            true => self.times[points.property.layout.sampling][points.nearest_filled(of_points)],
+            false => time,
+        };
+        let (sample, fraction) = self.bracket(param.timing(), time);
+        slot.fill(param.sample(ogawa, sample)?, || param.sample(ogawa, points.birth).ok()?)?;
+        if fraction > 0.0 && param.values.is_float() {
+            let next = param.sample(ogawa, sample + 1)?.filter(|next| next.len() == slot.values.len());
+            motion::blend(slot.values, &next.unwrap_or_default(), fraction);
         }
         Ok(())
     }
@@ -155,7 +175,7 @@ impl Walk<'_, '_> {
         match schema {
             "Xform" if self.context.is_root(name, self.root.is_some()) => self.root = Some(node),
             "PolyMesh" | "SubD" if self.context.wants(name) => {
-                self.shapes.extend(Shape::find(self.archive, name, node, &properties, children.clone())?);
+                self.shapes.extend(Shape::find(self.archive, name, node, &properties, children.clone(), self.context)?);
             }
             "Curve" | "Points" | "NuPatch" => self.context.leave_out(name, schema),
             _ => {}

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use glam::DMat3;
 
+use super::channels::Channels;
 use super::context::Context;
 use super::input::Input;
 use super::options::ReadOptions;
@@ -31,6 +32,7 @@ struct Candidate {
     mesh: Mesh,
     spans: Vec<Range<usize>>,
     pose: Vec<[f32; 3]>,
+    channels: Channels,
 }
 
 impl Candidate {
@@ -38,7 +40,9 @@ impl Candidate {
         let keep: Vec<bool> = (0..self.spans.len()).map(|other| other == part).collect();
         let (mesh, vertices) = subset::extract(&self.mesh, &self.spans, &keep);
         let pose = vertices.iter().map(|&vertex| self.pose[vertex]).collect();
-        Self { spans: std::iter::once(0..mesh.vertex_count).collect(), mesh, pose }
+        let mut channels = self.channels.clone();
+        channels.keep_parts(&self.mesh, &keep);
+        Self { spans: std::iter::once(0..mesh.vertex_count).collect(), mesh, pose, channels }
     }
 
     /// `targets` has the cache's vertex for each of this one's.
@@ -62,9 +66,10 @@ impl<'a> BaseMesh<'a> {
         if source.mesh.triangles.is_empty() {
             return Err(Error::invalid("it has no faces, so it cannot be a base mesh").in_file(path));
         }
+        context.attributes.append(&mut own.attributes);
         own.into_warnings().into_iter().for_each(|warning| context.warn(warning));
         let pose = source.frame(0, 0)?;
-        Ok(Self { path, whole: Candidate { mesh: source.mesh, spans: source.spans, pose } })
+        Ok(Self { path, whole: Candidate { mesh: source.mesh, spans: source.spans, pose, channels: source.channels } })
     }
 
     /// The motion of `cache` on the object that it fits.
@@ -77,6 +82,13 @@ impl<'a> BaseMesh<'a> {
         };
         let fit = Fit::between(&first, &base.pose);
         (cache.mesh, cache.spans) = (base.mesh, base.spans);
+        let own_channels = std::mem::replace(&mut cache.channels, base.channels);
+        for name in cache.channels.move_by_cache(own_channels, &cache.mesh) {
+            context.warn(format!(
+                "{name:?} of {} was left out: with --mesh, only values per vertex are kept",
+                path.display()
+            ));
+        }
         cache.clips.iter_mut().for_each(|clip| clip.hidden.clear());
         cache.flips.clear();
 
@@ -92,7 +104,7 @@ impl<'a> BaseMesh<'a> {
             let mut effect = "turned";
             if fit.axes.determinant() < 0.0 {
                 effect = "mirrored, with its faces reversed to keep them outward";
-                geometry::reverse(&mut cache.mesh, 0);
+                geometry::reverse(&mut cache.mesh, &mut cache.channels, 0);
             }
             context.warn(format!(
                 "{cache_name} seems to be in other axes than {mesh_name}, whose x, y, z are its {}. It will play \

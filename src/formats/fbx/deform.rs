@@ -1,7 +1,7 @@
 //! The vertices of a mesh node, in a scene that ufbx has posed.
 
 use glam::{DAffine3, DMat3};
-use ufbx::{Matrix, Mesh, Node, Vec3};
+use ufbx::{Matrix, Mesh, Node, SkinDeformer, Vec3};
 
 pub(super) fn to_point(vector: Vec3) -> [f32; 3] {
     [vector.x as f32, vector.y as f32, vector.z as f32]
@@ -9,7 +9,7 @@ pub(super) fn to_point(vector: Vec3) -> [f32; 3] {
 
 /// Fills `positions` in world space: from a point cache if there is one, or else by blend shapes and then the skin.
 pub(super) fn deform(node: &Node, mesh: &Mesh, cached: Option<Vec<Vec3>>, positions: &mut [[f32; 3]]) {
-    let skin = mesh.skin_deformers.first().filter(|_| cached.is_none());
+    let skin = mesh.skin_deformers.first().filter(|_| cached.is_none()).map(|skin| &**skin);
     let points = cached.unwrap_or_else(|| {
         let mut points = mesh.vertices.to_vec();
         for blend in &mesh.blend_deformers {
@@ -18,11 +18,15 @@ pub(super) fn deform(node: &Node, mesh: &Mesh, cached: Option<Vec<Vec3>>, positi
         points
     });
     for (vertex, (position, point)) in positions.iter_mut().zip(points).enumerate() {
-        let matrix = match skin.filter(|skin| vertex < skin.vertices.len()) {
-            Some(skin) => ufbx::get_skin_vertex_matrix(skin, vertex, &node.geometry_to_world),
-            None => node.geometry_to_world,
-        };
-        *position = to_point(ufbx::transform_position(&matrix, point));
+        *position = to_point(ufbx::transform_position(&vertex_matrix(node, skin, vertex), point));
+    }
+}
+
+/// From the mesh's space into the world.
+pub(super) fn vertex_matrix(node: &Node, skin: Option<&SkinDeformer>, vertex: usize) -> Matrix {
+    match skin.filter(|skin| vertex < skin.vertices.len()) {
+        Some(skin) => ufbx::get_skin_vertex_matrix(skin, vertex, &node.geometry_to_world),
+        None => node.geometry_to_world,
     }
 }
 

@@ -26,27 +26,19 @@ pub(super) fn polygons(
     builder: &mut MeshBuilder,
     context: &mut Context,
 ) -> Polygons {
-    let corners =
-        || mesh.faces.iter().flat_map(|face| face.index_begin as usize..(face.index_begin + face.num_indices) as usize);
     let mut polygons = Polygons {
         parts: vec![(node.element.name.to_string(), 0..mesh.num_vertices)],
         positions: mesh.vertices.iter().copied().map(to_point).collect(),
         sizes: mesh.faces.iter().map(|face| face.num_indices).collect(),
-        corners: corners().map(|corner| mesh.vertex_indices[corner]).collect(),
+        corners: corners(mesh).map(|corner| mesh.vertex_indices[corner]).collect(),
         ..Polygons::default()
     };
-    if mesh.uv_sets.len() > 1 {
-        context.warn_of_unread("a second UV set", &node.element.name);
-    }
-    if mesh.color_sets.len() > 1 {
-        context.warn_of_unread("a second colour set", &node.element.name);
-    }
     if mesh.skin_deformers.len() > 1 {
         context.warn_of_unread("a second skin", &node.element.name);
     }
     if mesh.vertex_normal.exists {
         polygons.normals = vec![
-            corners()
+            corners(mesh)
                 .map(|corner| to_point(value(&mesh.vertex_normal.values, &mesh.vertex_normal.indices, corner)))
                 .collect(),
         ];
@@ -54,7 +46,7 @@ pub(super) fn polygons(
         polygons.face_groups = mesh.face_smoothing.iter().map(|&is_smooth| u32::from(is_smooth)).collect();
     }
     if mesh.vertex_color.exists {
-        let colors = corners().map(|corner| value(&mesh.vertex_color.values, &mesh.vertex_color.indices, corner));
+        let colors = corners(mesh).map(|corner| value(&mesh.vertex_color.values, &mesh.vertex_color.indices, corner));
         polygons.colors =
             colors.map(|color| [color.x, color.y, color.z, color.w].map(|share| to_byte(share as f32))).collect();
     }
@@ -74,12 +66,17 @@ pub(super) fn polygons(
     polygons
 }
 
+/// The corners of all faces, as indices into the mesh's lists.
+pub(super) fn corners(mesh: &Mesh) -> impl Iterator<Item = usize> {
+    mesh.faces.iter().flat_map(|face| face.index_begin as usize..(face.index_begin + face.num_indices) as usize)
+}
+
 /// ufbx marks a corner without a value by an index that is out of range.
-fn value<T: Copy + Default>(values: &[T], indices: &[u32], corner: usize) -> T {
+pub(super) fn value<T: Copy + Default>(values: &[T], indices: &[u32], corner: usize) -> T {
     indices.get(corner).and_then(|&index| values.get(index as usize)).copied().unwrap_or_default()
 }
 
-fn base_texture(material: &ufbx::Material) -> Option<&Texture> {
+pub(super) fn base_texture(material: &ufbx::Material) -> Option<&Texture> {
     let texture = material.pbr.base_color.texture.as_ref().or(material.fbx.diffuse_color.texture.as_ref())?;
     Some(texture.file_textures.first().map_or(&**texture, |file| file))
 }

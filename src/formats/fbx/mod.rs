@@ -1,6 +1,7 @@
 //! FBX, through ufbx. The scene is kept in memory, and each frame is posed when it is asked for.
 
 mod cache;
+mod channels;
 mod deform;
 mod load;
 mod mesh;
@@ -8,6 +9,7 @@ mod motion;
 mod takes;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ufbx::{ElementType, Mesh, Node, Scene};
 
@@ -42,6 +44,7 @@ pub(super) fn read(path: &Path, motions: &[PathBuf], context: &mut Context) -> R
     let (mut clips, takes) = takes::read(&scene, path, motions, context)?;
 
     let (mut builder, mut materials, mut kept) = (MeshBuilder::default(), mesh::Materials::default(), Vec::new());
+    let mut origins = Vec::new();
     for (node, mesh) in nodes {
         let name = &*node.element.name;
         let mut hidden = Vec::new();
@@ -53,7 +56,8 @@ pub(super) fn read(path: &Path, motions: &[PathBuf], context: &mut Context) -> R
             caches.check(mesh).map_err(|error| error.in_object(name))?;
         }
         warn_of_ignored_transform(node, mesh, &takes, context);
-        let polygons = mesh::polygons(node, mesh, path, &mut materials, &mut builder, context);
+        let mut polygons = mesh::polygons(node, mesh, path, &mut materials, &mut builder, context);
+        origins.push(channels::offer(node, mesh, &mut polygons, context));
         builder.add(polygons, context).map_err(|error| error.in_object(name))?;
         for (clip, runs) in clips.iter_mut().zip(hidden) {
             timeline::hide(clip, kept.len(), runs);
@@ -74,8 +78,21 @@ pub(super) fn read(path: &Path, motions: &[PathBuf], context: &mut Context) -> R
     }
     let caches = (!context.is_base_mesh).then_some(caches);
     let times = takes.iter().map(|take| take.times.clone()).collect();
+    let rig = Arc::new((scene, takes, kept));
+    let shared = rig.clone();
+    builder.read_channels_with(move |clip, frame, slots| {
+        let (scene, takes, kept) = &*shared;
+        let posed = takes[clip].pose(scene, takes[clip].times[frame])?;
+        for slot in slots {
+            let node = &posed.nodes[kept[slot.object]];
+            let Some(mesh) = &node.mesh else { continue };
+            channels::read(node, mesh, origins[slot.object][slot.channel], slot.values);
+        }
+        Ok(())
+    });
     let pose = move |clip: usize, time: f64, mut out: &mut [[f32; 3]]| {
-        let posed = takes[clip].pose(&scene, time)?;
+        let (scene, takes, kept) = &*rig;
+        let posed = takes[clip].pose(scene, time)?;
         for node in kept.iter().map(|&node| &posed.nodes[node]) {
             let Some(mesh) = &node.mesh else { continue };
             let cached = caches.as_ref().map_or(Ok(None), |caches| caches.sample(mesh, time))?;

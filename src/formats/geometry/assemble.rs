@@ -4,9 +4,11 @@ use super::edges;
 use super::polygons::Polygons;
 use super::triangulate::Triangulator;
 use crate::animation::{Mesh, Surface};
+use crate::formats::channels::Channels;
 
 /// The object's vertices keep their order, after those that the mesh has.
-pub(super) fn append(mesh: &mut Mesh, object: &Polygons, triangulator: &mut Triangulator) {
+/// Returns the new triangles, as corners of the object's faces.
+pub(super) fn append(mesh: &mut Mesh, object: &Polygons, triangulator: &mut Triangulator) -> Vec<[u32; 3]> {
     let (first_vertex, first_part) = (mesh.vertex_count as u32, mesh.parts.len() as u32);
     let in_mesh = |vertex: u32| first_vertex + vertex;
     mesh.vertex_count += object.positions.len();
@@ -20,11 +22,13 @@ pub(super) fn append(mesh: &mut Mesh, object: &Polygons, triangulator: &mut Tria
     if object.face_parts.is_empty() {
         faces.sort_by_key(|(face, _)| material_of(*face));
     }
+    let mut triangles = Vec::new();
     for (face, range) in faces {
         for &[a, b, c] in triangulator.split(&object.corners[range.clone()], &object.positions) {
             let wound = if object.clockwise { [a, c, b] } else { [a, b, c] };
             let corners = wound.map(|corner| range.start + corner);
             mesh.triangles.push(corners.map(|corner| in_mesh(object.corners[corner])));
+            triangles.push(corners.map(|corner| corner as u32));
             if has_uvs {
                 mesh.uvs.push(corners.map(|corner| object.uvs[corner]));
             }
@@ -40,6 +44,7 @@ pub(super) fn append(mesh: &mut Mesh, object: &Polygons, triangulator: &mut Tria
     let edges = edges::classify(object);
     mesh.hard_edges.extend(edges.hard.iter().map(|pair| pair.map(in_mesh)));
     mesh.welds.extend(edges.welds.iter().map(|pair| pair.map(in_mesh)));
+    triangles
 }
 
 /// Gives the triangles that lack them UVs of 0, or white.
@@ -64,7 +69,8 @@ fn cover_new_triangles(mesh: &mut Mesh, part: u32, material: Option<u32>) {
 }
 
 /// Turns the triangles over, from `first` on.
-pub(in crate::formats) fn reverse(mesh: &mut Mesh, first: usize) {
+pub(in crate::formats) fn reverse(mesh: &mut Mesh, channels: &mut Channels, first: usize) {
+    channels.triangles.iter_mut().skip(first).for_each(|corners| corners.swap(1, 2));
     mesh.triangles.iter_mut().skip(first).for_each(|corners| corners.swap(1, 2));
     mesh.uvs.iter_mut().skip(first).for_each(|corners| corners.swap(1, 2));
     mesh.colors.iter_mut().skip(first).for_each(|corners| corners.swap(1, 2));

@@ -2,15 +2,18 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::{DAffine3, DMat3};
 
+use super::edited_normals::has_edited_normals;
 use super::handedness::Handedness;
 use super::polygons::Polygons;
 use super::triangulate::Triangulator;
 use super::{assemble, collapsed};
-use crate::animation::{Clip, Image, Material, Mesh, Moment};
+use crate::animation::{ChannelKind, Clip, Image, Material, Mesh, Moment};
 use crate::error::{Error, Result};
+use crate::formats::channels::{Faces, Joiner, Slot, SlotReader};
 use crate::formats::context::Context;
 use crate::formats::image;
 use crate::formats::source::{Flip, Poses, Source, blended, spread_frames};
@@ -26,6 +29,7 @@ pub(in crate::formats) struct MeshBuilder {
     triangle_count: usize,
     flips: Vec<Flip>,
     root: Vec<Vec<DAffine3>>,
+    channel_reader: Option<SlotReader>,
     pub materials: Vec<Material>,
     pub images: Vec<Image>,
     image_files: HashMap<PathBuf, Option<u32>>,
@@ -88,8 +92,24 @@ impl MeshBuilder {
             *value = 0.0;
             context.warn("some UVs are not finite, and were set to 0");
         }
+        let offers_normals = object.channels.iter().any(|channel| channel.kind == ChannelKind::Normal);
+        if (context.is_base_mesh || !offers_normals) && has_edited_normals(&object) {
+            let what = "a set of edited normals that does not follow the points' motion";
+            context.warn_of_unread(what, object.parts.first().map_or("", |part| &part.0));
+        }
+        for channel in &object.channels {
+            context.spend(channel.corners.len() + channel.value_count, 4)?;
+        }
         self.objects.push(object);
         Ok(())
+    }
+
+    /// Says how the values of the objects' channels are read, for a clip and a frame.
+    pub fn read_channels_with(
+        &mut self,
+        read: impl Fn(usize, usize, &mut [Slot]) -> Result<()> + Send + Sync + 'static,
+    ) {
+        self.channel_reader = Some(Arc::new(read));
     }
 
     /// Keeps faces outward under transforms that mirror. Call it once all objects are added, each as one part.
@@ -130,7 +150,6 @@ impl MeshBuilder {
     /// For a file that has a pose at any time, so that what its frames miss can be measured.
     ///
     /// `times` has the file's own time for each frame of each clip, and `pose` fills a clip's positions at such a time.
-    #[cfg(feature = "scenes")]
     pub fn finish_rig(
         self,
         clips: Vec<Clip>,
@@ -168,15 +187,18 @@ impl MeshBuilder {
         mesh.parts.clear();
         (mesh.materials, mesh.images) = (self.materials, self.images);
         let (mut spans, mut triangulator) = (Vec::new(), Triangulator::default());
+        let mut channels = Joiner::default();
         for object in self.objects {
             let first = mesh.vertex_count;
             spans.extend(object.parts.iter().map(|(_, span)| first + span.start..first + span.end));
-            assemble::append(&mut mesh, &object, &mut triangulator);
+            let triangles = assemble::append(&mut mesh, &object, &mut triangulator);
+            channels.add(Faces { sizes: object.sizes, corners: object.corners }, first, &triangles, object.channels);
         }
         if triangulator.gave_up() {
             context.warn("some polygons are too tangled to split well. Triangulate the mesh before exporting.");
         }
-        Ok(Source { mesh, spans, clips, poses, is_rig: false, flips: self.flips, root: self.root })
+        let channels = channels.finish(self.channel_reader);
+        Ok(Source { mesh, spans, clips, poses, channels, is_rig: false, flips: self.flips, root: self.root })
     }
 
     fn unfold_collapsed_pieces(&mut self, clips: &[Clip], poses: &Poses) {

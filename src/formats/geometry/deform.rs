@@ -2,29 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
-use crate::vector::{add, scale};
+use crate::vector::add_scaled;
 
 /// The vertices that a morph target moves, with their offsets.
-pub(in crate::formats) struct Morph(Vec<(u32, [f32; 3])>);
+pub(in crate::formats) struct Morph<const LANES: usize = 3>(Vec<(u32, [f32; LANES])>);
 
-impl Morph {
-    pub fn new(offsets: impl IntoIterator<Item = (u32, [f32; 3])>) -> Self {
-        Self(offsets.into_iter().filter(|(_, offset)| *offset != [0.0; 3]).collect())
+impl<const LANES: usize> Morph<LANES> {
+    pub fn new(offsets: impl IntoIterator<Item = (u32, [f32; LANES])>) -> Self {
+        Self(offsets.into_iter().filter(|(_, offset)| *offset != [0.0; LANES]).collect())
     }
 
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
-    pub fn apply(&self, weight: f64, positions: &mut [[f32; 3]]) {
+    pub fn apply(&self, weight: f64, values: &mut [[f32; LANES]]) {
         if weight == 0.0 {
             return;
         }
         for &(vertex, offset) in &self.0 {
-            if let Some(point) = positions.get_mut(vertex as usize) {
-                *point = add(*point, scale(offset, weight as f32));
+            if let Some(value) = values.get_mut(vertex as usize) {
+                add_scaled(value, weight as f32, &offset);
             }
         }
     }
@@ -53,6 +53,17 @@ impl Influences {
             *totals.entry(joint).or_insert(0.0) += weight;
         }
         totals.into_iter().max_by(|a, b| f32::total_cmp(&a.1, &b.1)).map_or(0, |(joint, _)| joint as usize)
+    }
+
+    /// The linear part of what [`apply`](Self::apply) does to one vertex.
+    pub fn linear_part(&self, vertex: usize, joints: &[DAffine3], unbound: &DAffine3) -> DMat3 {
+        let pairs = self.pairs.chunks(self.per_vertex).nth(vertex).unwrap_or(&self.pairs);
+        let (mut sum, mut total) = (DMat3::ZERO, 0.0);
+        for &(joint, weight) in pairs.iter().filter(|pair| pair.1 != 0.0) {
+            sum += joints.get(joint as usize).unwrap_or(unbound).matrix3 * f64::from(weight);
+            total += f64::from(weight);
+        }
+        if total == 0.0 { unbound.matrix3 } else { sum / total }
     }
 
     /// Weights are divided by their sum. A vertex with none moves by `unbound`.

@@ -7,6 +7,7 @@ mod color;
 #[cfg(feature = "scenes")]
 pub(super) mod deform;
 mod edges;
+mod edited_normals;
 mod handedness;
 pub(super) mod motion;
 mod polygons;
@@ -15,5 +16,7 @@ mod triangulate;
 pub(super) use assemble::reverse;
 pub(super) use builder::MeshBuilder;
 pub(super) use collapsed::clear_collapsed_normals;
-pub(super) use color::{to_byte, to_srgb};
+#[cfg(feature = "scenes")]
+pub(super) use color::to_srgb;
+pub(super) use color::{srgb, to_byte};
 pub(super) use polygons::{Polygons, Scope, indexed};

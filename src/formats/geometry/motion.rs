@@ -10,10 +10,10 @@ pub(in crate::formats) fn transform(matrix: &DAffine3, positions: &mut [[f32; 3]
     }
 }
 
-/// Moves each of `positions` by `fraction` of the way to its counterpart in `next`.
-pub(in crate::formats) fn blend(positions: &mut [[f32; 3]], next: &[[f32; 3]], fraction: f64) {
-    for (point, &next) in positions.iter_mut().zip(next) {
-        *point = crate::vector::lerp(*point, next, fraction as f32);
+/// Moves each of `values` by `fraction` of the way to its counterpart in `next`.
+pub(in crate::formats) fn blend<const LANES: usize>(values: &mut [[f32; LANES]], next: &[[f32; LANES]], fraction: f64) {
+    for (lane, next) in values.as_flattened_mut().iter_mut().zip(next.as_flattened()) {
+        *lane += (next - *lane) * fraction as f32;
     }
 }
 

@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use crate::animation::ChannelKind;
 use crate::error::{Count, Error, Result};
+use crate::formats::channels::ObjectChannel;
 
 /// One object as its file describes it. Each list of attributes is either complete or empty.
 #[derive(Clone, Default)]
@@ -30,10 +32,12 @@ pub(in crate::formats) struct Polygons {
     pub face_materials: Vec<Option<u32>>,
     /// For each face, an index into `parts`.
     pub face_parts: Vec<u32>,
+    /// The values that are read frame by frame, through `MeshBuilder::read_channels_with`.
+    pub channels: Vec<ObjectChannel>,
 }
 
 /// What an attribute has one value for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::formats) enum Scope {
     Object,
     Face,
@@ -57,11 +61,35 @@ impl Polygons {
         })
     }
 
-    /// Like [`per_corner`](Self::per_corner), but where the declared scope is missing or wrong, the
-    /// number of values decides.
-    pub fn per_corner_by_count<T: Copy>(&self, values: &[T], declared: Option<Scope>) -> Option<Vec<T>> {
-        let scopes = declared.into_iter().chain([Scope::Corner, Scope::Vertex, Scope::Face, Scope::Object]);
-        scopes.into_iter().find_map(|scope| self.per_corner(values, scope))
+    /// The declared scope if `count` values fit it, or else another that they fit.
+    pub fn scope_by_count(&self, count: usize, declared: Option<Scope>) -> Option<Scope> {
+        let mut scopes = declared.into_iter().chain([Scope::Corner, Scope::Vertex, Scope::Face, Scope::Object]);
+        scopes.find(|scope| match scope {
+            Scope::Object => count == 1,
+            Scope::Face => count == self.sizes.len(),
+            Scope::Vertex => count == self.positions.len(),
+            Scope::Corner => count == self.corners.len(),
+        })
+    }
+
+    /// For each corner, which of `count` values it takes, if that number fits `scope`.
+    pub fn value_indices(&self, count: usize, scope: Scope) -> Option<Vec<u32>> {
+        self.per_corner(&Vec::from_iter(0..count as u32), scope)
+    }
+
+    /// Declares the next channel of [valid](Self::validate) polygons, if `value_count` fits `scope`.
+    pub fn offer(
+        &mut self,
+        name: &str,
+        kind: ChannelKind,
+        width: usize,
+        value_count: usize,
+        scope: Scope,
+    ) -> Option<&mut ObjectChannel> {
+        let (name, corners) = (name.to_owned(), self.value_indices(value_count, scope)?);
+        let first_vertex = (scope == Scope::Vertex).then_some(0);
+        self.channels.push(ObjectChannel { name, kind, width, value_count, first_corner: 0, corners, first_vertex });
+        self.channels.last_mut()
     }
 
     /// Gives some faces a material.
@@ -91,6 +119,11 @@ impl Polygons {
         keep(&mut self.uvs, &by_corner);
         keep(&mut self.colors, &by_corner);
         self.normals.iter_mut().for_each(|normals| keep(normals, &by_corner));
+        for channel in &mut self.channels {
+            let (before, own) = by_corner.split_at(channel.first_corner);
+            keep(&mut channel.corners, own);
+            channel.first_corner = before.iter().filter(|&&is_kept| is_kept).count();
+        }
     }
 
     /// The corners of each face.

@@ -166,16 +166,19 @@ impl<'a, 'b> Data<'a, 'b> {
     }
 
     /// A morph target's offsets, by vertex. One that is only sparse is never spread out.
-    pub fn offsets(&mut self, index: usize) -> Result<Vec<(u32, [f32; 3])>> {
+    /// With four lanes, narrower offsets are filled up with 0.
+    pub fn offsets<const LANES: usize>(&mut self, index: usize) -> Result<Vec<(u32, [f32; LANES])>> {
         let accessor = self.accessor(index)?;
-        if width(accessor)? != 3 {
-            return Err(Error::invalid("a morph target's offsets do not have three components"));
+        let width = width(accessor)?;
+        if width > LANES || (width < LANES && LANES < 4) {
+            return Err(Error::invalid(format!("a morph target's offsets have {width} components")));
         }
+        let padded = |offset: &[f32]| std::array::from_fn(|lane| *offset.get(lane).unwrap_or(&0.0));
         if accessor.buffer_view.is_some() {
-            return Ok((0..).zip(self.read(accessor, to_float(accessor)?)?.as_chunks().0.iter().copied()).collect());
+            return Ok((0..).zip(self.read(accessor, to_float(accessor)?)?.chunks_exact(width).map(padded)).collect());
         }
         let (indices, values) = self.sparse(accessor, to_float(accessor)?)?;
-        Ok(indices.into_iter().zip(values.as_chunks().0.iter().copied()).collect())
+        Ok(indices.into_iter().zip(values.chunks_exact(width).map(padded)).collect())
     }
 }
 

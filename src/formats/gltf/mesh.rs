@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
+use super::attributes::Attributes;
+use super::channels::{self, Addition, VertexValues};
 use super::data::{Data, Values};
 use super::draco;
 use super::material::{MaterialBinding, Materials};
@@ -26,6 +28,8 @@ pub(super) struct Piece {
 pub(super) struct Shape {
     pub rest: Vec<[f32; 3]>,
     pub pieces: Vec<Piece>,
+    /// For each channel of its polygons.
+    pub channels: Vec<VertexValues>,
     /// The fewest joints that a skin for it needs.
     pub joints_needed: usize,
     /// The joint that moves most of the largest piece.
@@ -59,7 +63,7 @@ pub(super) fn read(
     builder: &mut MeshBuilder,
 ) -> Result<(Polygons, Shape)> {
     let (mut polygons, mut pieces) = (Polygons::default(), Vec::<Piece>::new());
-    let mut normals = Vec::new();
+    let (mut normals, mut channels) = (Vec::new(), Vec::new());
     // Primitives that differ only in their indices share their vertices.
     let mut shared = BTreeMap::new();
     for primitive in &mesh.primitives {
@@ -79,11 +83,11 @@ pub(super) fn read(
             attributes.get("POSITION", data)?.ok_or_else(|| Error::invalid("a primitive has no positions"))?;
         let positions = positions.rows::<3>()?;
         let key = (&primitive.attributes, &primitive.targets, packed.map(|packed| packed.buffer_view));
-        let first = *shared.entry(key).or_insert(polygons.positions.len());
-        if first == polygons.positions.len() {
+        let (piece, first) = *shared.entry(key).or_insert((pieces.len(), polygons.positions.len()));
+        if piece == pieces.len() {
             data.context.spend(positions.len(), 12)?;
             polygons.positions.extend(positions);
-            let (morphs, influences) = (attributes.morphs(name, data)?, attributes.influences(data)?);
+            let (morphs, influences) = (attributes.morphs("POSITION", data)?, attributes.influences(data)?);
             pieces.push(Piece { vertices: first..polygons.positions.len(), morphs, influences });
         }
         let corners = triangles(indices.unwrap_or_else(|| (0..positions.len() as u32).collect()), primitive.mode);
@@ -96,7 +100,9 @@ pub(super) fn read(
         let binding = primitive
             .material
             .map_or(Ok(MaterialBinding::default()), |index| materials.binding(index, data, builder))?;
-        warn_of_unread_attributes(primitive, binding.uv_set, name, data);
+        let position_morphs = &pieces[piece].morphs;
+        let addition = Addition { piece, first_vertex: first, position_morphs, binding: &binding, corners: &corners };
+        channels::offer(&addition, &mut attributes, &mut polygons, &mut channels, data)?;
 
         let before = polygons.corners.len();
         let own_normals = attributes.get("NORMAL", data)?;
@@ -117,20 +123,7 @@ pub(super) fn read(
     let influences = || pieces.iter().filter_map(|piece| piece.influences.as_ref());
     let joints_needed = influences().map(Influences::joints_needed).max().unwrap_or(0);
     let leading_joint = influences().max_by_key(|influences| influences.pairs.len()).map(Influences::leading_joint);
-    Ok((polygons, Shape { rest, pieces, joints_needed, leading_joint }))
-}
-
-fn warn_of_unread_attributes(primitive: &Primitive, uv_set: usize, name: &str, data: &mut Data) {
-    for attribute in primitive.attributes.keys() {
-        match attribute.split_once('_') {
-            Some(("TEXCOORD", set)) if set.parse() != Ok(uv_set) => {
-                data.context.warn_of_unread("a second UV set", name)
-            }
-            Some(("COLOR", set)) if set != "0" => data.context.warn_of_unread("a second colour set", name),
-            Some(("", _)) => data.context.warn_of_unread(&format!("the attribute {attribute:?}"), name),
-            _ => {}
-        }
-    }
+    Ok((polygons, Shape { rest, pieces, channels, joints_needed, leading_joint }))
 }
 
 /// Adds a primitive's corners to `list`, which stays empty until one has the attribute.
@@ -167,64 +160,5 @@ fn triangles(mut indices: Vec<u32>, mode: Option<u32>) -> Vec<u32> {
             indices.truncate(indices.len() / 3 * 3);
             indices
         }
-    }
-}
-
-struct Attributes<'a> {
-    primitive: &'a Primitive,
-    decoded: BTreeMap<String, Values>,
-    /// The vertices of the first attribute that was asked for. All others must have as many.
-    count: Option<usize>,
-}
-
-impl Attributes<'_> {
-    fn get(&mut self, name: &str, data: &mut Data) -> Result<Option<Values>> {
-        let values = match (self.decoded.get(name), self.primitive.attributes.get(name)) {
-            (Some(values), _) => values.clone(),
-            (None, Some(&accessor)) => data.values(accessor)?,
-            (None, None) => return Ok(None),
-        };
-        let count = values.numbers.len() / values.width;
-        if *self.count.get_or_insert(count) != count {
-            return Err(Error::invalid(format!("the attribute {name} does not have a value for each vertex")));
-        }
-        Ok(Some(values))
-    }
-
-    fn morphs(&self, name: &str, data: &mut Data) -> Result<Vec<Morph>> {
-        let read = |target: &BTreeMap<String, usize>| {
-            if target.contains_key("COLOR_0") || target.contains_key("TEXCOORD_0") {
-                data.context.warn_of_lost_motion(format!(
-                    "the colours or UVs of {name:?} are animated. They will stand still."
-                ));
-            }
-            let Some(&offsets) = target.get("POSITION") else { return Ok(Morph::new([])) };
-            if Some(data.accessor(offsets)?.count) != self.count {
-                return Err(Error::invalid("a morph target does not have an offset for each vertex"));
-            }
-            let morph = Morph::new(data.offsets(offsets)?);
-            data.context.spend(morph.len(), 4).map(|()| morph)
-        };
-        self.primitive.targets.iter().map(read).collect()
-    }
-
-    fn influences(&mut self, data: &mut Data) -> Result<Option<Influences>> {
-        let mut sets = Vec::new();
-        while let Some(set) =
-            self.get(&format!("JOINTS_{}", sets.len()), data)?.zip(self.get(&format!("WEIGHTS_{}", sets.len()), data)?)
-        {
-            sets.push(set);
-        }
-        let (count, per_vertex) = (self.count.unwrap_or(0), 4 * sets.len());
-        data.context.spend(count, 8 * per_vertex)?;
-        let mut pairs = Vec::with_capacity(count * per_vertex);
-        for vertex in 0..count {
-            for (joints, weights) in &sets {
-                pairs.extend(
-                    joints.rows::<4>()?[vertex].map(|joint| joint as u32).into_iter().zip(weights.rows::<4>()?[vertex]),
-                );
-            }
-        }
-        Ok((per_vertex > 0).then_some(Influences { per_vertex, pairs }))
     }
 }

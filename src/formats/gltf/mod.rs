@@ -1,5 +1,7 @@
 //! glTF 2.0. The rig is kept in memory, and each frame is posed when it is asked for.
 
+mod attributes;
+mod channels;
 mod container;
 mod curve;
 mod data;
@@ -14,6 +16,7 @@ mod schema;
 mod takes;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(super) use export::write;
 
@@ -66,9 +69,18 @@ pub(super) fn read(path: &Path, motions: &[PathBuf], context: &mut Context) -> R
         }
     }
     let times = takes.iter().map(|take| take.times.clone()).collect();
+    let rig = Arc::new((hierarchy, takes, objects));
+    let shared = rig.clone();
+    builder.read_channels_with(move |clip, frame, slots| {
+        let (hierarchy, takes, objects) = &*shared;
+        let pose = hierarchy.pose(&takes[clip].curves, takes[clip].times[frame]);
+        slots.iter_mut().for_each(|slot| objects[slot.object].read_channel(&pose, slot.channel, slot.values));
+        Ok(())
+    });
     let pose = move |clip: usize, time: f64, mut out: &mut [[f32; 3]]| {
+        let (hierarchy, takes, objects) = &*rig;
         let pose = hierarchy.pose(&takes[clip].curves, time);
-        for object in &objects {
+        for object in objects {
             object.deform(&pose, out.split_off_mut(..object.shape.rest.len()).unwrap_or_default());
         }
         Ok(())

@@ -8,7 +8,9 @@ use super::curve::{Curve, Property, rotation};
 use super::data::Data;
 use super::mesh::Shape;
 use super::schema::{Document, Node, item};
+use crate::animation::ChannelKind;
 use crate::error::{Error, Result};
+use crate::formats::channels::normals;
 use crate::formats::geometry::motion;
 use crate::limits::within;
 
@@ -140,12 +142,35 @@ impl Object {
         pose.world[node].matrix3 * inner.matrix3
     }
 
+    fn weights<'a>(&'a self, pose: &'a Pose) -> &'a [f64] {
+        pose.weights[self.node].as_deref().unwrap_or(&self.rest_weights)
+    }
+
+    fn joints(&self, pose: &Pose) -> Option<Vec<DAffine3>> {
+        self.skin.as_ref().map(|skin| skin.iter().map(|&(node, bind)| pose.world[node] * bind).collect())
+    }
+
+    /// Fills one of its shape's channels.
+    pub fn read_channel(&self, pose: &Pose, channel: usize, values: &mut [[f32; 4]]) {
+        let channel = &self.shape.channels[channel];
+        channel.morphed(self.weights(pose), values);
+        if channel.kind != ChannelKind::Normal {
+            return;
+        }
+        let own = pose.world[self.node] * self.offset;
+        let Some((joints, influences)) = self.joints(pose).zip(self.shape.pieces[channel.piece].influences.as_ref())
+        else {
+            return normals::transform(&own.matrix3, values);
+        };
+        for (vertex, normal) in values.chunks_mut(1).enumerate() {
+            normals::transform(&influences.linear_part(vertex, &joints, &own), normal);
+        }
+    }
+
     /// Morphs, then skins. A skinned mesh ignores its own node's transform.
     pub fn deform(&self, pose: &Pose, positions: &mut [[f32; 3]]) {
         positions.copy_from_slice(&self.shape.rest);
-        let weights = pose.weights[self.node].as_deref().unwrap_or(&self.rest_weights);
-        let joints: Option<Vec<_>> =
-            self.skin.as_ref().map(|skin| skin.iter().map(|&(node, bind)| pose.world[node] * bind).collect());
+        let (weights, joints) = (self.weights(pose), self.joints(pose));
         let own = pose.world[self.node] * self.offset;
         for piece in &self.shape.pieces {
             let positions = &mut positions[piece.vertices.clone()];

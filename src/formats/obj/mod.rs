@@ -10,13 +10,14 @@ use std::path::Path;
 pub(super) use write::{write_frame, write_frames};
 
 use super::context::Context;
+use super::frame_values::Frame;
 use super::geometry::{MeshBuilder, Polygons};
 use super::{file, text};
 use crate::error::Result;
 use crate::limits::Limits;
 
 /// Reads the whole file, and adds its materials to `builder`. Faces outside any object belong to the part `name`.
-pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Polygons> {
+pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Frame> {
     let bytes = file::read(path, &context.limits)?;
     let mut parsed = parse::parse(&text::decode(&bytes), true, &context.limits)?;
     if parsed.has_other_elements {
@@ -26,7 +27,12 @@ pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: 
     for material in &mut parsed.polygons.face_materials {
         *material = material.and_then(|index| materials[index as usize]);
     }
-    Ok(parsed.into_polygons(name))
+    Ok(parsed.into_frame(name))
+}
+
+/// Reads the whole file but for its materials.
+pub(super) fn read_values(path: &Path, limits: &Limits) -> Result<Frame> {
+    Ok(parse::parse(&text::decode(&file::read(path, limits)?), true, limits)?.into_frame(""))
 }
 
 /// Reads only positions and faces.

@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use crate::animation::{Channel, ChannelKind};
 use crate::error::{Count, Error, Result};
-use crate::formats::geometry::{Polygons, to_byte};
+use crate::formats::frame_values::{Frame, ValueList};
+use crate::formats::geometry::{Polygons, Scope, to_byte};
 use crate::formats::text;
 use crate::limits::{Limits, within};
 
 /// Stands for a corner without a UV or a normal.
-const ABSENT: u32 = u32::MAX;
+const ABSENT: u32 = Channel::NONE;
 
 /// Names, numbered by first use.
 #[derive(Default)]
@@ -115,6 +117,17 @@ fn words_of(text: &str) -> impl Iterator<Item = &str> {
     text.split_whitespace().take_while(|word| !word.starts_with('#'))
 }
 
+/// Colours run to 1 or to 255. What a vertex leaves out, which is NaN here, is at full strength.
+fn color_list(mut colors: Vec<[f32; 4]>, vertex_count: usize) -> ValueList {
+    colors.resize(vertex_count, [f32::NAN; 4]);
+    let width = if colors.iter().all(|color| color[3].is_nan()) { 3 } else { 4 };
+    let full = if colors.as_flattened().iter().any(|&value| value > 2.0) { 255.0 } else { 1.0 };
+    for value in colors.as_flattened_mut() {
+        *value = if value.is_nan() { 1.0 } else { *value / full };
+    }
+    ValueList { full, ..ValueList::new("color", ChannelKind::Color, width, Scope::Vertex, colors) }
+}
+
 impl Parsed {
     fn statement(&mut self, line: &str, number: usize) -> Result<(), String> {
         let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
@@ -203,23 +216,31 @@ impl Parsed {
         Ok(())
     }
 
-    pub fn into_polygons(mut self, name: &str) -> Polygons {
-        let mut polygons = std::mem::take(&mut self.polygons);
-        if !self.uvs.is_empty() && self.highest[1].0 > 0 {
+    pub fn into_frame(mut self, name: &str) -> Frame {
+        let (mut polygons, mut lists) = (std::mem::take(&mut self.polygons), Vec::new());
+        self.name_parts(&mut polygons, name);
+        // A later frame may have UVs and normals for the faces of the first.
+        let has_no_faces = polygons.sizes.is_empty();
+        if !self.uvs.is_empty() && (self.highest[1].0 > 0 || has_no_faces) {
             polygons.uvs = self.corner_uvs.iter().map(|&uv| *self.uvs.get(uv as usize).unwrap_or(&[0.0; 2])).collect();
+            let values = self.uvs.iter().map(|&[u, v]| [u, v, 0.0, 0.0]).collect();
+            let list = ValueList::new("vt", ChannelKind::Uv, 2, Scope::Corner, values);
+            lists.push(ValueList { indices: Some(self.corner_uvs), ..list });
         }
-        if !self.normals.is_empty() && self.highest[2].0 > 0 {
+        if !self.normals.is_empty() && (self.highest[2].0 > 0 || has_no_faces) {
             let normal = |&normal: &u32| *self.normals.get(normal as usize).unwrap_or(&[0.0; 3]);
-            polygons.normals = vec![self.corner_normals.iter().map(normal).collect()];
+            polygons.normals.extend((!has_no_faces).then(|| self.corner_normals.iter().map(normal).collect()));
+            let values = self.normals.iter().map(|&[x, y, z]| [x, y, z, 0.0]).collect();
+            let list = ValueList::new("vn", ChannelKind::Normal, 3, Scope::Corner, values);
+            lists.push(ValueList { indices: Some(self.corner_normals), ..list });
         }
         if !self.colors.is_empty() {
-            let full = if self.colors.as_flattened().iter().any(|&value| value > 2.0) { 255.0 } else { 1.0 };
-            let byte = |value: f32| if value.is_nan() { 255 } else { to_byte(value / full) };
-            let color = |&vertex: &u32| self.colors.get(vertex as usize).map_or([255; 4], |color| color.map(byte));
-            polygons.colors = polygons.corners.iter().map(color).collect();
+            let list = color_list(self.colors, polygons.positions.len());
+            polygons.colors =
+                polygons.corners.iter().map(|&vertex| list.values[vertex as usize].map(to_byte)).collect();
+            lists.push(list);
         }
-        self.name_parts(&mut polygons, name);
-        polygons
+        Frame { polygons, lists }
     }
 
     /// Keeps the objects or groups that have faces, and finds their vertices.

@@ -7,8 +7,9 @@ use std::collections::{HashMap, HashSet};
 use glam::{DAffine3, DQuat, DVec3};
 
 use super::prim::Prim;
-use super::primvar::{DISPLAY_COLOR, Primvar};
+use super::primvar::{self, DISPLAY_COLOR, Primvar, short_name};
 use super::values::{Numbers, Track, merged_times, rotation};
+use crate::animation::ChannelKind;
 use crate::error::{Count, Error, Result};
 use crate::formats::context::Context;
 use crate::formats::geometry::to_srgb;
@@ -27,6 +28,8 @@ pub(super) struct TimeUnits {
 pub(super) struct Instancer {
     pub node: usize,
     pub instances: Vec<Instance>,
+    /// Its display colour if that is animated, and the attributes that were asked for.
+    pub primvars: Vec<(ChannelKind, Primvar)>,
     positions: Numbers,
     orientations: Option<Numbers>,
     scales: Option<Numbers>,
@@ -66,6 +69,18 @@ struct Segment<const N: usize> {
     drift: Option<(DVec3, f64)>,
 }
 
+fn channel_primvars(prim: &Prim, context: &mut Context) -> Result<Vec<(ChannelKind, Primvar)>> {
+    let color = Primvar::own(prim, DISPLAY_COLOR)?.filter(|color| color.is_animated() && matches!(color.width, 3 | 4));
+    let mut primvars = Vec::from_iter(color.map(|color| (ChannelKind::Color, color)));
+    for name in primvar::attribute_names(prim)?.into_iter().filter(|name| name != DISPLAY_COLOR) {
+        if context.attributes.wants_extra(short_name(&name), None) {
+            let attribute = Primvar::own(prim, &name)?.filter(|attribute| attribute.width <= 4);
+            primvars.extend(attribute.map(|attribute| (ChannelKind::Attribute, attribute)));
+        }
+    }
+    Ok(primvars)
+}
+
 impl Instancer {
     /// `None` if it has no positions.
     pub fn read(prim: &Prim, node: usize, units: TimeUnits, context: &mut Context) -> Result<Option<Self>> {
@@ -75,6 +90,7 @@ impl Instancer {
         let mut instancer = Self {
             node,
             instances: Vec::new(),
+            primvars: channel_primvars(prim, context)?,
             positions,
             orientations: if precise.is_some() { precise } else { prim.numbers("orientations", context)? },
             scales: prim.numbers("scales", context)?,
@@ -108,7 +124,8 @@ impl Instancer {
             }
             context.spend(prototypes.len(), 96)?;
             let invisible: HashSet<i64> = invisible.iter().map(|&id| id as i64).collect();
-            let colors = colors.as_ref().map_or(Ok(None), |colors| colors.vectors(time, context))?.unwrap_or_default();
+            let colors = colors.as_ref().and_then(|colors| colors.held(time)).unwrap_or_default();
+            context.spend(colors.len(), 16)?;
             for (index, &prototype) in prototypes.iter().enumerate() {
                 if !(0.0..prototype_count as f64).contains(&prototype) {
                     return Err(Error::invalid(format!(
@@ -144,19 +161,25 @@ impl Instancer {
         }
     }
 
-    /// The time codes of the samples that move instances.
+    /// The time codes of the samples that move or change instances.
     pub fn sample_times(&self) -> impl Iterator<Item = &[f64]> {
         let tracks = [Some(&self.positions), self.orientations.as_ref(), self.scales.as_ref()];
-        tracks.into_iter().flatten().map(|track| &track.times[..])
+        let of_primvars = self.primvars.iter().map(|(_, primvar)| primvar.value_times());
+        tracks.into_iter().flatten().map(|track| &track.times[..]).chain(of_primvars)
+    }
+
+    /// Where an instance's values are in the arrays, and at which time code.
+    pub fn place(&self, instance: usize, time: f64) -> (usize, f64) {
+        match *self.instances[instance].slots.held(time) {
+            Slot::At(index) => (index, time),
+            Slot::Absent { index, time } => (index, time),
+        }
     }
 
     /// From an instance's prototype into the instancer.
     pub fn transform(&self, instance: usize, time: f64) -> DAffine3 {
+        let (index, time) = self.place(instance, time);
         let instance = &self.instances[instance];
-        let (index, time) = match *instance.slots.held(time) {
-            Slot::At(index) => (index, time),
-            Slot::Absent { index, time } => (index, time),
-        };
         let place = (instance, index, time);
         let position = self.segment::<3>(Some(&self.positions), self.velocities.as_ref(), place, false);
         let drifts = position.as_ref().is_some_and(|position| position.drift.is_some());

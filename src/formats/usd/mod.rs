@@ -1,6 +1,7 @@
 //! USD. openusd composes the stage; its samples are then copied out into a rig, and each frame is posed from that.
 
 mod arcs;
+mod channels;
 mod clips;
 mod files;
 mod instancer;
@@ -15,6 +16,7 @@ mod site;
 mod skel;
 mod spline;
 mod spline_syntax;
+mod surface;
 mod timing;
 mod usda;
 mod values;
@@ -24,18 +26,22 @@ mod walk;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DAffine3;
 use openusd::sdf::Value;
 use openusd::usd::Stage;
 
+use super::channels::ObjectChannel;
 use super::context::Context;
 use super::faults::without_panic;
-use super::geometry::{MeshBuilder, Polygons};
+use super::geometry::{MeshBuilder, Polygons, Scope};
 use super::options::UpAxis;
 use super::source::Source;
 use super::{file, timeline};
+use crate::animation::ChannelKind;
 use crate::error::Result;
+use channels::{ObjectChannels, OfInstance};
 use files::Files;
 use material::Materials;
 use mesh::Faces;
@@ -71,7 +77,7 @@ fn read_stage(stage: &Stage, name: &str, files: &Files, context: &mut Context) -
     let (mut clip, times) = timing::clip(stage, name, &rig, &rates, context)?;
 
     let (mut builder, mut materials) = (MeshBuilder::default(), Materials::new(files));
-    let (mut kept, mut instanced) = (Vec::new(), HashMap::new());
+    let (mut kept, mut channels, mut instanced) = (Vec::new(), Vec::new(), HashMap::new());
     for object in objects {
         let (prim, name) = &meshes[object.shape];
         let Some(hidden) = timing::hidden_frames(&rig, &object, name, &times, context)? else { continue };
@@ -84,12 +90,14 @@ fn read_stage(stage: &Stage, name: &str, files: &Files, context: &mut Context) -
                 } else {
                     points.check_topology(prim, context).map_err(|error| error.in_object(name))?;
                 }
-                let faces = mesh::read(prim, name, points, &mut materials, &mut builder, context);
+                let faces = mesh::read(prim, name, &rig.shapes[object.shape], &mut materials, &mut builder, context);
                 let faces = faces.map_err(|error| error.in_object(name))?;
                 if object.placements.is_empty() { faces } else { unknown.insert(faces).clone() }
             }
         };
-        builder.add(with_instance_color(faces, &object, &rig), context)?;
+        let (polygons, own_channels) = with_instance_values(faces, &object, &rig);
+        builder.add(polygons, context)?;
+        channels.push(own_channels);
         timeline::hide(&mut clip, kept.len(), hidden);
         kept.push(object);
     }
@@ -104,6 +112,11 @@ fn read_stage(stage: &Stage, name: &str, files: &Files, context: &mut Context) -
     if let Some(root) = root {
         builder.follow_root(&times, |time| Ok(rig.pose(time).transform(root)), context)?;
     }
+    let (rig, kept) = (Arc::new(rig), Arc::new(kept));
+    let (shared_rig, shared_objects, frame_times) = (rig.clone(), kept.clone(), times.clone());
+    builder.read_channels_with(move |_, frame, slots| {
+        channels::read(&shared_rig, &shared_objects, &channels, frame_times[frame], slots)
+    });
     let pose = move |_, time: f64, out: &mut [[f32; 3]]| {
         rig.pose(time).write(&kept, out);
         Ok(())
@@ -119,13 +132,25 @@ fn to_world(stage: &Stage, context: &Context) -> Result<DAffine3> {
     Ok(DAffine3::from_mat3(up.to_y_up() * timing::stage_number(stage, "metersPerUnit")?.unwrap_or(0.01)))
 }
 
-/// A mesh without a colour takes that of the innermost instance that has one.
-fn with_instance_color(Faces { mut polygons, lacks_color }: Faces, object: &Object, rig: &Rig) -> Polygons {
-    let mut placements = object.placements.iter().rev();
-    let color =
-        placements.find_map(|placement| rig.instancers[placement.instancer].instances[placement.instance].color);
-    if let Some(color) = color.filter(|_| lacks_color) {
-        polygons.colors = vec![color; polygons.corners.len()];
+/// A mesh without a colour, or without an attribute, takes that of the innermost instance that has one.
+fn with_instance_values(faces: Faces, object: &Object, rig: &Rig) -> (Polygons, ObjectChannels) {
+    let Faces { mut polygons, recipes, mut lacks_color } = faces;
+    let mut of_instances = Vec::new();
+    for &placement in object.placements.iter().rev() {
+        let instancer = &rig.instancers[placement.instancer];
+        for (index, (kind, primvar)) in instancer.primvars.iter().enumerate() {
+            let name = primvar::short_name(&primvar.name);
+            let is_own = |own: &ObjectChannel| own.kind == *kind && (*kind == ChannelKind::Color || own.name == name);
+            if (lacks_color || *kind != ChannelKind::Color) && !polygons.channels.iter().any(is_own) {
+                polygons.offer(name, *kind, primvar.width, 1, Scope::Object);
+                of_instances.push(OfInstance { placement, primvar: index });
+            }
+        }
+        if let Some(color) = instancer.instances[placement.instance].color.filter(|_| lacks_color) {
+            polygons.colors.resize(polygons.corners.len(), [255; 4]);
+            polygons.colors.iter_mut().for_each(|own| *own = [color[0], color[1], color[2], own[3].min(color[3])]);
+            lacks_color = false;
+        }
     }
-    polygons
+    (polygons, ObjectChannels { recipes, of_instances })
 }

@@ -54,6 +54,19 @@ impl Points {
         &self.track.values[0]
     }
 
+    pub fn moves(&self) -> bool {
+        self.track.values.iter().any(|points| points != self.first())
+    }
+
+    /// `time`, or if the mesh is empty then, the time of the shape that it keeps.
+    pub fn nearest_filled(&self, time: f64) -> f64 {
+        if !self.is_empty.held(time) {
+            return time;
+        }
+        let earlier = self.track.times.iter().rev().filter(|&&earlier| earlier < time);
+        earlier.copied().find(|&earlier| !self.is_empty.held(earlier)).unwrap_or(self.birth)
+    }
+
     pub fn keep_only_first(&mut self) {
         self.track.times.truncate(1);
         self.track.values.truncate(1);

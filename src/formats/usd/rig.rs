@@ -6,6 +6,7 @@ use super::instancer::Instancer;
 use super::nodes::Nodes;
 use super::points::Points;
 use super::skel::{self, Binding, Skeletons};
+use crate::formats::channels::normals;
 use crate::formats::geometry::motion;
 
 pub(super) struct Rig {
@@ -13,6 +14,8 @@ pub(super) struct Rig {
     pub skeletons: Skeletons,
     pub instancers: Vec<Instancer>,
     pub shapes: Vec<Shape>,
+    /// The time codes of each animated primvar that is read.
+    pub primvar_times: Vec<Vec<f64>>,
 }
 
 /// A Mesh prim. Inside a prototype it is posed in that prototype's space, and otherwise in the world.
@@ -62,7 +65,13 @@ impl Rig {
     pub fn sample_times(&self) -> impl Iterator<Item = &[f64]> {
         let of_points = self.shapes.iter().map(|shape| &shape.points.track.times[..]);
         let of_instances = self.instancers.iter().flat_map(Instancer::sample_times);
-        self.nodes.sample_times().chain(self.skeletons.sample_times()).chain(of_points).chain(of_instances)
+        let of_primvars = self.primvar_times.iter().map(Vec::as_slice);
+        self.nodes
+            .sample_times()
+            .chain(self.skeletons.sample_times())
+            .chain(of_points)
+            .chain(of_instances)
+            .chain(of_primvars)
     }
 
     /// The time codes of each track that hides and shows.
@@ -95,6 +104,19 @@ impl Pose<'_> {
         let Shape { node, binding, .. } = &self.rig.shapes[object.shape];
         let skinned = binding.as_ref().and_then(|binding| binding.leading_transform(&self.skeletons));
         (self.placement(object) * skinned.unwrap_or(self.matrices[*node])).matrix3
+    }
+
+    /// Moves normals from an object's own space into the world. `vertices` has the vertex of each, if it has a skeleton.
+    pub fn move_normals(&self, object: &Object, vertices: &[u32], values: &mut [[f32; 4]]) {
+        let Shape { node, points, binding } = &self.rig.shapes[object.shape];
+        let mut transform = self.placement(object);
+        match binding {
+            Some(binding) => {
+                binding.apply_to_normals(&self.skeletons, &self.matrices[*node], points.first().len(), vertices, values)
+            }
+            None => transform *= self.matrices[*node],
+        }
+        normals::transform(&transform.matrix3, values);
     }
 
     /// Fills in the vertices of `objects`, one object after another.

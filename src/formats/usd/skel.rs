@@ -10,6 +10,7 @@ use super::prim::Prim;
 use super::primvar::Primvar;
 use super::values::{Numbers, indices, matrices, points};
 use crate::error::{Error, Result};
+use crate::formats::channels::normals;
 use crate::formats::context::Context;
 use crate::formats::geometry::deform::{Influences, Morph};
 use crate::formats::geometry::motion;
@@ -121,11 +122,18 @@ impl Skeletons {
     }
 }
 
+struct BlendShape {
+    /// Its place in the animation's weights.
+    slot: usize,
+    points: Morph,
+    /// `None` if the file has no offsets for them.
+    normals: Option<Morph>,
+}
+
 /// How a skeleton moves one mesh. All but its blend shapes may be written on an ancestor.
 pub(super) struct Binding {
     skeleton: usize,
-    /// Each with its place in the animation's weights.
-    morphs: Vec<(usize, Morph)>,
+    morphs: Vec<BlendShape>,
     influences: Option<Influences>,
     /// The joint whose handedness counts as the mesh's.
     leading_joint: Option<usize>,
@@ -172,12 +180,43 @@ impl Binding {
     /// Morphs, then skins. `own` is the mesh's transform, which a skin overrides.
     pub fn apply(&self, skeletons: &[Posed], own: &DAffine3, positions: &mut [[f32; 3]]) {
         let posed = &skeletons[self.skeleton];
-        for (slot, morph) in &self.morphs {
-            morph.apply(posed.weights.get(*slot).copied().unwrap_or(0.0), positions);
+        for BlendShape { slot, points, .. } in &self.morphs {
+            points.apply(posed.weights.get(*slot).copied().unwrap_or(0.0), positions);
         }
         let Some(influences) = &self.influences else { return motion::transform(own, positions) };
-        let joints: Vec<DAffine3> = posed.joints.iter().map(|&joint| joint * self.bind).collect();
-        influences.apply(&joints, own, positions);
+        influences.apply(&self.joints(posed), own, positions);
+    }
+
+    fn joints(&self, posed: &Posed) -> Vec<DAffine3> {
+        posed.joints.iter().map(|&joint| joint * self.bind).collect()
+    }
+
+    /// Whether each blend shape that moves points says what becomes of their normals.
+    pub fn moves_normals(&self) -> bool {
+        self.morphs.iter().all(|shape| shape.normals.is_some() || shape.points.len() == 0)
+    }
+
+    /// Like [`apply`](Self::apply), for normals. `vertices` has the vertex of each.
+    pub fn apply_to_normals(
+        &self,
+        skeletons: &[Posed],
+        own: &DAffine3,
+        vertex_count: usize,
+        vertices: &[u32],
+        values: &mut [[f32; 4]],
+    ) {
+        let posed = &skeletons[self.skeleton];
+        let (joints, mut offsets) = (self.joints(posed), vec![[0.0; 3]; vertex_count]);
+        for shape in &self.morphs {
+            let weight = posed.weights.get(shape.slot).copied().unwrap_or(0.0);
+            shape.normals.iter().for_each(|morph| morph.apply(weight, &mut offsets));
+        }
+        for (normal, &vertex) in values.iter_mut().zip(vertices) {
+            crate::vector::add_scaled(normal, 1.0, &offsets[vertex as usize]);
+            let skinned =
+                self.influences.as_ref().map(|influences| influences.linear_part(vertex as usize, &joints, own));
+            normals::transform(&skinned.unwrap_or(own.matrix3), std::slice::from_mut(normal));
+        }
     }
 }
 
@@ -194,7 +233,7 @@ fn inherited_numbers(prim: &Prim, name: &str, context: &mut Context) -> Result<(
     Ok((numbers, primvar.element_size))
 }
 
-fn morphs(prim: &Prim, skeleton: &Skeleton, context: &mut Context) -> Result<Vec<(usize, Morph)>> {
+fn morphs(prim: &Prim, skeleton: &Skeleton, context: &mut Context) -> Result<Vec<BlendShape>> {
     let mut morphs = Vec::new();
     for (name, path) in prim.words("skel:blendShapes")?.iter().zip(prim.targets("skel:blendShapeTargets")?) {
         let Some(&slot) = skeleton.shape_names.get(name) else { continue };
@@ -204,7 +243,9 @@ fn morphs(prim: &Prim, skeleton: &Skeleton, context: &mut Context) -> Result<Vec
         if vertices.is_empty() {
             vertices.extend(0..offsets.len() as u32);
         }
-        morphs.push((slot, Morph::new(vertices.into_iter().zip(offsets))));
+        let normal_offsets = points(&shape.first_numbers("normalOffsets", context)?);
+        let normals = (!normal_offsets.is_empty()).then(|| Morph::new(vertices.iter().copied().zip(normal_offsets)));
+        morphs.push(BlendShape { slot, points: Morph::new(vertices.into_iter().zip(offsets)), normals });
         if shape.property_names()?.iter().any(|name| name.starts_with("inbetweens:")) {
             context.warn(format!("the in-between shapes of {name:?} were left out. Bake the points to keep them."));
         }

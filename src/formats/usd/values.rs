@@ -115,10 +115,15 @@ pub(super) fn rotation(xyzw: [f64; 4]) -> DQuat {
     DQuat::from_vec4(DVec4::from(xyzw).normalize_or(DVec4::W))
 }
 
+/// Whether it is an array of whole numbers.
+pub(super) fn is_whole(value: &Value) -> bool {
+    matches!(value, Value::IntVec(_) | Value::UintVec(_) | Value::Int64Vec(_) | Value::Uint64Vec(_))
+}
+
 /// The value between two samples, in double precision. Integers and words are held.
 pub(super) fn between(from: &Value, to: &Value, fraction: f64) -> Value {
     use self::Value::*;
-    let is_held = fraction == 0.0 || matches!(from, IntVec(_) | UintVec(_) | Int64Vec(_) | Uint64Vec(_));
+    let is_held = fraction == 0.0 || is_whole(from);
     let (false, Some((start, width)), Some((end, _))) = (is_held, numbers(from), numbers(to)) else {
         return from.clone();
     };

@@ -10,6 +10,7 @@ use super::instancer::{Instancer, TimeUnits};
 use super::nodes::Nodes;
 use super::points::Points;
 use super::prim::Prim;
+use super::primvar;
 use super::rig::{Object, Placement, Rig, Root, Shape};
 use super::skel::{Binding, Skeletons};
 use super::values::OrInvalid;
@@ -56,6 +57,7 @@ pub(super) fn find(
         nodes: Nodes::new(to_world, units.frame),
         skeletons: Skeletons::default(),
         instancers: Vec::new(),
+        primvar_times: Vec::new(),
         shapes: Vec::new(),
     };
     let mut walk = Walk { rig, meshes: Vec::new(), units, files, context, work: 0, prototypes: Vec::new(), root: None };
@@ -138,9 +140,10 @@ impl Walk<'_, '_> {
 
     fn add_mesh(&mut self, prim: &Prim, name: &str) -> Result<Option<Object>> {
         let Some(points) = Points::read(prim, self.context)? else { return Ok(None) };
-        let (Rig { nodes, skeletons, shapes, .. }, top) = (&mut self.rig, self.prototypes.last());
+        let (Rig { nodes, skeletons, shapes, primvar_times, .. }, top) = (&mut self.rig, self.prototypes.last());
         let binding = Binding::read(prim, points.first().len(), top, skeletons, nodes, self.context)?;
         shapes.push(Shape { node: nodes.add(prim, top, self.context)?, points, binding });
+        primvar_times.extend(primvar::animated_times(prim, self.context)?);
         self.meshes.push((prim.clone(), name.to_owned()));
         Ok(Some(Object { shape: shapes.len() - 1, placements: Vec::new() }))
     }
