@@ -67,7 +67,7 @@ REELS: dict[str, tuple[Motion | str, str]] = {
 
 
 def write_kinds(folder: Path) -> list[str]:
-    """Writes a still floor, a tile, two shards that part and a spark that grows, and returns the arguments that read them."""
+    """Writes a floor, a tile, two shards that part and a spark that grows. Returns the arguments that read them."""
     side = 5
     grid = [(column / (side - 1), row / (side - 1)) for row in range(side) for column in range(side)]
     quads = [[a, a + side, a + side + 1, a + 1] for a in range(side * (side - 1)) if a % side < side - 1]
@@ -79,7 +79,7 @@ def write_kinds(folder: Path) -> list[str]:
         return [(x * cos - y * sin + 0.2 * tip * time, x * sin + y * cos + lift, size * z) for x, y, z in corners]
 
     for frame in range(FRAMES):
-        swell = [0.1 * math.sin(math.tau * x + 0.5 * frame) + 0.1 * math.cos(math.tau * z - 0.3 * frame) for x, z in grid]
+        swell = [0.1 * (math.sin(math.tau * x + 0.5 * frame) + math.cos(math.tau * z - 0.3 * frame)) for x, z in grid]
         flight = min(max(frame - 2, 0), 7)
         parts = {
             "floor": ([(9 * x, 0.1 * x * z - 1, 9 * z) for x, z in grid], quads),
@@ -118,7 +118,7 @@ def write_frames(folder: Path) -> list[str]:
     """Writes a moving grid with every kind of channel that PLY has, and returns the arguments that read it."""
     corners = [row * SIDE + column for row in range(SIDE - 1) for column in range(SIDE - 1)]
     faces = [f"4 {a} {a + SIDE} {a + SIDE + 1} {a + 1}" for a in corners]
-    names = "x y z red green blue alpha s t nx ny nz wetness id".split()
+    names = ["x", "y", "z", "red", "green", "blue", "alpha", "s", "t", "nx", "ny", "nz", "wetness", "id"]
     header = ["ply", "format ascii 1.0", f"element vertex {SIDE * SIDE}", *(f"property float {name}" for name in names)]
     header += [f"element face {len(faces)}", "property list uchar int vertex_indices", "end_header"]
     for frame in range(FRAMES):
