@@ -3,10 +3,9 @@
 // The vertex's index in the reel's mesh.
 fn reel_source(vertex: i32, packed_ids: i32) -> i32 {
     let header: ReelHeader = reel_header();
-    if (header.sources != 0) {
-        return reel_table_entry(header.sources, vertex);
-    }
-    return (packed_ids >> reel_model(0).cluster_bits) & ((1 << header.source_bits) - 1);
+    let offset: i32 = (packed_ids >> reel_model(0).cluster_bits) & ((1 << header.source_bits) - 1);
+    let entry: i32 = select(reel_cluster(reel_model(0), packed_ids), vertex, header.has_vertex_sources);
+    return reel_table_entry(header.sources, entry) + offset;
 }
 
 fn reel_part(vertex: i32, cluster: i32) -> i32 {

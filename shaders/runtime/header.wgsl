@@ -37,10 +37,12 @@ struct ReelHeader {
     // Where the rest shapes of rigid pieces would start if vertex 0 had one.
     rest_shapes: i32,
     vertex_count: i32,
-    // How packed ids hold the tangent's angle and the source vertex. If they lack that, `sources` has a table.
+    // How packed ids hold the tangent's angle and the source vertex. That counts from an entry of `sources`:
+    // the cluster's, or if `has_vertex_sources`, the vertex's own.
     angle_mask: i32,
     source_bits: u32,
     sources: i32,
+    has_vertex_sources: bool,
     // The address of the table of channels, their count, and which of them replace an attribute, or -1.
     channels: i32,
     channel_count: i32,
@@ -56,6 +58,7 @@ fn reel_header() -> ReelHeader {
     let b: vec4f = reel_fetch(1);
     let c: vec4f = reel_fetch(2);
     let d: vec4f = reel_fetch(3);
+    let e: vec4f = reel_fetch(4);
     var header: ReelHeader;
     header.uvs = reel_int(a.x);
     header.uv_mask = reel_int(a.y);
@@ -73,6 +76,7 @@ fn reel_header() -> ReelHeader {
     header.color_channel = reel_int(d.y);
     header.uv_channel = reel_int(d.z);
     header.normal_channel = reel_int(d.w);
-    header.clip_count = u32(reel_int(reel_fetch(4).x));
+    header.clip_count = u32(reel_int(e.x));
+    header.has_vertex_sources = reel_int(e.y) != 0;
     return header;
 }

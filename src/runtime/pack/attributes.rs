@@ -5,8 +5,10 @@
 //! | UVs | 2 | u and v of each vertex, or one pair for all |
 //! | colours | 2 | a word of three sRGB bytes and a word of alpha for each vertex, or one pair for all |
 //! | parts | 4 | the part of each cluster, or of each vertex if any cluster has several |
-//! | sources | 4 | each vertex's index in the mesh |
+//! | sources | 4 | the index in the mesh of each cluster's first vertex, or of each vertex if its packed ids lack the rest |
 
+use super::packed_ids::PackedIds;
+use crate::reel::Partition;
 use crate::runtime::geometry::Geometry;
 use crate::runtime::split::Vertex;
 use crate::runtime::texel::{Texel, int, table, vector};
@@ -55,9 +57,18 @@ pub(super) fn append_parts(geometry: &Geometry, cluster_count: usize, texels: &m
     entry
 }
 
-/// Returns the table's address.
-pub(super) fn append_sources(geometry: &Geometry, texels: &mut Vec<Texel>) -> i32 {
-    let address = texels.len() as i32;
-    texels.extend(table(&Vec::from_iter(geometry.sources().map(u32::cast_signed))));
-    address
+/// Returns the table's address, and whether it has an entry for each vertex.
+pub(super) fn append_sources(
+    geometry: &Geometry,
+    partition: &Partition,
+    ids: PackedIds,
+    texels: &mut Vec<Texel>,
+) -> [i32; 2] {
+    let entry = [texels.len() as i32, ids.source_bits.is_none().into()];
+    let sources: Vec<i32> = match ids.source_bits {
+        Some(_) => (0..partition.cluster_count()).map(|cluster| partition.members(cluster)[0] as i32).collect(),
+        None => geometry.sources().map(u32::cast_signed).collect(),
+    };
+    texels.extend(table(&sources));
+    entry
 }

@@ -42,8 +42,7 @@ pub(super) fn rest_shapes(reel: &Reel, geometry: &Geometry, ids: PackedIds, segm
         let position = rest[vertex.source as usize];
         let word = |axis: usize| fields([(normal[axis] as i32, NORMAL_BITS), (position[axis], REST_BITS)]);
         let angle = tangent_angle(geometry, at, corners.of(at as u32), &positions, normal);
-        let cluster = reel.partition().cluster_of()[vertex.source as usize] as usize;
-        [word(0), word(1), word(2), ids.word(cluster, vertex, angle)]
+        [word(0), word(1), word(2), ids.word(reel.partition(), vertex, angle)]
     };
     (geometry.first_of_cluster(reel.deforming_clusters())..geometry.vertex_count()).map(pack).collect()
 }

@@ -154,7 +154,7 @@ impl<'a> ClusterPacker<'a> {
             let tangents = self.tangents.weights_of(local);
             let [a, b, c] =
                 self.head_values(int(0), |term, component| weight_word(component.weights[member], tangents[term]));
-            heads.push([a, b, c, ids.word(self.cluster, vertex, self.tangents.angles[local])]);
+            heads.push([a, b, c, ids.word(self.reel.partition(), vertex, self.tangents.angles[local])]);
             body.extend(self.block_texels(int(0), |term| {
                 weight_word(term.weight(member), if term.has_tangent_weights() { tangents[term.index] } else { [0; 2] })
             }));

@@ -32,8 +32,8 @@ impl Tables {
         let [uvs, uv_mask] = attributes::append_uvs(geometry, !mesh.uvs.is_empty(), &mut texels);
         let [colors, color_mask] = attributes::append_colors(geometry, !mesh.colors.is_empty(), &mut texels);
         let [parts, has_vertex_parts] = attributes::append_parts(geometry, segment.clusters.len(), &mut texels);
-        let sources =
-            if packed_ids.source_bits.is_none() { attributes::append_sources(geometry, &mut texels) } else { 0 };
+        let [sources, has_vertex_sources] =
+            attributes::append_sources(geometry, reel.partition(), *packed_ids, &mut texels);
         let rest_shapes = texels.len() as i32 - models[0].deforming_count() as i32;
         texels.extend(rigid::rest_shapes(reel, geometry, *packed_ids, segment));
         let channels = channels::append_channels(models, &mut texels) as i32;
@@ -49,7 +49,7 @@ impl Tables {
             [packed_ids.angle_mask as i32, packed_ids.source_bits.unwrap_or(0) as i32, sources, channels],
             [reel.channels().len() as i32, color, uv, normal],
             // No clip can be played by time alone until the whole reel is resident.
-            [0; 4],
+            [0, has_vertex_sources, 0, 0],
         ];
         texels[..HEADER_TEXELS].copy_from_slice(&header.map(|words| words.map(int)));
         for (number, (model, points)) in models.iter().zip(points).enumerate() {
