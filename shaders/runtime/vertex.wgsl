@@ -66,7 +66,8 @@ fn reel_with_attributes(local: ReelVertex, vertex: i32, cursor: ReelCursor, time
 // Makes the normal and the tangent unit vectors at right angles.
 fn reel_normalized(placed: ReelVertex) -> ReelVertex {
     var result: ReelVertex = placed;
-    result.normal = reel_unit(placed.normal, vec3f(0.0, 1.0, 0.0));
+    // The tiny offset gives a direction to a normal that has none, and is lost in the rounding of any other.
+    result.normal = normalize(placed.normal + vec3f(0.0, 1e-15, 0.0));
     result.tangent = vec4f(reel_orthogonal(placed.tangent.xyz, result.normal), placed.tangent.w);
     return result;
 }
