@@ -62,6 +62,7 @@ impl<'a> Context<'a> {
         }
     }
 
+    #[cfg(feature = "scenes")]
     pub fn warn_of_lost_motion(&mut self, warning: String) {
         if !self.is_base_mesh {
             self.warn(warning);
