@@ -30,7 +30,8 @@ fn caches_and_obj_frames_come_back_exactly() {
         assert_eq!((&found.mesh().triangles, &found.mesh().parts), (&source.mesh().triangles, &source.mesh().parts));
         assert_eq!(Smoothing::of(found.mesh()), Smoothing::of(source.mesh()));
         if name == "a.MDD" {
-            assert_eq!((&found.clips()[0].times, warnings.len()), (&source.clips()[0].times, 0));
+            assert_eq!((&found.clips()[0].times, warnings.len()), (&source.clips()[0].times, 1));
+            assert_warns(&warnings, &["normal channel", "left out"]);
         } else {
             assert_warns(&warnings, &["25 fps"]);
         }
