@@ -26,6 +26,25 @@ struct Shift {
     weights: Vec<i32>,
 }
 
+impl Shift {
+    /// Larger weights would take a second term on the GPU.
+    const MAX_WEIGHT: f32 = 16_000.0;
+
+    /// As a component whose weight of 1 moves a vertex about as far as that of `beside`. The weights of tangents have
+    /// 8 bits for all components together, and would round away in one whose step is a whole tile.
+    fn component(&self, rows: usize, beside: Option<&Component>) -> Component {
+        let peak = |values: &[i32]| values.iter().map(|value| value.unsigned_abs()).fold(1, u32::max) as f32;
+        let wanted = beside.map_or(1.0, |other| self.scale / (other.scale * peak(other.basis.as_flattened())));
+        // A power of two changes no bit of a position.
+        let factor = 1 << (wanted.min(Self::MAX_WEIGHT / peak(&self.weights)) as u32).max(1).ilog2();
+        Component {
+            scale: self.scale / factor as f32,
+            basis: vec![std::array::from_fn(|axis| i32::from(axis == self.axis)); rows],
+            weights: self.weights.iter().map(|weight| weight * factor).collect(),
+        }
+    }
+}
+
 pub(crate) struct Composition {
     /// Of all vertices.
     pub partition: Arc<Partition>,
@@ -129,11 +148,9 @@ impl Composition {
             (clusters, residual) = (deforming.clusters, deforming.residual);
         }
         for (cluster, shifts) in clusters.iter_mut().zip(&self.shifts) {
-            let component = |Shift { axis, scale, weights }: &Shift| {
-                let direction = std::array::from_fn(|other| i32::from(other == *axis));
-                Component { scale: *scale, basis: vec![direction; info.rows], weights: weights.clone() }
-            };
-            cluster.components.splice(..0, shifts.iter().map(component));
+            let first = cluster.components.first();
+            let shifts: Vec<_> = shifts.iter().map(|shift| shift.component(info.rows, first)).collect();
+            cluster.components.splice(..0, shifts);
         }
         if !self.pieces.is_empty() {
             let pieces = self.keyed_pieces(&sections.keys, info.rows)?;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::{Mat3, Mat4, Vec3};
 use meshreel::gpu::{Instance, Path, Playhead};
 
-use super::fixtures::{CLOTH, DRESSED, FINE, NOISE, SIDE, cube, ripple};
+use super::fixtures::{CLOTH, DRESSED, FINE, NOISE, SIDE, cube, grid, ripple};
 use super::rig::{degrees, gap, mean, normal_errors, rigs};
 
 fn at(seconds: f64) -> Instance {
@@ -23,6 +23,25 @@ fn normals_follow_the_source_between_frames_and_across_clusters() {
             let (mean, worst) = (mean(&errors), errors[errors.len() - 1]);
             assert!(mean < 1.5 && worst < 6.0, "{}: {mean} degrees, at worst {worst}", rig.name);
         }
+    }
+}
+
+#[test]
+fn normals_hold_along_the_shifted_edges_of_a_tile() {
+    let point = |vertex: usize, frame: usize| {
+        let [u, v] = [vertex % 33, vertex / 33].map(|index| std::f32::consts::TAU * index as f32 / 32.0);
+        let time = 0.2 * frame as f32;
+        [3.0 * u + 0.3 * (u + v + time).cos(), (u + v + time).sin() + 0.5 * (2.0 * u - v - 1.7 * time).cos(), 3.0 * v]
+    };
+    let frames: Vec<Vec<_>> = (0..16).map(|frame| (0..33 * 33).map(|vertex| point(vertex, frame)).collect()).collect();
+    let tile = meshreel::Animation::from_frames(grid(33), 1.0, frames.clone()).unwrap();
+    let reel = meshreel::encode(&tile, &meshreel::Settings::default()).unwrap();
+    assert!(reel.section_bytes().iter().any(|section| section.0 == "shifts"));
+    for rig in rigs().iter() {
+        let mut uploaded = rig.player.upload(&reel).unwrap();
+        let got = rig.read(&mut uploaded, at(7.0));
+        let worst = normal_errors(&uploaded, &got, &frames[7]).pop().unwrap();
+        assert!(worst < 15.0, "{}: {worst} degrees", rig.name);
     }
 }
 
