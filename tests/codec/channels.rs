@@ -163,6 +163,17 @@ fn authored_normals_are_kept_only_for_the_pieces_that_need_them() {
 }
 
 #[test]
+fn stale_normals_are_derived_and_ones_that_move_of_themselves_are_kept() {
+    let count = |lift: f32, field: Field| {
+        let frames = (0..8).map(|frame| vec![[0., 0., 0.], [0., 0., 1.], [1., lift * frame as f32, 0.]]).collect();
+        let source = with(of(Mesh::new(3, vec![[0, 1, 2]]), frames), &[(ChannelKind::Normal, 3, field)]);
+        encode(&source, &Settings::default()).unwrap().channels().len()
+    };
+    assert_eq!(count(0.2, |_, _| [0.0, 1.0, 0.0, 0.0]), 0);
+    assert_eq!(count(0.0, |_, frame| [0.2 * frame as f32, 1.0, 0.0, 0.0]), 1);
+}
+
+#[test]
 fn a_clip_is_closed_only_if_its_channels_are() {
     let is_closed = |field: Field| {
         let frames = [0.0, 1.0, 2.0, 0.0].map(|time| sheet_at(SIDE, time)).to_vec();

@@ -168,3 +168,15 @@ fn a_small_file_that_claims_too_much_is_refused_within_a_second_and_100_mb() {
         assert!(done.status.code() == Some(1) && message.starts_with("error: "), "{}: {message}", path.display());
     }
 }
+
+#[test]
+fn a_channel_that_lacks_a_section_is_refused_with_its_fault() {
+    for (tag, fault) in [(b"clus", "belongs to no channel"), (b"indx", "lacks its index")] {
+        let mut bytes = include_bytes!("../golden/reels/channels.reel").to_vec();
+        // Readers skip a section of an unknown kind in lower case.
+        let entry = bytes.windows(4).position(|window| window == tag).unwrap();
+        bytes[entry] = b'x';
+        let message = harness::reel(&bytes, &harness::limits()).unwrap_err().to_string();
+        assert!(message.contains("damaged") && message.contains(fault), "{message}");
+    }
+}
