@@ -3,7 +3,7 @@
 // The vertex's index in the reel's mesh.
 fn reel_source(vertex: i32, packed_ids: i32) -> i32 {
     let header: ReelHeader = reel_header();
-    let offset: i32 = (packed_ids >> reel_model(0).cluster_bits) & ((1 << header.source_bits) - 1);
+    let offset: i32 = (packed_ids >> header.source_shift) & ((1 << header.source_bits) - 1);
     let entry: i32 = select(reel_cluster(reel_model(0), packed_ids), vertex, header.has_vertex_sources);
     return reel_table_entry(header.sources, entry) + offset;
 }
@@ -19,7 +19,11 @@ fn reel_table_pair(table: i32, index: i32) -> vec2f {
 }
 
 fn reel_uv(vertex: i32, time: ReelTime) -> vec2f {
+#if UVS
     let uv: vec2f = reel_table_pair(reel_header().uvs, vertex & reel_header().uv_mask);
+#else
+    let uv: vec2f = reel_table_pair(reel_header().uvs, 0);
+#endif
 #if UV_CHANNEL
     return reel_channel_or(vec4f(uv, 0.0, 0.0), vertex, reel_header().uv_channel, time).xy;
 #else

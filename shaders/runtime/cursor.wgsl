@@ -55,6 +55,7 @@ struct ReelPoint {
     // Two directions in the surface. The tangent lies between them, at the angle that the packed ids hold.
     across: vec3f,
     along: vec3f,
+    // Only the low 30 bits count.
     packed_ids: i32,
 }
 

@@ -42,7 +42,7 @@ fn reel_head_row(address: i32) -> ReelHeadRow {
 fn reel_deformed_point(model: ReelModel, vertex: i32, cursor: ReelCursor) -> ReelPoint {
     let head: vec4f = reel_fetch(cursor.segment + vertex);
     var sum: ReelPoint = reel_zero_point();
-    sum.packed_ids = reel_int(head.w);
+    sum.packed_ids = bitcast<i32>(head.w);
 
     // The cluster's descriptor: the head's scales and their unit, then where its arrays are.
     let descriptor: i32 = reel_descriptor(model, cursor, sum.packed_ids);

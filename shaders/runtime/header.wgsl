@@ -3,7 +3,7 @@ struct ReelModel {
     // How many of its points deform. In each segment, their heads come first, and then the clusters' descriptors.
     deforming_count: i32,
     // The low bits of a point's packed ids that hold its cluster.
-    cluster_bits: u32,
+    cluster_mask: i32,
     // The address of its clips, if the reel is resident.
     clips: i32,
     // For a channel's model, the address of the table of each vertex's point, or of -1 where it has none.
@@ -14,14 +14,14 @@ fn reel_model(model_index: i32) -> ReelModel {
     let texel: vec4f = reel_fetch(REEL_HEADER_TEXELS + model_index);
     var model: ReelModel;
     model.deforming_count = reel_int(texel.x);
-    model.cluster_bits = u32(reel_int(texel.y));
+    model.cluster_mask = reel_int(texel.y);
     model.clips = reel_int(texel.z);
     model.points = reel_int(texel.w);
     return model;
 }
 
 fn reel_cluster(model: ReelModel, packed_ids: i32) -> i32 {
-    return packed_ids & ((1 << model.cluster_bits) - 1);
+    return packed_ids & model.cluster_mask;
 }
 
 // What the first texels of a reel's data say about the rest. Words that are not used are not fetched.
@@ -40,6 +40,7 @@ struct ReelHeader {
     // How packed ids hold the tangent's angle and the source vertex. That counts from an entry of `sources`:
     // the cluster's, or if `has_vertex_sources`, the vertex's own.
     angle_mask: i32,
+    source_shift: u32,
     source_bits: u32,
     sources: i32,
     has_vertex_sources: bool,
@@ -78,5 +79,6 @@ fn reel_header() -> ReelHeader {
     header.normal_channel = reel_int(d.w);
     header.clip_count = u32(reel_int(e.x));
     header.has_vertex_sources = reel_int(e.y) != 0;
+    header.source_shift = u32(reel_int(e.z));
     return header;
 }

@@ -36,7 +36,7 @@ fn reel_rigid_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     let rest_position: vec3f = reel_fields(rest.xyz, REEL_NORMAL_BITS, REEL_REST_BITS);
     let rest_normal: vec3f = reel_fields(rest.xyz, 0u, REEL_NORMAL_BITS);
     var result: ReelPoint;
-    result.packed_ids = reel_int(rest.w);
+    result.packed_ids = bitcast<i32>(rest.w);
 
     // The piece's descriptor: its origin and the step of its translation, then its keys and the step of its scale.
     let descriptor: i32 = reel_descriptor(reel_model(0), cursor, result.packed_ids);

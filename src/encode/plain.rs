@@ -55,7 +55,8 @@ pub(super) fn encode(span: &Span<'_>, layout: &Layout, step: f64) -> Result<Code
 
 /// A method's segment, unless it has none or plain quantisation is smaller.
 ///
-/// A residual is dearer to play than components are, so it must save a fifth, or beat plain packing.
+/// A residual takes many times the GPU memory of components, and a dearer shader for the whole reel. So it must halve
+/// the segment, unless the components are larger than plain packing.
 pub(super) fn or_plain(
     coded: Option<CodedSegment>,
     span: &Span<'_>,
@@ -71,6 +72,6 @@ pub(super) fn or_plain(
         return Ok(coded);
     }
     let plain = encode(span, layout, step)?;
-    let bytes_to_beat = if coded.bytes() > packed { coded.bytes() } else { 0.8 * coded.bytes() };
+    let bytes_to_beat = if coded.bytes() > packed { coded.bytes() } else { 0.5 * coded.bytes() };
     Ok(if plain.bytes() < bytes_to_beat { plain } else { coded })
 }

@@ -19,7 +19,7 @@ const BLOCK_ROW_BYTES: usize = 16;
 /// The instructions that a vertex animation texture runs for a vertex, as compiled for an AMD GPU.
 pub(crate) const VAT_INSTRUCTIONS: f64 = 103.0;
 /// About the instructions that a reel's vertex runs with no block.
-const HEAD_INSTRUCTIONS: f64 = 233.0;
+const HEAD_INSTRUCTIONS: f64 = 229.0;
 /// About the instructions that each block adds.
 const BLOCK_INSTRUCTIONS: f64 = 128.0;
 

@@ -20,7 +20,7 @@ const RIGID_FETCHES: f64 = 5.0;
 const HEAD_DEPTH: f64 = 3.0;
 
 /// About the instructions of a rigid vertex in all.
-const RIGID_INSTRUCTIONS: f64 = 256.0;
+const RIGID_INSTRUCTIONS: f64 = 249.0;
 /// A channel's sum has no tangents and is not transformed, so it takes about this share of a position's instructions.
 const CHANNEL_SHARE: f64 = 0.75;
 

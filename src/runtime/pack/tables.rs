@@ -49,12 +49,13 @@ impl Tables {
             [packed_ids.angle_mask as i32, packed_ids.source_bits.unwrap_or(0) as i32, sources, channels],
             [reel.channels().len() as i32, color, uv, normal],
             // No clip can be played by time alone until the whole reel is resident.
-            [0, has_vertex_sources, 0, 0],
+            [0, has_vertex_sources, packed_ids.cluster_bits as i32, 0],
         ];
         texels[..HEADER_TEXELS].copy_from_slice(&header.map(|words| words.map(int)));
         for (number, (model, points)) in models.iter().zip(points).enumerate() {
             let clips = texels.len() + number * frames::length(reel);
-            let words = [model.deforming_count(), model.packed_ids.cluster_bits as usize, clips, points];
+            let cluster_mask = (1 << model.packed_ids.cluster_bits) - 1;
+            let words = [model.deforming_count(), cluster_mask, clips, points];
             texels[HEADER_TEXELS + number] = words.map(index);
         }
         Ok(Self { texels, masks })
