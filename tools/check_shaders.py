@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float32]
 
 REELS = Path(__file__).parent.parent / "tests/golden/reels"
-NAMES = ["fixed-rank", "hidden-parts", "holds", "rigid", "segments", "textured-parts", "video-jpeg"]
+NAMES = "channels fixed-rank hidden-parts holds kinds rigid segments textured-parts video-jpeg"
 WIDTH = 2048
 INSTANCES = 4
 # The instances that own_host mirrors, fades, and draws with less detail.
@@ -78,7 +78,7 @@ def draw(gl: moderngl.Context, shader: str, folder: Path, vertices: int) -> Floa
     return np.frombuffer(output.read(), np.float32).reshape(INSTANCES, vertices, 8)
 
 
-def faults(got: Floats, expected: Floats, instance: int) -> list[str]:
+def faults(got: Floats, expected: Floats, instance: int, derives_normals: bool) -> list[str]:
     shown = got[:, 3] == 0
     gap = np.abs(got[shown, :3] - expected[shown, :3]).max() / np.abs(expected[:, :3]).max()
     # A mirrored instance keeps its outward normals, while its triangles turn round.
@@ -86,7 +86,7 @@ def faults(got: Floats, expected: Floats, instance: int) -> list[str]:
     degrees = np.degrees(np.arccos(cosines.clip(-1, 1))).mean()
     checks = [
         (gap <= MAX_GAP, f"positions are off by {gap:.1e}"),
-        (instance == COARSE or degrees <= MAX_MEAN_DEGREES, f"normals are off by {degrees:.1f} degrees"),
+        (not derives_normals or degrees <= MAX_MEAN_DEGREES, f"normals are off by {degrees:.1f} degrees"),
         ((got[:, 7] == expected[:, 6]).all(), "source vertices differ"),
     ]
     return [fault for holds, fault in checks if not holds]
@@ -102,10 +102,13 @@ def check(gl: moderngl.Context, folder: Path, language: str) -> list[str]:
     ]
     found: list[str] = []
     for text, call, instances in cases:
-        got = draw(gl, vertex_shader(folder / f"{text}.{language}", call), folder, expected.shape[1])
+        source = folder / f"{text}.{language}"
+        got = draw(gl, vertex_shader(source, call), folder, expected.shape[1])
         for instance in instances:
             where = f"{text} {call}, instance {instance}"
-            found += (f"{where}: {fault}" for fault in faults(got[instance], expected[instance], instance))
+            derives_normals = instance != COARSE and "reel_authored_normal" not in source.read_text()
+            for fault in faults(got[instance], expected[instance], instance, derives_normals):
+                found.append(f"{where}: {fault}")
     return found
 
 
@@ -113,7 +116,7 @@ def main(own_host: str) -> int:
     gl = moderngl.create_context(standalone=True, backend="egl")  # type: ignore[arg-type]
     gl.simple_framebuffer((1, 1)).use()
     failed = 0
-    for name in NAMES:
+    for name in NAMES.split():
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run([own_host, str(REELS / f"{name}.reel"), folder], check=True)
             for language in ("glsl", "hlsl"):
