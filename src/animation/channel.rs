@@ -87,6 +87,12 @@ impl Channel {
         channels.iter().position(|channel| channel.kind == kind)
     }
 
+    /// Whether both stand for the same thing in two meshes, and so are one channel in a scene of both.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let is_attribute = self.kind == ChannelKind::Attribute;
+        self.kind == other.kind && (!is_attribute || (&self.name, self.width) == (&other.name, other.width))
+    }
+
     pub(crate) fn at(channels: &[Self], index: usize) -> Result<&Self> {
         channels.get(index).ok_or_else(|| {
             Error::argument(format!("there is no channel {index}: there are {}, counted from 0", channels.len()))

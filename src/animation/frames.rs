@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::channel::{Channel, ChannelSource};
 use super::clip::Clip;
 use super::mesh::Mesh;
+use super::remeshed::{RemeshedParts, RemeshedSource, remeshed_part, require_one_mesh};
 use super::root_motion::RootMotion;
+use super::snapshot::Snapshot;
 use crate::error::{Count, Error, Result};
 
 /// Supplies the positions of any frame, in any order, and more than once.
@@ -23,7 +25,8 @@ impl<F: Fn(usize, usize, &mut [[f32; 3]]) -> Result<()> + Send + Sync> FrameSour
     }
 }
 
-/// A mesh of fixed topology whose vertices move. It is valid by construction, and cheap to clone.
+/// A mesh of fixed topology whose vertices move, and any [remeshed parts](Self::with_remeshed) beside it. It is valid by
+/// construction, and cheap to clone.
 ///
 /// ```
 /// use meshreel::animation::{Animation, Mesh};
@@ -41,6 +44,7 @@ pub struct Animation {
     source: Arc<dyn FrameSource>,
     channels: Arc<[Channel]>,
     channel_source: Arc<dyn ChannelSource>,
+    remeshed: Option<Arc<RemeshedParts>>,
     root_motion: Option<Arc<RootMotion>>,
     warnings: Vec<String>,
     input_files: Arc<[PathBuf]>,
@@ -61,6 +65,7 @@ impl Animation {
             source: Arc::new(source),
             channels: Arc::default(),
             channel_source: Arc::new(|_, _, _, _: &mut [[f32; 4]]| Ok(())),
+            remeshed: None,
             root_motion: None,
             warnings: Vec::new(),
             input_files: Arc::default(),
@@ -94,6 +99,91 @@ impl Animation {
     pub fn with_channels(self, channels: Vec<Channel>, source: impl ChannelSource + 'static) -> Result<Self> {
         Channel::validate_all(&channels, &self.mesh)?;
         Ok(Self { channels: channels.into(), channel_source: Arc::new(source), ..self })
+    }
+
+    /// An animation of [remeshed parts](Self::with_remeshed) alone.
+    ///
+    /// ```
+    /// use meshreel::animation::{Animation, Clip, Snapshot};
+    ///
+    /// let fan = |_part: usize, _clip: usize, frame: usize| {
+    ///     let rim = (0..frame + 2).map(|index| [(0.1 * index as f32).cos(), (0.1 * index as f32).sin(), 0.0]);
+    ///     let triangles = (1..frame as u32 + 2).map(|index| [0, index, index + 1]).collect();
+    ///     Ok(Snapshot::new([[0.0; 3]].into_iter().chain(rim).collect(), triangles))
+    /// };
+    /// let animation = Animation::remeshed(vec![Clip::uniform("open", 30, 30.0)], vec!["fan".to_owned()], fan)?;
+    /// assert_eq!(animation.snapshot(0, 4)?.mesh.triangles.len(), 5);
+    /// # Ok::<(), meshreel::Error>(())
+    /// ```
+    pub fn remeshed(clips: Vec<Clip>, parts: Vec<String>, source: impl RemeshedSource + 'static) -> Result<Self> {
+        let at_origin = |_, _, positions: &mut [[f32; 3]]| {
+            positions.fill([0.0; 3]);
+            Ok(())
+        };
+        Ok(Self::new(Mesh::placeholder(), clips, at_origin)?.with_remeshed(parts, source))
+    }
+
+    /// Gives the animation parts that may have another mesh in every frame, in place of any that it had.
+    ///
+    /// [`mesh`](Self::mesh) and [`channels`](Self::channels) then describe only the [steady](Self::steady) parts, and
+    /// whatever reads a frame of those is an error. [`snapshot`](Self::snapshot) gives the whole scene.
+    #[must_use]
+    pub fn with_remeshed(self, parts: Vec<String>, source: impl RemeshedSource + 'static) -> Self {
+        let remeshed = (!parts.is_empty()).then(|| Arc::new(RemeshedParts { names: parts, source: Box::new(source) }));
+        Self { remeshed, ..self }
+    }
+
+    /// Whether it has any [remeshed parts](Self::with_remeshed).
+    pub fn is_remeshed(&self) -> bool {
+        self.remeshed.is_some()
+    }
+
+    /// The names of the parts that may have another mesh in every frame.
+    pub fn remeshed_parts(&self) -> &[String] {
+        self.remeshed.as_ref().map_or(&[], |parts| &parts.names)
+    }
+
+    /// The animation without its remeshed parts, or `None` if it has nothing else.
+    pub fn steady(&self) -> Option<Self> {
+        (!self.mesh.is_placeholder()).then(|| self.without_remeshed())
+    }
+
+    /// Like [`steady`](Self::steady), with a placeholder for nothing.
+    pub(crate) fn without_remeshed(&self) -> Self {
+        Self { remeshed: None, ..self.clone() }
+    }
+
+    /// Reads and checks one of the [remeshed parts](Self::remeshed_parts) in one frame.
+    pub fn remeshed_frame(&self, part: usize, clip: usize, frame: usize) -> Result<Snapshot> {
+        let name = remeshed_part(self.remeshed_parts(), part)?;
+        let clip_name = &Clip::at(&self.clips, clip)?.check_frame(frame)?.name;
+        let parts = self.remeshed.as_ref().expect("the part exists");
+        let mut snapshot = parts.source.read(part, clip, frame)?;
+        snapshot.mesh.parts = vec![name.to_owned()];
+        snapshot.mesh.surfaces.iter_mut().for_each(|surface| surface.part = 0);
+        snapshot.validate().map_err(|error| {
+            Error::invalid(format!("{name:?} in frame {frame} of clip {clip_name:?} (counting from 0): {error}"))
+        })?;
+        for (channel, values) in snapshot.channels.iter().zip(&mut snapshot.channel_values) {
+            values.iter_mut().for_each(|value| *value = channel.tidied(*value));
+        }
+        Ok(snapshot)
+    }
+
+    /// All that one frame shows: the steady parts that are not hidden, and then the remeshed ones.
+    pub fn snapshot(&self, clip: usize, frame: usize) -> Result<Snapshot> {
+        let mut scene = Snapshot::without_parts();
+        if let Some(steady) = self.steady() {
+            scene = Snapshot::of_mesh(self.mesh().clone(), steady.frame(clip, frame)?);
+            scene.channels = self.channels.to_vec();
+            let values = (0..self.channels.len()).map(|channel| steady.channel_frame(channel, clip, frame));
+            scene.channel_values = values.collect::<Result<_>>()?;
+            scene.retain_surfaces(|surface| !self.clips[clip].is_hidden(surface.part as usize, frame));
+        }
+        for (part, name) in self.remeshed_parts().iter().enumerate() {
+            scene.append_part(name, self.remeshed_frame(part, clip, frame)?);
+        }
+        Ok(scene)
     }
 
     /// Records what has been taken out of the frames. They do not change.
@@ -151,6 +241,7 @@ impl Animation {
     /// Reads one frame into `positions`, which has an entry for each vertex. All values are finite.
     pub fn read_frame(&self, clip: usize, frame: usize, positions: &mut [[f32; 3]]) -> Result<()> {
         let name = &Clip::at(&self.clips, clip)?.check_frame(frame)?.name;
+        require_one_mesh(self.remeshed_parts())?;
         self.mesh.check_buffer(positions)?;
         self.source.read(clip, frame, positions)?;
         // The first pass has no early exit, so it vectorises.
@@ -182,6 +273,7 @@ impl Animation {
     /// All are finite, lanes beyond the channel's width are 0, and colours lie between 0 and 1.
     pub fn read_channel(&self, channel: usize, clip: usize, frame: usize, values: &mut [[f32; 4]]) -> Result<()> {
         let clip_name = &Clip::at(&self.clips, clip)?.check_frame(frame)?.name;
+        require_one_mesh(self.remeshed_parts())?;
         let shape = Channel::at(&self.channels, channel)?;
         shape.check_buffer(values)?;
         self.channel_source.read(channel, clip, frame, values)?;
@@ -214,6 +306,19 @@ impl Animation {
             }
         }
         Ok(positions)
+    }
+}
+
+impl Snapshot {
+    /// An animation with this as its one frame. The velocities are left out. It fails if there are no vertices.
+    pub fn into_animation(self) -> Result<Animation> {
+        self.validate()?;
+        let Self { mesh, positions, channels, channel_values, .. } = self;
+        let values = move |channel: usize, _, _, values: &mut [[f32; 4]]| {
+            values.copy_from_slice(&channel_values[channel]);
+            Ok(())
+        };
+        Animation::from_frames(mesh, 1.0, vec![positions])?.with_channels(channels, values)
     }
 }
 

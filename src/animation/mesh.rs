@@ -148,6 +148,15 @@ impl Mesh {
         }
     }
 
+    /// Stands for the steady parts where there are none: one vertex, and no part.
+    pub(crate) fn placeholder() -> Self {
+        Self { surfaces: Vec::new(), parts: Vec::new(), ..Self::new(1, Vec::new()) }
+    }
+
+    pub(crate) fn is_placeholder(&self) -> bool {
+        self.vertex_count == 1 && self.parts.is_empty()
+    }
+
     /// Checks that every index is in range and every number finite.
     pub fn validate(&self) -> Result<()> {
         let require =

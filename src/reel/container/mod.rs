@@ -50,6 +50,9 @@ impl Kind {
     pub const PIECES: Self = Self { version: 2, ..Self::once(b"PIEC", "pieces") };
     pub const KEYS: Self = Self { version: 2, ..Self::repeated(b"KEYS", "keys") };
     pub const SHIFTS: Self = Self { version: 2, ..Self::once(b"SHFT", "shifts") };
+    pub const SPAN_TABLE: Self = Self { version: 2, ..Self::once(b"SPNS", "span_table") };
+    pub const SPAN: Self = Self { version: 2, ..Self::repeated(b"SPAN", "spans") };
+    pub const TEXTURE: Self = Self { version: 2, ..Self::repeated(b"TEXR", "span_textures") };
     pub const PARTS: Self = Self::once(b"part", "parts");
     pub const CHANNEL: Self = Self::repeated(b"chan", "channels");
     pub const NESTED_CLUSTERS: Self = Self::repeated(b"clus", "channel_clusters");
@@ -79,6 +82,9 @@ impl Kind {
         Self::NESTED_WEIGHTS,
         Self::NESTED_RESIDUAL,
         Self::NESTED_INDEX,
+        Self::SPAN_TABLE,
+        Self::SPAN,
+        Self::TEXTURE,
     ];
 
     const fn once(tag: &[u8; 4], name: &'static str) -> Self {
