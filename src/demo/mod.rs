@@ -4,6 +4,7 @@
 
 mod creature;
 mod flag;
+mod liquid;
 mod model;
 mod shatter;
 #[cfg(test)]
@@ -34,11 +35,14 @@ pub enum Demo {
     /// An obelisk that a ball breaks into rigid pieces with hard edges. Its clip, `shatter`, plays once,
     /// at half speed.
     Shatter,
+    /// A drop that splashes into a basin. The water is [remeshed](Animation::is_remeshed) in each frame, and has
+    /// velocities. Its clip, `splash`, loops.
+    Liquid,
 }
 
 impl Demo {
     /// Every demo, the default first.
-    pub const ALL: &'static [Self] = &[Self::Flag, Self::Creature, Self::Shatter];
+    pub const ALL: &'static [Self] = &[Self::Flag, Self::Creature, Self::Shatter, Self::Liquid];
 
     /// One lower-case word, for command lines and file names.
     pub fn name(self) -> &'static str {
@@ -46,6 +50,7 @@ impl Demo {
             Self::Flag => "flag",
             Self::Creature => "creature",
             Self::Shatter => "shatter",
+            Self::Liquid => "liquid",
         }
     }
 
@@ -55,6 +60,7 @@ impl Demo {
             Self::Flag => "A flag in gusty wind, from a cloth simulation",
             Self::Creature => "A dinosaur that idles, walks, runs, jumps and roars",
             Self::Shatter => "An obelisk that a ball breaks into rigid pieces",
+            Self::Liquid => "A splash in a basin, meshed anew in each frame",
         }
     }
 
@@ -64,6 +70,7 @@ impl Demo {
             Self::Flag => flag::animation(),
             Self::Creature => creature::animation(),
             Self::Shatter => shatter::animation(),
+            Self::Liquid => liquid::animation(),
         }
     }
 }

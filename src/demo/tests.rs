@@ -13,7 +13,7 @@ fn animation(demo: Demo) -> &'static Animation {
 }
 
 fn frames(animation: &Animation, clip: usize) -> Vec<Vec<Vec3>> {
-    let frame = |frame| animation.frame(clip, frame).unwrap().into_iter().map(Vec3::from).collect();
+    let frame = |frame| animation.snapshot(clip, frame).unwrap().positions.into_iter().map(Vec3::from).collect();
     (0..animation.clips()[clip].frame_count()).map(frame).collect()
 }
 
@@ -114,4 +114,29 @@ fn pieces_stay_rigid_and_come_to_rest() {
     let [.., before, last] = &frames[..] else { panic!("too few frames") };
     let moving = before.iter().zip(last).filter(|(before, last)| before.distance(**last) > 0.002).count();
     assert!(last.iter().all(|point| point.y < 1.2) && moving < last.len() / 10, "{moving} vertices still move");
+}
+
+#[test]
+fn the_water_is_remeshed_in_a_closed_loop_and_faces_up() {
+    let liquid = animation(Demo::Liquid);
+    let water = |frame| liquid.remeshed_frame(0, 0, frame).unwrap();
+    assert!(liquid.steady().is_some_and(|basin| basin.mesh().parts == ["basin"]));
+    assert!(water(0).positions == water(liquid.frame_count() - 1).positions);
+    for frame in [0, 20, 45] {
+        let (now, next) = (water(frame), water(frame + 1));
+        assert!(now.mesh.triangles != next.mesh.triangles, "frame {frame}");
+        let corners = now.mesh.triangles.iter().map(|corners| corners.map(|at| Vec3::from(now.positions[at as usize])));
+        let area: Vec3 = corners.map(|[a, b, c]| (b - a).cross(c - a) / 2.0).sum();
+        assert!((area.y / (std::f32::consts::PI * 0.82 * 0.82) - 1.0).abs() < 0.05, "frame {frame}: {area}");
+    }
+}
+
+#[test]
+fn the_drops_velocity_takes_it_to_the_next_frame() {
+    let water = |frame| animation(Demo::Liquid).remeshed_frame(0, 0, frame).unwrap();
+    let top = |heights: &mut dyn Iterator<Item = f32>| heights.fold(0.0, f32::max);
+    let (now, next) = (water(2), water(3));
+    let moved = top(&mut now.positions.iter().zip(&now.velocities).map(|(at, velocity)| at[1] + velocity[1] / 30.0));
+    let [now, next] = [now, next].map(|frame| top(&mut frame.positions.iter().map(|at| at[1])));
+    assert!(now - next > 0.05 && (moved - next).abs() < 0.012, "from {now} to {next}, not {moved}");
 }
