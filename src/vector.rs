@@ -36,6 +36,11 @@ pub(crate) fn distance(a: Vec3, b: Vec3) -> f64 {
     (0..3).map(|axis| (f64::from(a[axis]) - f64::from(b[axis])).powi(2)).sum::<f64>().sqrt()
 }
 
+/// The angle between two unit vectors.
+pub(crate) fn degrees_between(a: Vec3, b: Vec3) -> f64 {
+    2.0 * (distance(a, b) / 2.0).min(1.0).asin().to_degrees()
+}
+
 /// A dot product in eight lanes, which vectorises. `b` is at least as long as `a`.
 #[inline]
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {

@@ -16,7 +16,7 @@ mod snapshot;
 pub use bounds::Bounds;
 pub use channel::{Channel, ChannelKind, ChannelSource};
 pub use clip::{Clip, Hidden, Moment};
-pub use compare::{Comparison, FrameError, PartError, compare};
+pub use compare::{Comparison, FrameError, NormalError, PartError, compare};
 #[cfg(feature = "encode")]
 pub(crate) use compare::{kg_error, squared_spread};
 pub use frames::{Animation, FrameSource};

@@ -47,6 +47,7 @@ mod input;
 #[cfg(feature = "scenes")]
 mod key_rate;
 mod links;
+mod losses;
 mod mirror;
 mod obj;
 mod options;
@@ -72,7 +73,7 @@ use std::path::{Path, PathBuf};
 
 pub use options::{ReadOptions, Removal, UpAxis, WriteOptions};
 
-use crate::animation::{Animation, Channel, ChannelKind, Clip, Mesh};
+use crate::animation::{Animation, ChannelKind, Clip, Mesh};
 use crate::error::{Error, Result};
 use context::Context;
 use input::Input;
@@ -140,13 +141,16 @@ pub fn source_bytes(paths: &[PathBuf]) -> u64 {
 ///
 /// The path picks the format: `.pc2`, `.mdd`, `.glb`, or OBJ frames such as `out/f_####.obj`, where
 /// the `#` become the frame's number, counted from 0.
+///
+/// A [remeshed](Animation::is_remeshed) animation's OBJ frames get material libraries and textures beside them, and its
+/// `.glb` has a node for each run of frames with one mesh. A point cache cannot hold it.
 pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Vec<String>> {
     let path = path.as_ref();
     let index = options.clip.unwrap_or(0);
     let clip = Clip::at(animation.clips(), index)?;
     let (mut warnings, keeps_times) = match file::extension(path).as_str() {
-        "pc2" => (cache::write(animation, index, cache::Kind::Pc2, path).map(|()| Vec::new())?, false),
-        "mdd" => (cache::write(animation, index, cache::Kind::Mdd, path).map(|()| Vec::new())?, true),
+        "pc2" => (write_cache(animation, index, cache::Kind::Pc2, path)?, false),
+        "mdd" => (write_cache(animation, index, cache::Kind::Mdd, path)?, true),
         #[cfg(feature = "scenes")]
         "glb" => return gltf::write(animation, path, options),
         #[cfg(not(feature = "scenes"))]
@@ -159,7 +163,6 @@ pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptio
             )));
         }
     };
-    warnings.extend(lost_channels(animation, file::extension(path) == "obj"));
     if options.clip.is_none() && animation.clips().len() > 1 {
         let (name, count) = (&clip.name, animation.clips().len());
         warnings.push(format!("only {name:?}, the first of {count} clips, was written. Choose another with --clip."));
@@ -168,27 +171,29 @@ pub fn write(animation: &Animation, path: impl AsRef<Path>, options: &WriteOptio
         match timeline::even_rate(&clip.times) {
             Some(timeline::DEFAULT_FPS) => {}
             Some(fps) => warnings.push(format!("this format stores no frame rate. Play it at {} fps.", fps as f32)),
+            None if animation.is_remeshed() => {
+                warnings.push("this format stores no times, and these frames are uneven. A .glb keeps them.".into());
+            }
             None => warnings.push("this format stores no times, and these frames are uneven. MDD keeps them.".into()),
         }
     }
-    if !clip.hidden.is_empty() {
+    if !clip.hidden.is_empty() && !animation.is_remeshed() {
         warnings.push("this format cannot hide parts, so they show in every frame".into());
     }
     Ok(warnings)
 }
 
-/// Warnings about the channels that OBJ, or else a point cache, cannot hold.
-fn lost_channels(animation: &Animation, is_obj: bool) -> Vec<String> {
-    let lost = |channel: &Channel| {
-        let what = format!("the {} channel {:?}", channel.kind.name(), channel.name);
-        match channel.kind {
-            ChannelKind::Color if is_obj && channel.width == 4 => Some(format!("the alpha of {what}")),
-            ChannelKind::Color | ChannelKind::Uv | ChannelKind::Normal if is_obj => None,
-            _ => Some(what),
-        }
-    };
-    let lost = animation.channels().iter().filter_map(lost);
-    lost.map(|what| format!("{what} is left out, since this format cannot hold it. A .glb can.")).collect()
+/// Returns warnings about what a point cache cannot hold.
+fn write_cache(animation: &Animation, clip: usize, kind: cache::Kind, path: &Path) -> Result<Vec<String>> {
+    if let Some(part) = animation.remeshed_parts().first() {
+        return Err(Error::unsupported(format!(
+            "cannot write {}: a point cache has the same vertices in every frame, and the topology of {part:?} \
+             changes. Write OBJ frames, as in out/f_####.obj, or a .glb.",
+            path.display()
+        )));
+    }
+    cache::write(animation, clip, kind, path)?;
+    Ok(losses::lost_channels(animation.channels(), false).collect())
 }
 
 /// Writes one frame as an OBJ file, whole or not at all, and returns warnings about what OBJ cannot hold.
@@ -206,8 +211,7 @@ pub fn write_frame(
         return Err(Error::argument(format!("cannot write a pose to {}. Use NAME.obj.", path.display())));
     }
     Clip::at(animation.clips(), clip)?.check_frame(frame)?;
-    obj::write_frame(animation, clip, frame, options.normals, path)?;
-    Ok(lost_channels(animation, true))
+    obj::write_frame(animation, clip, frame, options.normals, path)
 }
 
 /// Writes one pose as an OBJ file, whole or not at all. `positions` has an entry for each vertex.

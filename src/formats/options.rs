@@ -143,7 +143,7 @@ pub struct WriteOptions {
     /// For `.glb`: how far a vertex may lie from the animation's, in the mesh's units. The default,
     /// 0, means 0.1% of the animation's size. The other formats are exact.
     pub max_error: f32,
-    /// For `.glb`: a max error for each part, where that is tighter. Default: none.
+    /// For `.glb`: a max error for each part, the steady ones first, where that is tighter. Default: none.
     pub part_errors: Vec<f32>,
     /// For OBJ: write normals even where plain smooth shading would give the same. Default: no.
     pub normals: bool,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::gpu::{GpuReel, Instance, PackedReel, Path};
 use crate::headless::Headless;
 use crate::reel::Reel;
-use crate::vector::distance;
+use crate::vector::{degrees_between, distance};
 
 /// How one path did in one kind of case.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,10 +65,6 @@ const MAX_NORMAL_DEGREES: f64 = 10.0;
 
 /// In sRGB. The CPU clamps a colour before it blends, and the shader afterwards.
 const COLOR_TOLERANCE: f32 = 4.0 / 255.0;
-
-fn degrees_between(a: [f32; 3], b: [f32; 3]) -> f64 {
-    2.0 * (distance(a, b) / 2.0).min(1.0).asin().to_degrees()
-}
 
 /// Whether each of the mesh's parts is hidden. In a blend, the clip with the larger share decides.
 fn hidden_parts(reel: &Reel, instance: &Instance) -> Result<Vec<bool>> {

@@ -7,6 +7,7 @@ mod clips;
 mod corpus;
 mod damage;
 mod export;
+mod export_remeshed;
 mod exporters;
 mod fbx;
 mod frames;

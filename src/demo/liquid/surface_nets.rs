@@ -70,7 +70,8 @@ pub(super) fn mesh(grid: &Grid) -> (Vec<Vec3>, Vec<[u32; 3]>) {
     let mut cell_vertices = vec![NO_VERTEX; grid.values.len()];
     let inside = grid.inside_masks();
     for (x, z) in (0..grid.size.z - 1).flat_map(|z| (0..grid.size.x - 1).map(move |x| (x, z))) {
-        let masks = [(x, z), (x + 1, z), (x, z + 1), (x + 1, z + 1)].map(|(x, z)| inside[(z * grid.size.x + x) as usize]);
+        let masks =
+            [(x, z), (x + 1, z), (x, z + 1), (x + 1, z + 1)].map(|(x, z)| inside[(z * grid.size.x + x) as usize]);
         let any_inside = masks.iter().fold(0, |any, mask| any | mask | mask >> 1);
         let all_inside = masks.iter().fold(u128::MAX, |all, mask| all & mask & mask >> 1);
         let crossed = any_inside & !all_inside;

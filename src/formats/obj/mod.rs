@@ -1,5 +1,6 @@
 //! Wavefront OBJ. Every `v` line is one vertex, in the file's order, because caches address them by index.
 
+mod materials;
 mod mtl;
 mod parse;
 mod pose;

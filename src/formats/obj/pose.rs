@@ -138,7 +138,7 @@ impl<'a> PoseWriter<'a> {
 }
 
 /// A name that cannot end its line, continue it, or start a comment.
-fn as_word(name: &str) -> String {
+pub(super) fn as_word(name: &str) -> String {
     let is_special = |c: char| c.is_whitespace() || c.is_control() || c == '\\' || c == '#';
     if name.is_empty() { "default".to_owned() } else { name.replace(is_special, "_") }
 }

@@ -1,6 +1,7 @@
-//! A clip's curves: morph weights, and scales that hide parts.
+//! A clip's curves: morph weights, and scales that hide nodes.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use serde_json::{Value, json};
 
@@ -9,69 +10,90 @@ use super::pca::Morphs;
 use crate::animation::Clip;
 use crate::formats::rig_times::LEAD;
 
-/// A part that has triangles.
+/// The node of a part that has triangles.
 pub(super) struct Node {
+    /// Its index in the document.
+    pub index: usize,
     pub part: usize,
     /// An index into the groups' morphs.
     pub group: usize,
-    /// Whether any clip hides it. Then all need its scale, since players keep what the last clip left.
-    pub is_ever_hidden: bool,
 }
 
-/// `first_frame` is where the clip starts among the columns of the weights.
-pub(super) fn animation(
-    clip: &Clip,
-    first_frame: usize,
-    nodes: &[Node],
-    morphs: &[Morphs],
-    binary: &mut Binary,
-) -> Value {
-    let (times, frames) = weight_keys(clip);
-    let (mut samplers, mut channels) = (Vec::new(), Vec::new());
-    let (mut input, mut group_samplers) = (None, HashMap::new());
-    for (index, node) in nodes.iter().enumerate().filter(|(_, node)| morphs[node.group].weights.nrows() > 0) {
-        let input = *input.get_or_insert_with(|| binary.floats(key_times(times.iter().copied()), None));
-        let sampler = *group_samplers.entry(node.group).or_insert_with(|| {
-            let weights = frames.iter().flat_map(|frame| morphs[node.group].weights.col_as_slice(first_frame + frame));
-            samplers.push(json!({ "input": input, "output": binary.floats(weights.map(|&weight| [weight]), None) }));
-            samplers.len() - 1
-        });
-        channels.push(json!({ "sampler": sampler, "target": { "node": index, "path": "weights" } }));
+pub(super) struct Curves<'a> {
+    pub clip: &'a Clip,
+    samplers: Vec<Value>,
+    channels: Vec<Value>,
+    /// The samplers of scales, by their keys: a frame, and whether the node shows from it on.
+    scales: HashMap<Vec<(usize, bool)>, usize>,
+}
+
+impl<'a> Curves<'a> {
+    pub fn new(clip: &'a Clip) -> Self {
+        Self { clip, samplers: Vec::new(), channels: Vec::new(), scales: HashMap::new() }
     }
-    for (index, node) in nodes.iter().enumerate() {
-        // A clip in which nothing moves gets such a curve too, because an animation needs one.
-        if node.is_ever_hidden || channels.is_empty() {
-            channels.push(json!({ "sampler": samplers.len(), "target": { "node": index, "path": "scale" } }));
-            samplers.push(visibility_sampler(clip, node.part, binary));
+
+    /// Moves `nodes` over some of the clip's `frames`, which start at `first_column` of the weights.
+    pub fn add_weights(
+        &mut self,
+        frames: Range<usize>,
+        first_column: usize,
+        nodes: &[Node],
+        morphs: &[Morphs],
+        binary: &mut Binary,
+    ) {
+        let (times, key_frames) = weight_keys(self.clip, frames.clone());
+        let (mut input, mut group_samplers) = (None, HashMap::new());
+        for node in nodes.iter().filter(|node| morphs[node.group].weights.nrows() > 0) {
+            let input = *input.get_or_insert_with(|| binary.floats(key_times(times.iter().copied()), None));
+            let sampler = *group_samplers.entry(node.group).or_insert_with(|| {
+                let columns = key_frames.iter().map(|frame| first_column + frame - frames.start);
+                let weights = columns.flat_map(|column| morphs[node.group].weights.col_as_slice(column));
+                let output = binary.floats(weights.map(|&weight| [weight]), None);
+                self.samplers.push(json!({ "input": input, "output": output }));
+                self.samplers.len() - 1
+            });
+            self.channels.push(json!({ "sampler": sampler, "target": { "node": node.index, "path": "weights" } }));
         }
     }
-    json!({ "name": clip.name, "samplers": samplers, "channels": channels })
+
+    /// Core glTF has no visibility, so a node gets a scale of 0 in the frames in which it is `hidden`.
+    pub fn add_visibility(&mut self, node: usize, hidden: &[Range<usize>], binary: &mut Binary) {
+        let last = self.clip.frame_count() - 1;
+        let changes = hidden.iter().flat_map(|run| [run.start.min(last), run.end.min(last)]);
+        let is_shown = |frame: usize| !hidden.iter().any(|run| run.contains(&frame));
+        let mut keys: Vec<_> = changes.chain([0, last]).map(|frame| (frame, is_shown(frame))).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        let sampler = *self.scales.entry(keys).or_insert_with_key(|keys| {
+            let input = binary.floats(key_times(keys.iter().map(|&(frame, _)| self.clip.times[frame])), None);
+            let output = binary.floats(keys.iter().map(|&(_, is_shown)| [f32::from(is_shown); 3]), None);
+            self.samplers.push(json!({ "input": input, "output": output, "interpolation": "STEP" }));
+            self.samplers.len() - 1
+        });
+        self.channels.push(json!({ "sampler": sampler, "target": { "node": node, "path": "scale" } }));
+    }
+
+    /// The glTF animation. The document has at least one node.
+    pub fn finish(mut self, binary: &mut Binary) -> Value {
+        // An animation needs a curve, even if nothing moves.
+        if self.channels.is_empty() {
+            self.add_visibility(0, &[], binary);
+        }
+        json!({ "name": self.clip.name, "samplers": self.samplers, "channels": self.channels })
+    }
 }
 
 /// The time and the frame of each key. A hold is a second key with the same frame, just before the next.
-fn weight_keys(clip: &Clip) -> (Vec<f64>, Vec<usize>) {
+fn weight_keys(clip: &Clip, frames: Range<usize>) -> (Vec<f64>, Vec<usize>) {
     let mut keys = Vec::new();
-    for (frame, &time) in clip.times.iter().enumerate() {
-        if frame > 0 && clip.is_held(frame - 1) && time - clip.times[frame - 1] > 2.0 * LEAD {
+    for frame in frames.clone() {
+        let time = clip.times[frame];
+        if frame > frames.start && clip.is_held(frame - 1) && time - clip.times[frame - 1] > 2.0 * LEAD {
             keys.push((time - LEAD, frame - 1));
         }
         keys.push((time, frame));
     }
     keys.into_iter().unzip()
-}
-
-/// Core glTF has no visibility, so a hidden part gets a scale of 0.
-fn visibility_sampler(clip: &Clip, part: usize, binary: &mut Binary) -> Value {
-    let last = clip.frame_count() - 1;
-    let mut frames = vec![0, last];
-    for run in clip.hidden.iter().filter(|hidden| hidden.part as usize == part) {
-        frames.extend([run.frames.start, run.frames.end].map(|frame| last.min(frame as usize)));
-    }
-    frames.sort_unstable();
-    frames.dedup();
-    let input = binary.floats(key_times(frames.iter().map(|&frame| clip.times[frame])), None);
-    let output = binary.floats(frames.iter().map(|&frame| [f32::from(!clip.is_hidden(part, frame)); 3]), None);
-    json!({ "input": input, "output": output, "interpolation": "STEP" })
 }
 
 /// Rising times that still rise as f32. They round down, so that a step is not late.

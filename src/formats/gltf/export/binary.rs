@@ -1,6 +1,7 @@
 //! Collects a `.glb`'s buffer views and accessors, and writes the container.
 
 use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -15,15 +16,21 @@ pub(super) enum Usage {
     Indices = 34963,
 }
 
+fn file_size(bytes: usize) -> Result<u32> {
+    u32::try_from(bytes).map_err(|_| Error::limit("a .glb cannot exceed 4 GiB. Write one clip, OBJ frames or a .pc2."))
+}
+
 #[derive(Default)]
 pub(super) struct Binary {
     bytes: Vec<u8>,
     views: Vec<Value>,
     accessors: Vec<Value>,
+    /// The views that may be used again, and their bytes.
+    shared: Vec<(usize, Range<usize>)>,
 }
 
 impl Binary {
-    pub fn view(&mut self, bytes: impl IntoIterator<Item = u8>, usage: Option<Usage>) -> usize {
+    fn view(&mut self, bytes: impl IntoIterator<Item = u8>, usage: Option<Usage>) -> usize {
         let start = self.bytes.len();
         self.bytes.extend(bytes);
         let mut view = json!({ "buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start });
@@ -33,6 +40,22 @@ impl Binary {
         self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
         self.views.push(view);
         self.views.len() - 1
+    }
+
+    /// A view of these bytes, which is new only if no earlier call had the same.
+    pub fn shared_view(&mut self, bytes: &[u8]) -> usize {
+        if let Some((view, _)) = self.shared.iter().find(|(_, range)| self.bytes[range.clone()] == *bytes) {
+            return *view;
+        }
+        let range = self.bytes.len()..self.bytes.len() + bytes.len();
+        let view = self.view(bytes.iter().copied(), None);
+        self.shared.push((view, range));
+        view
+    }
+
+    /// Fails early, before a document that cannot be written fills the memory.
+    pub fn check_size(&self) -> Result<()> {
+        file_size(self.bytes.len()).map(drop)
     }
 
     fn accessor(&mut self, accessor: Value) -> usize {
@@ -67,8 +90,7 @@ impl Binary {
         document.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| *value != json!([])));
         let mut text = document.to_string().into_bytes();
         text.resize(text.len().next_multiple_of(4), b' ');
-        let total = u32::try_from(28 + text.len() + self.bytes.len());
-        let total = total.map_err(|_| Error::limit("a .glb cannot exceed 4 GiB. Write one clip, or a .pc2."))?;
+        let total = file_size(28 + text.len() + self.bytes.len())?;
         write_whole(path, |file| {
             file.write_all([*b"glTF", 2u32.to_le_bytes(), total.to_le_bytes()].as_flattened())?;
             for (kind, chunk) in [(*b"JSON", &text), (*b"BIN\0", &self.bytes)] {

@@ -1,114 +1,152 @@
 //! Writes a `.glb` that needs no extension: a node for each part, morph targets, and weight curves.
+//!
+//! A remeshed part has a node for each span of frames with one mesh, and its nodes are shown in turn.
 
 mod animation;
 mod binary;
+mod document;
 mod groups;
 mod material;
 mod pca;
 mod primitive;
+mod spans;
 mod stack;
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
 use serde_json::json;
 
-use crate::animation::{Animation, Bounds, ImageFormat, Material, Smoothing};
+use crate::animation::{Animation, Bounds};
 use crate::error::{Error, Result};
+use crate::formats::losses::VELOCITIES_LOST;
 use crate::formats::options::WriteOptions;
-use animation::Node;
-use binary::Binary;
-use material::{Textures, material};
-use pca::Base;
-use primitive::{Attribute, Primitives};
+use animation::Curves;
+use document::Document;
+use spans::Span;
 
 pub(in crate::formats) fn write(animation: &Animation, path: &Path, options: &WriteOptions) -> Result<Vec<String>> {
-    let mesh = animation.mesh();
     let mut errors = options.part_errors.iter().chain([&options.max_error]);
-    if mesh.triangles.is_empty() || !errors.all(|error| (0.0..f32::INFINITY).contains(error)) {
-        return Err(Error::argument("a .glb needs triangles, and a max error of 0 or more"));
+    if !errors.all(|error| (0.0..f32::INFINITY).contains(error)) {
+        return Err(Error::argument("a .glb needs a max error of 0 or more"));
     }
-    let clips: Vec<_> = animation
-        .clips()
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| options.clip.is_none_or(|clip| clip == *index))
-        .collect();
-    let frames: Vec<_> =
-        clips.iter().flat_map(|&(index, clip)| (0..clip.frame_count()).map(move |frame| (index, frame))).collect();
-    let mut bound = options.max_error;
-    if bound == 0.0 {
-        let boxes = frames.iter().map(|&(clip, frame)| Ok(Bounds::of(&animation.frame(clip, frame)?)));
-        bound = 1e-3 * Bounds::median_diagonal(boxes.collect::<Result<Vec<_>>>()?);
+    let is_chosen = |&(index, _): &(usize, _)| options.clip.is_none_or(|clip| clip == index);
+    let clips: Vec<_> = animation.clips().iter().map(Curves::new).enumerate().filter(is_chosen).collect();
+    let mut export = Export { document: Document::default(), clips, bound: options.max_error, has_velocities: false };
+    if export.bound == 0.0 {
+        export.bound = 1e-3 * size(animation, &export.frames())?;
     }
-    let [first, middle, last] =
-        [0, frames.len() / 2, frames.len() - 1].map(|index| animation.frame(frames[index].0, frames[index].1));
-    let smoothing = Smoothing::of(mesh);
-    let mut groups = groups::find(mesh, &smoothing, [&first?, &middle?, &last?]);
-    let bounds: Vec<f32> = groups.iter().map(|group| group.bound(mesh, &options.part_errors, bound)).collect();
-    let (stacked, layers) = stack::stack(animation, &frames, &bounds, &mut groups)?;
-    let positions = stacked.frame(frames[0].0, 0)?;
-    let base = Base { normals: smoothing.normals(mesh, &positions), smoothing, positions };
-    let morphs = pca::fit(&stacked, &frames, &base, &groups, &bounds)?;
 
-    let attributes = Attribute::all(animation, &layers);
-    let mut writer = Primitives { animation, base: &base, attributes, morphed: BTreeSet::new() };
-    let mut binary = Binary::default();
-    let (mut primitives, mut part_groups) = (vec![Vec::new(); mesh.parts.len()], BTreeMap::new());
-    for (index, (group, morphs)) in groups.iter().zip(&morphs).enumerate() {
-        for surface in group.surfaces.iter().map(|&surface| &mesh.surfaces[surface]) {
-            primitives[surface.part as usize].push(writer.write(surface, group, morphs, &mut binary));
-            part_groups.insert(surface.part as usize, index);
+    let steady = animation.steady();
+    let steady_parts = steady.as_ref().map_or(0, |steady| steady.mesh().parts.len());
+    if let Some(steady) = steady.filter(|steady| !steady.mesh().triangles.is_empty()) {
+        export.add_steady(&steady, &options.part_errors)?;
+    }
+    for part in 0..animation.remeshed_parts().len() {
+        export.add_remeshed(animation, part, options.part_errors.get(steady_parts + part).copied())?;
+    }
+    export.write(path)
+}
+
+/// The median diagonal of the frames that show anything.
+fn size(animation: &Animation, frames: &[(usize, usize)]) -> Result<f32> {
+    let mut boxes = Vec::new();
+    for &(clip, frame) in frames {
+        let positions = match animation.is_remeshed() {
+            true => animation.snapshot(clip, frame)?.positions,
+            false => animation.frame(clip, frame)?,
+        };
+        boxes.extend((!positions.is_empty()).then(|| Bounds::of(&positions)));
+    }
+    Ok(Bounds::median_diagonal(boxes))
+}
+
+struct Export<'a> {
+    document: Document,
+    /// The clips that are written, by their indices.
+    clips: Vec<(usize, Curves<'a>)>,
+    bound: f32,
+    has_velocities: bool,
+}
+
+impl Export<'_> {
+    /// Pairs of a clip and a frame.
+    fn frames(&self) -> Vec<(usize, usize)> {
+        let of_clip = |&(index, ref curves): &(usize, Curves<'_>)| {
+            (0..curves.clip.frame_count()).map(move |frame| (index, frame))
+        };
+        self.clips.iter().flat_map(of_clip).collect()
+    }
+
+    fn add_steady(&mut self, steady: &Animation, part_errors: &[f32]) -> Result<()> {
+        let (frames, document) = (self.frames(), &mut self.document);
+        // They keep their order.
+        for material in 0..steady.mesh().materials.len() as u32 {
+            document.materials.index_of(steady.mesh(), Some(material), &mut document.binary);
         }
+        let (nodes, morphs) = document.add_parts(steady, &frames, self.bound, part_errors)?;
+        let mut first_column = 0;
+        for (_, curves) in &mut self.clips {
+            let count = curves.clip.frame_count();
+            curves.add_weights(0..count, first_column, &nodes, &morphs, &mut document.binary);
+            first_column += count;
+        }
+        for node in &nodes {
+            let hidden_in = |(_, curves): &(usize, Curves<'_>)| -> Vec<_> {
+                let runs = curves.clip.hidden.iter().filter(|run| run.part as usize == node.part);
+                runs.map(|run| run.frames.start as usize..run.frames.end as usize).collect()
+            };
+            // If any clip hides it, all need its scale, since players keep what the last clip left.
+            let hidden: Vec<_> = self.clips.iter().map(hidden_in).collect();
+            if hidden.iter().any(|runs| !runs.is_empty()) {
+                for ((_, curves), runs) in self.clips.iter_mut().zip(&hidden) {
+                    curves.add_visibility(node.index, runs, &mut document.binary);
+                }
+            }
+        }
+        Ok(())
     }
-    let ever_hidden: HashSet<u32> = clips.iter().flat_map(|(_, clip)| &clip.hidden).map(|hidden| hidden.part).collect();
-    let node =
-        |(part, group): (usize, usize)| Node { part, group, is_ever_hidden: ever_hidden.contains(&(part as u32)) };
-    let nodes: Vec<Node> = part_groups.into_iter().map(node).collect();
-    let (mut animations, mut first_frame) = (Vec::new(), 0);
-    for (_, clip) in clips {
-        animations.push(animation::animation(clip, first_frame, &nodes, &morphs, &mut binary));
-        first_frame += clip.frame_count();
-    }
-    let mut textures = Textures::default();
-    let mut materials: Vec<_> = mesh.materials.iter().map(|own| material(own, &mut textures)).collect();
-    // glTF's own default material is one-sided and metallic, and a reel's is neither.
-    if mesh.surfaces.iter().any(|surface| surface.material.is_none()) {
-        materials.push(material(&Material::new("default"), &mut textures));
-    }
-    let node_json = |(index, node): (usize, &Node)| json!({ "name": mesh.parts[node.part], "mesh": index });
-    let mesh_json = |node: &Node| json!({ "name": mesh.parts[node.part], "primitives": primitives[node.part] });
-    let images = mesh.images.iter().map(|image| {
-        let kind = if image.format == ImageFormat::Png { "image/png" } else { "image/jpeg" };
-        json!({ "bufferView": binary.view(image.bytes.iter().copied(), None), "mimeType": kind })
-    });
-    let document = json!({
-        "asset": { "version": "2.0", "generator": concat!("meshreel ", env!("CARGO_PKG_VERSION")) },
-        "scene": 0,
-        "scenes": [{ "nodes": Vec::from_iter(0..nodes.len()) }],
-        "nodes": Vec::from_iter(nodes.iter().enumerate().map(node_json)),
-        "meshes": Vec::from_iter(nodes.iter().map(mesh_json)),
-        "animations": animations,
-        "materials": materials,
-        "textures": textures.textures,
-        "samplers": textures.samplers,
-        "images": Vec::from_iter(images),
-    });
-    binary.write(document, path)?;
 
-    let mut warnings = Vec::new();
-    let max_error = morphs.iter().map(|morphs| morphs.max_error).fold(0.0, f32::max);
-    if max_error > bound {
-        warnings.push(format!("f32 morph targets come within {max_error} of the motion, not {bound}"));
+    fn add_remeshed(&mut self, animation: &Animation, part: usize, part_error: Option<f32>) -> Result<()> {
+        for position in 0..self.clips.len() {
+            let clip = self.clips[position].0;
+            spans::for_each(animation, part, clip, |span| self.add_span(position, &span, part_error))?;
+        }
+        Ok(())
     }
-    if let Some(count @ 257..) = morphs.iter().map(|morphs| morphs.weights.nrows()).max() {
-        warnings.push(format!("the motion needs {count} morph targets, and some engines take only 256"));
+
+    /// `position` is that of the span's clip among those that are written.
+    fn add_span(&mut self, position: usize, span: &Span, part_error: Option<f32>) -> Result<()> {
+        let (document, frames) = (&mut self.document, &span.frames);
+        let own_frames: Vec<_> = (0..frames.len()).map(|frame| (0, frame)).collect();
+        let (nodes, morphs) = document.add_parts(&span.animation, &own_frames, self.bound, part_error.as_slice())?;
+        self.has_velocities |= span.has_velocities;
+        self.clips[position].1.add_weights(frames.clone(), 0, &nodes, &morphs, &mut document.binary);
+
+        for node in nodes {
+            for (other, (_, curves)) in self.clips.iter_mut().enumerate() {
+                let shown = if other == position { frames.clone() } else { 0..0 };
+                let hidden = [0..shown.start, shown.end..curves.clip.frame_count()];
+                curves.add_visibility(node.index, &hidden, &mut document.binary);
+            }
+            let part = &span.animation.mesh().parts[0];
+            document.nodes[node.index]["name"] = match &self.clips[..] {
+                [_] => json!(format!("{part}_{}", frames.start)),
+                clips => json!(format!("{part}_{}_{}", clips[position].0, frames.start)),
+            };
+            // With no clip playing, the scene is the first frame.
+            if position > 0 || frames.start > 0 {
+                document.nodes[node.index]["scale"] = json!([0, 0, 0]);
+            }
+        }
+        Ok(())
     }
-    if !writer.morphed.is_empty() {
-        warnings.push(format!(
-            "the morph targets also change {}. That is optional in glTF, and programs without it show the first frame's.",
-            Vec::from_iter(writer.morphed).join(", ")
-        ));
+
+    fn write(mut self, path: &Path) -> Result<Vec<String>> {
+        self.document.require_nodes()?;
+        let mut warnings = self.document.warnings(self.bound);
+        warnings.extend(self.has_velocities.then(|| VELOCITIES_LOST.to_owned()));
+        let animations = self.clips.into_iter().map(|(_, curves)| curves.finish(&mut self.document.binary)).collect();
+        self.document.write(animations, path)?;
+        Ok(warnings)
     }
-    Ok(warnings)
 }

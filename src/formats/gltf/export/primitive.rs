@@ -24,7 +24,9 @@ impl<'a> Attribute<'a> {
     pub fn all(animation: &'a Animation, layers: &'a [Layer]) -> Vec<Self> {
         let (mesh, channels) = (animation.mesh(), || animation.channels().iter().zip(layers));
         let find = |kind| channels().find(|(channel, _)| channel.kind == kind);
-        let is_textured = mesh.materials.iter().any(|material| material.base_color_texture.is_some());
+        let mut materials =
+            mesh.surfaces.iter().filter_map(|surface| Some(&mesh.materials[surface.material? as usize]));
+        let is_textured = materials.any(|material| material.base_color_texture.is_some());
         let needs_uvs = is_textured || !mesh.uvs.is_empty() || find(ChannelKind::SecondUv).is_some();
         let standard = [
             ("NORMAL", ChannelKind::Normal, 3, true),
@@ -99,7 +101,7 @@ pub(super) struct Primitives<'a> {
     pub base: &'a Base,
     pub attributes: Vec<Attribute<'a>>,
     /// The attributes, other than normals, that have gone into morph targets.
-    pub morphed: BTreeSet<String>,
+    pub morphed: &'a mut BTreeSet<String>,
 }
 
 impl Primitives<'_> {
@@ -123,6 +125,7 @@ impl Primitives<'_> {
         (corners, indices)
     }
 
+    /// All of the primitive but its material.
     pub fn write(&mut self, surface: &Surface, group: &Group, morphs: &Morphs, binary: &mut Binary) -> Value {
         let (mesh, base) = (self.animation.mesh(), self.base);
         let (vertices, fans) = (mesh.triangles.as_flattened(), base.smoothing.corner_fans.as_flattened());
@@ -162,10 +165,7 @@ impl Primitives<'_> {
         let optional = moving.iter().filter(|attribute| attribute.kind != ChannelKind::Normal);
         self.morphed.extend(optional.map(|attribute| attribute.name.clone()));
 
-        // The default material follows the mesh's own.
-        let material = surface.material.unwrap_or(mesh.materials.len() as u32);
-        let mut primitive =
-            json!({ "attributes": attributes, "indices": binary.indices(&indices), "material": material });
+        let mut primitive = json!({ "attributes": attributes, "indices": binary.indices(&indices) });
         if !targets.is_empty() {
             primitive["targets"] = targets.into();
         }
