@@ -5,6 +5,8 @@ pub(crate) mod channel;
 pub(crate) mod derived;
 pub(crate) mod entropy;
 pub(crate) mod fixed;
+#[allow(dead_code, unused_imports)]
+pub(crate) mod frame;
 pub(crate) mod framing;
 pub(crate) mod graph;
 pub(crate) mod index;

@@ -1,0 +1,259 @@
+use std::array::from_fn;
+use std::collections::HashMap;
+
+use super::*;
+use crate::animation::{Channel, ChannelKind, Smoothing, Snapshot, Surface};
+use crate::error::ErrorKind;
+use crate::limits::Limits;
+use crate::random::Random;
+use crate::vector::distance;
+
+const BOUND: f32 = 0.002;
+
+fn bounds(snapshot: &Snapshot) -> FrameBounds {
+    FrameBounds { position: BOUND, velocity: 0.01, uv: 0.001, channels: vec![0.004; snapshot.channels.len()] }
+}
+
+fn coded(snapshot: &Snapshot) -> CodedFrame {
+    encode(snapshot, &bounds(snapshot)).unwrap().unwrap()
+}
+
+/// A torus of `side` by `side` quads, a little uneven. With `cut`, it has two rows of vertices along each seam.
+fn torus(side: u32, cut: bool) -> Snapshot {
+    let row = side + u32::from(cut);
+    let position = |index: u32| {
+        let [i, j] = [index / row % side, index % row % side];
+        let mut random = Random((i * side + j).into());
+        let [u, v] = [i, j].map(|at| (at as f32 + 0.3 * random.unit() as f32) * std::f32::consts::TAU / side as f32);
+        [(1.0 + 0.4 * v.cos()) * u.cos(), 0.4 * v.sin(), (1.0 + 0.4 * v.cos()) * u.sin()]
+    };
+    let quad = |index: u32| {
+        let at = |i: u32, j: u32| (index / side + i) % row * row + (index % side + j) % row;
+        [[at(0, 0), at(0, 1), at(1, 1)], [at(0, 0), at(1, 1), at(1, 0)]]
+    };
+    Snapshot::new((0..row * row).map(position).collect(), (0..side * side).flat_map(quad).collect())
+}
+
+/// Any triangles at all over a few vertices, some of which coincide.
+fn tangle(random: &mut Random) -> Snapshot {
+    let count = 1 + random.below(12);
+    let positions = (0..count).map(|_| from_fn(|_| random.below(3) as f32 * 0.37)).collect();
+    Snapshot::new(positions, (0..=random.below(30)).map(|_| from_fn(|_| random.below(count) as u32)).collect())
+}
+
+/// Adds one of everything. The first channel names each corner, exactly enough to find it again.
+fn dressed(mut snapshot: Snapshot, random: &mut Random) -> Snapshot {
+    let (mesh, positions) = (&mut snapshot.mesh, &snapshot.positions);
+    let count = mesh.triangles.len();
+    let uv = |triangle: usize, vertex: u32| {
+        let [x, y, _] = positions[vertex as usize];
+        [x + (triangle / 7 % 3) as f32, y]
+    };
+    mesh.uvs = mesh.triangles.iter().enumerate().map(|(at, corners)| corners.map(|vertex| uv(at, vertex))).collect();
+    let alpha = [9, u8::MAX][random.below(2)];
+    let mut color = |vertex: u32| [vertex as u8, 200, (random.below(9) / 8) as u8, alpha];
+    mesh.colors = mesh.triangles.iter().map(|corners| corners.map(&mut color)).collect();
+    mesh.hard_edges = mesh.triangles.iter().filter(|_| random.below(4) == 0).map(|&[a, b, _]| [a, b]).collect();
+    let half = mesh.vertex_count.div_ceil(2);
+    for copy in half..mesh.vertex_count {
+        let twin = positions[..half].iter().position(|&position| position == positions[copy]);
+        if let Some(original) = twin.or((random.below(9) == 0).then(|| random.below(half))) {
+            mesh.welds.push([copy as u32, original as u32]);
+        }
+    }
+    let ends = [0, count / 4, count / 2, count / 2, count].map(|end| end as u32);
+    let surface = |(at, material)| Surface { triangles: ends[at]..ends[at + 1], part: 0, material };
+    mesh.surfaces = [Some(70), None, Some(2), Some(70)].into_iter().enumerate().map(surface).collect();
+
+    snapshot.velocities = (0..mesh.vertex_count).map(|vertex| [vertex as f32 * 0.1, -3.0, 0.0]).collect();
+    let names = (0..count as u32).map(|at| from_fn(|k| 3 * at + k as u32)).collect();
+    let mut wet = Channel::per_vertex("wët", ChannelKind::Color, 4, mesh);
+    wet.corners[..count / 3].fill([Channel::NONE; 3]);
+    snapshot.channel_values = vec![
+        (0..3 * count).map(|corner| [corner as f32, 0.0, 0.0, 0.0]).collect(),
+        (0..mesh.vertex_count).map(|_| from_fn(|_| random.unit() as f32)).collect(),
+    ];
+    snapshot.channels = vec![Channel::new("corner", ChannelKind::Attribute, 1, 3 * count, names), wet];
+    snapshot
+}
+
+fn channel_value(snapshot: &Snapshot, channel: usize, corner: usize) -> Option<[f32; 4]> {
+    snapshot.channel_values[channel].get(snapshot.channels[channel].corners.as_flattened()[corner] as usize).copied()
+}
+
+fn assert_near(a: &[f32], b: &[f32], bound: f32) {
+    assert!(a.iter().zip(b).all(|(a, b)| (a - b).abs() <= bound), "{a:?} and {b:?} differ by more than {bound}");
+}
+
+/// Fails unless the pairs match two sets of numbers one to one.
+fn assert_one_to_one(pairs: impl Iterator<Item = (u32, u32)>) {
+    let (mut forwards, mut backwards) = (HashMap::new(), HashMap::new());
+    for (a, b) in pairs {
+        assert_eq!((*backwards.entry(b).or_insert(a), *forwards.entry(a).or_insert(b)), (a, b));
+    }
+}
+
+fn assert_comes_back(source: &Snapshot) {
+    let (coded, bounds) = (coded(source), bounds(source));
+    let frame = decode(&coded.bytes, &Limits::default()).unwrap();
+    let decoded = &frame.snapshot;
+    let corners = 0..3 * source.mesh.triangles.len();
+    let was = |corner: usize| channel_value(decoded, 0, corner).unwrap()[0] as usize;
+    let mut all: Vec<_> = corners.clone().map(was).collect();
+    assert!(all.chunks(3).all(|it| it[1] == adjacency::next(it[0]) && it[2] == adjacency::next(it[1])));
+    all.sort_unstable();
+    assert!(all.into_iter().eq(corners.clone()) && decoded.mesh.triangles.len() == source.mesh.triangles.len());
+
+    let vertex = |snapshot: &Snapshot, corner: usize| snapshot.mesh.triangles.as_flattened()[corner];
+    let material = |snapshot: &Snapshot, corner: usize| {
+        snapshot.mesh.surfaces.iter().find(|it| it.triangles.contains(&(corner as u32 / 3))).unwrap().material
+    };
+    let mut max_error = 0.0f32;
+    for (new, old) in corners.clone().map(|corner| (corner, was(corner))) {
+        let (at, from) = (vertex(decoded, new) as usize, vertex(source, old) as usize);
+        max_error = max_error.max(distance(decoded.positions[at], source.positions[from]) as f32);
+        let on_grid = from_fn(|axis| frame.origin[axis] + frame.step * frame.cells[at][axis] as f32);
+        assert_eq!(decoded.positions[at], on_grid);
+        assert!(distance(decoded.velocities[at], source.velocities[from]) <= bounds.velocity.into());
+        assert_near(&decoded.mesh.uvs.as_flattened()[new], &source.mesh.uvs.as_flattened()[old], bounds.uv);
+        assert_eq!(decoded.mesh.colors.as_flattened()[new], source.mesh.colors.as_flattened()[old]);
+        assert_eq!(material(decoded, new), material(source, old));
+        let (value, wanted) = (channel_value(decoded, 1, new), channel_value(source, 1, old));
+        assert_eq!(value.is_some(), wanted.is_some());
+        assert_near(&value.unwrap_or_default(), &wanted.unwrap_or_default(), coded.channel_errors[1]);
+    }
+    assert!(max_error == coded.max_error && max_error <= BOUND && coded.channel_errors[1] <= bounds.channels[1]);
+    assert!(decoded.mesh.surfaces.is_sorted_by(|a, b| a.material < b.material));
+    assert_eq!((decoded.channels[1].name.as_str(), decoded.channels[1].kind), ("wët", ChannelKind::Color));
+    assert_one_to_one(corners.clone().map(|corner| (vertex(decoded, corner), vertex(source, was(corner)))));
+
+    // A triangle with two corners at one vertex has no area, and which fans they join depends on its rotation.
+    let is_proper = |&[a, b, c]: &[u32; 3]| a != b && b != c && c != a;
+    if frame.welded.triangles.iter().all(is_proper) {
+        let [new, old] = [decoded, source].map(|it| Smoothing::of(&it.mesh).corner_fans.into_flattened());
+        assert_one_to_one(corners.map(|corner| (new[corner], old[was(corner)])));
+        assert_eq!(normals::Fans::of(&frame.welded).triangles.into_flattened(), new);
+    }
+    assert_is_sound(&frame);
+}
+
+/// What a renderer relies on, whatever the bytes were.
+fn assert_is_sound(frame: &DecodedFrame) {
+    let mut snapshot = frame.snapshot.clone();
+    snapshot.mesh.surfaces.iter_mut().for_each(|surface| surface.material = None);
+    snapshot.validate().unwrap();
+    assert!(frame.cells.len() == snapshot.positions.len() && frame.cells.as_flattened().iter().all(|&it| it < 1 << 20));
+    let (mesh, shaded) = (&snapshot.mesh, frame.shaded());
+    assert_eq!(shaded.triangles.len(), mesh.triangles.len());
+    for (corner, &vertex) in shaded.triangles.as_flattened().iter().enumerate() {
+        let ShadedVertex { source, corner: shown, normal } = shaded.vertices[vertex as usize];
+        let looks = |corner: usize| {
+            let channels: Vec<_> = snapshot.channels.iter().map(|it| it.corners.as_flattened()[corner]).collect();
+            (mesh.uvs.as_flattened().get(corner), mesh.colors.as_flattened().get(corner), channels)
+        };
+        assert_eq!((source, looks(shown as usize)), (mesh.triangles.as_flattened()[corner], looks(corner)));
+        assert!((distance(normal, [0.0; 3]) - 1.0).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn a_surface_comes_back_with_all_that_it_carries() {
+    let mut random = Random(1);
+    for cut in [false, true] {
+        assert_comes_back(&dressed(torus(12, cut), &mut random));
+    }
+}
+
+#[test]
+fn any_tangle_of_triangles_comes_back() {
+    let mut random = Random(2);
+    for round in 0..300 {
+        let mut snapshot = tangle(&mut random);
+        if round % 2 == 0 {
+            snapshot.mesh.triangles.retain(|&[a, b, c]| a != b && b != c && c != a);
+            snapshot = Snapshot::new(snapshot.positions, snapshot.mesh.triangles);
+        }
+        if !snapshot.is_empty() {
+            assert_comes_back(&dressed(snapshot, &mut random));
+        }
+    }
+}
+
+#[test]
+fn a_frame_without_triangles_takes_no_bytes() {
+    for snapshot in [Snapshot::empty(), Snapshot::new(vec![[1.0; 3]], Vec::new())] {
+        assert!(coded(&snapshot).bytes.is_empty());
+    }
+    let frame = decode(&[], &Limits::default()).unwrap();
+    assert!(frame.snapshot == Snapshot::empty() && frame.shaded().vertices.is_empty());
+}
+
+#[test]
+fn seams_and_soups_cost_little_more_than_the_whole_surface() {
+    let whole = torus(40, false);
+    let positions = whole.mesh.triangles.as_flattened().iter().map(|&vertex| whole.positions[vertex as usize]);
+    let soup = Snapshot::new(positions.collect(), (0..3200).map(|at| from_fn(|k| 3 * at + k as u32)).collect());
+    let [whole, cut, soup] = [whole, torus(40, true), soup].map(|snapshot| coded(&snapshot).bytes.len());
+    assert!(whole < 2900, "{whole} bytes");
+    assert!(cut < whole + 100 && soup < whole + 100, "{whole}, {cut} and {soup} bytes");
+}
+
+#[test]
+fn the_bound_holds_far_from_the_origin_or_the_frame_is_refused() {
+    for (offset, bound, fits) in [(5e3, BOUND, true), (-4e4, BOUND, true), (0.0, 1e-7, false), (0.0, 0.0, false)] {
+        let mut snapshot = torus(9, false);
+        snapshot.positions.iter_mut().for_each(|position| position[0] += offset);
+        let coded = encode(&snapshot, &FrameBounds { position: bound, ..bounds(&snapshot) }).unwrap();
+        assert_eq!(coded.is_some(), fits, "{offset} and {bound}");
+        let Some(coded) = coded else { continue };
+        let decoded = decode(&coded.bytes, &Limits::default()).unwrap().snapshot.positions;
+        let is_kept = |&position: &[f32; 3]| decoded.iter().any(|&it| distance(it, position) <= bound.into());
+        assert!(snapshot.positions.iter().all(is_kept));
+    }
+}
+
+#[test]
+fn values_that_no_step_can_hold_are_kept_exactly() {
+    for (value, bound) in [(0.3, 0.0), (1e30, 0.004)] {
+        let mut snapshot = Snapshot::new(vec![[0.0; 3]], vec![[0; 3]]);
+        snapshot.channels = vec![Channel::per_vertex("age", ChannelKind::Attribute, 2, &snapshot.mesh)];
+        snapshot.channel_values = vec![vec![[value, -1e-9, 0.0, 0.0]]];
+        let coded = encode(&snapshot, &FrameBounds { channels: vec![bound], ..bounds(&snapshot) }).unwrap().unwrap();
+        assert_eq!(decode(&coded.bytes, &Limits::default()).unwrap().snapshot.channel_values, snapshot.channel_values);
+    }
+}
+
+#[test]
+fn counts_are_checked_against_the_limits() {
+    let (bytes, all) = (coded(&torus(10, true)).bytes, Limits::default());
+    decode(&bytes, &Limits { vertices: 121, triangles: 200, ..all }).unwrap();
+    for limits in
+        [Limits { vertices: 120, ..all }, Limits { triangles: 199, ..all }, Limits { decoded_bytes: 30_000, ..all }]
+    {
+        assert_eq!(decode(&bytes, &limits).unwrap_err().kind(), ErrorKind::LimitExceeded);
+    }
+}
+
+#[test]
+fn cut_or_damaged_bytes_give_an_error_or_a_sound_frame() {
+    let mut random = Random(3);
+    let snapshots = [dressed(torus(4, true), &mut random), dressed(tangle(&mut random), &mut random), torus(8, false)];
+    for bytes in snapshots.map(|snapshot| coded(&snapshot).bytes) {
+        // Only a cut near the end can pass: the stream goes on with a few zeros. The container's checksum finds those.
+        for length in 1..bytes.len() {
+            if let Ok(frame) = decode(&bytes[..length], &Limits::default()) {
+                assert!(length + 32 > bytes.len(), "{length} of {} bytes", bytes.len());
+                assert_is_sound(&frame);
+            }
+        }
+        for _ in 0..1000 {
+            let mut damaged = bytes.clone();
+            damaged[random.below(bytes.len())] ^= 1 << random.below(8);
+            // Spare words let a reader that has lost its way go on to the end.
+            damaged.extend((0..random.below(2) * 4096).map(|_| random.next() as u8));
+            if let Ok(frame) = decode(&damaged, &Limits::default()) {
+                assert_is_sound(&frame);
+            }
+        }
+    }
+}
