@@ -44,8 +44,10 @@ fn beside_a_floor() -> Animation {
     Animation::new(Mesh::new(3, vec![[0, 1, 2]]), clips(), floor).unwrap().with_remeshed(vec!["fan".to_owned()], source)
 }
 
+/// Of the triangles that are not scaled to a point.
 fn corners(scene: &Snapshot) -> Vec<[f32; 3]> {
-    scene.mesh.triangles.as_flattened().iter().map(|&vertex| scene.positions[vertex as usize]).collect()
+    let triangles = scene.mesh.triangles.iter().map(|corners| corners.map(|vertex| scene.positions[vertex as usize]));
+    triangles.filter(|[a, b, _]| a != b).flatten().collect()
 }
 
 #[test]

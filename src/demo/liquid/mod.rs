@@ -36,7 +36,7 @@ fn water(seconds: f32) -> Snapshot {
     let (points, triangles) = surface_nets::mesh(&field.sampled());
     let mut snapshot = Snapshot::new(points.iter().map(|&point| point.into()).collect(), triangles);
     snapshot.velocities = points.iter().map(|&point| field.velocity(point).into()).collect();
-    snapshot.mesh.materials.push(solid("water", [0.05, 0.42, 0.78]));
+    snapshot.mesh.materials.push(solid("water", [0.025, 0.27, 0.6]));
     snapshot.mesh.surfaces[0].material = Some(0);
     snapshot
 }

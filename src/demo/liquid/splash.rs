@@ -54,7 +54,13 @@ pub(super) fn impacts(seconds: f32) -> Vec<Impact> {
     let jet_lands = JET_START + 2.0 * JET_SPEED / GRAVITY;
     let of_period = |periods_ago: u8| {
         let age = seconds + f32::from(periods_ago) * PERIOD;
-        [Impact { age, width: 0.15, speed: 1.5 }, Impact { age: age - jet_lands + 0.06, width: 0.075, speed: 0.9 }]
+        // The drop, the crown's rim, its spray, and the jet.
+        [
+            Impact { age, radius: 0.0, width: 0.15, speed: 1.3 },
+            Impact { age: age - 0.82, radius: 0.44, width: 0.07, speed: 0.45 },
+            Impact { age: age - 1.12, radius: 0.69, width: 0.045, speed: 0.16 },
+            Impact { age: age - jet_lands + 0.06, radius: 0.0, width: 0.075, speed: 1.2 },
+        ]
     };
     (0..4).flat_map(of_period).collect()
 }

@@ -15,13 +15,14 @@ const MODES: usize = 24;
 const RINGS: usize = 128;
 const RING_STEP: f32 = 1.1 * RADIUS / (RINGS - 1) as f32;
 
-/// A blow to the middle of the pool.
+/// A blow to the pool, all around a circle.
 pub(super) struct Impact {
     /// Seconds since it struck.
     pub age: f32,
-    /// The radius of what it pushes down, in metres.
+    /// The circle's radius, and how far to either side of it the surface is pushed down, in metres.
+    pub radius: f32,
     pub width: f32,
-    /// How fast it pushes the centre down, in metres a second.
+    /// How fast it pushes the circle down, in metres a second.
     pub speed: f32,
 }
 
@@ -33,13 +34,16 @@ impl Waves {
         static SHAPES: LazyLock<[[f32; RINGS]; MODES]> =
             LazyLock::new(|| from_fn(|mode| from_fn(|ring| bessel_j0(wavenumber(mode) * ring as f32 * RING_STEP))));
         let mut rings = [[LEVEL, 0.0]; RINGS];
-        for &Impact { age, width, speed } in impacts.iter().filter(|impact| impact.age > 0.0) {
+        for &Impact { age, radius, width, speed } in impacts.iter().filter(|impact| impact.age > 0.0) {
             // The spectrum of a Gaussian pulse of pressure.
-            let weight = |mode| wavenumber(mode).powi(2) * (-(wavenumber(mode) * width / 2.0).powi(2)).exp();
-            let total: f32 = (0..MODES).map(weight).sum();
+            let on_circle = |mode: usize| SHAPES[mode][(radius / RING_STEP) as usize];
+            let weight = |mode: usize| {
+                on_circle(mode) * wavenumber(mode).powi(2) * (-(wavenumber(mode) * width / 2.0).powi(2)).exp()
+            };
+            let total: f32 = (0..MODES).map(|mode| weight(mode) * on_circle(mode)).sum();
             for (mode, shape) in SHAPES.iter().enumerate() {
                 let frequency = (GRAVITY * wavenumber(mode)).sqrt();
-                let damping = 0.9 + 0.012 * wavenumber(mode);
+                let damping = 0.75 + 0.008 * wavenumber(mode);
                 let amplitude = -speed * weight(mode) / total / frequency * (-damping * age).exp();
                 let (sin, cos) = (frequency * age).sin_cos();
                 for ([height, rise], share) in rings.iter_mut().zip(shape) {
