@@ -106,6 +106,7 @@ pub(super) fn read(path: &Path, kind: Kind, context: &mut Context) -> Result<Sou
         is_rig: false,
         flips: Vec::new(),
         root: Vec::new(),
+        remeshed: Vec::new(),
     })
 }
 

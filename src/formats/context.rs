@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::channels::AttributeNames;
 use super::file;
@@ -34,6 +35,25 @@ pub(super) struct Context<'a> {
     /// What a file holds in place of meshes, for the message if it has none.
     pub other_object: Option<String>,
     pub root_search: RootSearch,
+    pub has_warned_of_topology: bool,
+}
+
+/// What it takes to read more of a source later, or on another thread.
+#[derive(Clone)]
+pub(super) struct Settings {
+    options: Arc<ReadOptions>,
+    links: Links,
+}
+
+impl Settings {
+    pub fn options(&self) -> &ReadOptions {
+        &self.options
+    }
+
+    /// A context with warnings and a memory budget of its own.
+    pub fn context(&self) -> Context<'_> {
+        Context { links: self.links.clone(), ..Context::new(&self.options) }
+    }
 }
 
 impl<'a> Context<'a> {
@@ -52,7 +72,20 @@ impl<'a> Context<'a> {
             skipped_parts: BTreeSet::new(),
             other_object: None,
             root_search: RootSearch::default(),
+            has_warned_of_topology: false,
         }
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings { options: Arc::new(self.options.clone()), links: self.links.clone() }
+    }
+
+    /// Takes over the warnings and the attributes of a context from [`Settings`]. Returns whether a warning was new.
+    pub fn absorb(&mut self, mut other: Context) -> bool {
+        let count = self.warnings.len();
+        self.attributes.append(&mut other.attributes);
+        other.warnings.into_iter().for_each(|warning| self.warn(warning));
+        self.warnings.len() > count
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {

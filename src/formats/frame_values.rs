@@ -6,13 +6,24 @@ use crate::animation::{Channel, ChannelKind};
 use crate::error::Result;
 
 /// An OBJ or PLY file.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Frame {
     pub polygons: Polygons,
     pub lists: Vec<ValueList>,
+    /// One for each vertex, or none.
+    pub velocities: Vec<[f32; 3]>,
+}
+
+/// What can be told of a file's topology without reading its numbers.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Signature {
+    pub vertices: u64,
+    /// A hash of the faces as they are written, if there are any. The same faces may be written in other ways.
+    pub faces: Option<u64>,
 }
 
 /// One frame's colours, UVs, normals or attribute.
+#[derive(Clone)]
 pub(super) struct ValueList {
     pub name: String,
     pub kind: ChannelKind,
@@ -30,7 +41,7 @@ impl ValueList {
         Self { name: name.to_owned(), kind, width, scope, values, indices: None, full: 1.0 }
     }
 
-    fn is_like(&self, other: &Self) -> bool {
+    pub fn is_like(&self, other: &Self) -> bool {
         (self.kind, &self.name, self.scope) == (other.kind, &other.name, other.scope)
     }
 

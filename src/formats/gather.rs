@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::channels::join_inputs;
 use super::context::Context;
 use super::file;
 use super::format::Format;
+use super::remeshed::RemeshedPart;
 use super::source::{Flip, Poses, Source};
-use crate::animation::{Mesh, Surface};
+use crate::animation::{Mesh, Snapshot, Surface};
 use crate::error::{Count, Error, Result};
 
 /// One source with the clips of all. The first gives the mesh.
@@ -23,7 +25,8 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
     // For each clip, its input and its index there.
     let mut origins = Vec::new();
     let mut root = Vec::new();
-    let mut surfaces = Vec::new();
+    let (mut surfaces, mut remeshed) = (Vec::new(), Vec::new());
+    check_same_steady_parts(&sources)?;
     for (path, mut source) in sources {
         check_same_mesh(path, &source.mesh, first_path, &mesh)?;
         let hides_parts = !source.flips.is_empty() || source.clips.iter().any(|clip| !clip.hidden.is_empty());
@@ -48,15 +51,55 @@ pub(super) fn gather(mut sources: Vec<(&Path, Source)>, context: &mut Context) -
         root.extend(source.root);
         root.resize(clips.len(), Vec::new());
         inputs.push(source.poses);
+        remeshed.push(source.remeshed);
         surfaces.push((path, source.mesh, source.channels));
     }
     let (channels, warnings) = join_inputs(&surfaces, &origins);
     warnings.into_iter().for_each(|warning| context.warn(warning));
+    let remeshed = join_remeshed(remeshed, &origins);
     let poses: Poses = Box::new(move |clip, moment, out| {
         let (input, clip) = origins[clip];
         inputs[input](clip, moment, out)
     });
-    Ok(Source { mesh, spans, clips, poses, channels, is_rig, flips, root })
+    Ok(Source { mesh, spans, clips, poses, channels, is_rig, flips, root, remeshed })
+}
+
+/// Joins the inputs' remeshed parts by their names. A part is empty in the clips of an input that lacks it.
+fn join_remeshed(mut inputs: Vec<Vec<RemeshedPart>>, origins: &[(usize, usize)]) -> Vec<RemeshedPart> {
+    // A folder's only part is named after its files, so those names differ.
+    let has_one_each = inputs.iter().all(|parts| parts.len() <= 1);
+    let mut joined = Vec::new();
+    while let Some(first) = inputs.iter().flatten().next() {
+        let name = first.name.clone();
+        let take = |parts: &mut Vec<RemeshedPart>| {
+            let index = parts.iter().position(|part| has_one_each || part.name == name)?;
+            Some(parts.remove(index))
+        };
+        let (sides, origins) = (Vec::from_iter(inputs.iter_mut().map(take)), origins.to_vec());
+        let attributes = sides.iter().flatten().flat_map(|part| part.attributes.clone()).collect();
+        let snapshots = move |clip: usize, frame| {
+            let (input, clip) = origins[clip];
+            sides[input].as_ref().map_or_else(|| Ok(Snapshot::empty()), |part| (part.snapshots)(clip, frame))
+        };
+        joined.push(RemeshedPart { name, attributes, snapshots: Arc::new(snapshots) });
+    }
+    joined
+}
+
+/// Fails if an object is remeshed in one input and steady in another.
+fn check_same_steady_parts(sources: &[(&Path, Source)]) -> Result<()> {
+    for (path, source) in sources {
+        for RemeshedPart { name, .. } in source.remeshed.iter().filter(|part| !source.mesh.parts.contains(&part.name)) {
+            if let Some((other, _)) = sources.iter().find(|(_, other)| other.mesh.parts.contains(name)) {
+                let (path, other) = (path.display(), other.display());
+                return Err(Error::unsupported(format!(
+                    "the topology of {name:?} changes in {path}, but not in {other}. The clips of one reel need the \
+                     same steady parts, so give each a reel of its own."
+                )));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The parts whose faces are those of `first` turned over: one input starts with them mirrored, and the other does not.

@@ -144,7 +144,7 @@ impl Input {
     }
 
     pub fn require_faces(&self, source: Source) -> Result<Source> {
-        if !source.mesh.triangles.is_empty() {
+        if !source.mesh.triangles.is_empty() || !source.remeshed.is_empty() {
             return Ok(source);
         }
         let path = self.path();

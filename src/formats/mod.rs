@@ -7,7 +7,8 @@
 //!
 //! Reading takes the mesh and the times at once. Frames stay in the file, or in the rig that moves
 //! them, until they are asked for, so a fault in a late frame is reported by
-//! [`Animation::read_frame`].
+//! [`Animation::read_frame`]. An object of an Alembic or USD file, or of numbered frames, whose topology changes
+//! becomes a [remeshed part](Animation::with_remeshed).
 //!
 //! ```
 //! use meshreel::formats::{self, ReadOptions, WriteOptions};
@@ -52,6 +53,8 @@ mod mirror;
 mod obj;
 mod options;
 mod ply;
+mod recent;
+mod remeshed;
 #[cfg(feature = "scenes")]
 mod retarget;
 #[cfg(feature = "scenes")]
@@ -63,11 +66,14 @@ mod scalar;
 mod select;
 mod sequence;
 mod source;
+mod spans;
 mod subset;
 mod text;
 mod timeline;
+mod topology;
 #[cfg(feature = "scenes")]
 mod usd;
+mod velocity;
 
 use std::path::{Path, PathBuf};
 
@@ -112,12 +118,14 @@ pub fn read_with(paths: &[PathBuf], options: &ReadOptions) -> Result<Animation> 
 
     let mut files = context.links.found();
     files.extend(inputs.iter().flat_map(Input::named_files).chain(options.mesh.clone()));
+    let mut attributes = Vec::from_iter(source.remeshed.iter().flat_map(|part| part.attributes.clone()));
     let mut animation = source.into_animation(&options.attributes)?;
     if let Some(motion) = root_motion {
         animation = animation.relative_to(motion)?;
     }
-    let attributes = animation.channels().iter().filter(|channel| channel.kind == ChannelKind::Attribute);
-    context.attributes.check(&Vec::from_iter(attributes.map(|channel| channel.name.as_str())))?;
+    let named = animation.channels().iter().filter(|channel| channel.kind == ChannelKind::Attribute);
+    attributes.extend(named.map(|channel| channel.name.clone()));
+    context.attributes.check(&attributes)?;
     Ok(animation.with_origin(files, sampling_error).with_warnings(context.into_warnings()))
 }
 

@@ -31,6 +31,9 @@ pub struct ReadOptions {
     pub attributes: Vec<String>,
     /// The frames to keep of each clip, counted from 0. The end may lie beyond the clip's.
     pub frames: Option<Range<usize>>,
+    /// Makes it an error if an object's topology changes within [`frames`](Self::frames). Otherwise that object becomes
+    /// a [remeshed part](crate::Animation::with_remeshed), with a warning.
+    pub fixed_topology: bool,
     /// The input's axis that becomes +Y. It overrides what the file declares.
     pub up: Option<UpAxis>,
     /// A factor on all positions, after any conversion to metres. Default: 1.
@@ -59,6 +62,7 @@ impl Default for ReadOptions {
             parts: Vec::new(),
             attributes: Vec::new(),
             frames: None,
+            fixed_topology: false,
             up: None,
             scale: 1.0,
             relative_to: None,
@@ -73,6 +77,11 @@ impl ReadOptions {
     /// Whether the caller asked for this part.
     pub(super) fn wants_part(&self, name: &str) -> bool {
         self.parts.is_empty() || self.parts.iter().any(|pattern| pattern::matches(pattern, name))
+    }
+
+    /// The frames that the caller asked for, of a clip that has `count`.
+    pub(super) fn wanted_frames(&self, count: usize) -> Range<usize> {
+        self.frames.as_ref().map_or(0..count, |frames| frames.start.min(count)..frames.end.min(count))
     }
 
     pub(super) fn validate(&self) -> Result<()> {

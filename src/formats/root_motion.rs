@@ -20,6 +20,13 @@ pub(super) fn find(mut source: Source, context: &mut Context) -> Result<Source> 
     if is_node && moves(&source.root) {
         return Ok(source);
     }
+    let remeshed = source.remeshed.iter().find(|part| crate::pattern::matches(name, &part.name));
+    if let Some(part) = remeshed.filter(|_| !is_node) {
+        return Err(Error::unsupported(format!(
+            "no motion can be fitted to {:?}, since its topology changes. Be relative to a node or a steady part.",
+            part.name
+        )));
+    }
     let vertices = vertices_of(&source.mesh, name);
     if !vertices.is_empty() {
         let fitted = fit(&source, &vertices)?;

@@ -32,7 +32,7 @@ struct Interval {
 
 /// The largest sampling error of a rig, in the mesh's units. Warns if it would be seen.
 pub(super) fn measure(source: &Source, context: &mut Context) -> Option<f64> {
-    if !source.is_rig {
+    if !source.is_rig || source.mesh.vertex_count == 0 {
         return None;
     }
     let intervals = worst_first(source, context.limits.threads);
@@ -110,7 +110,7 @@ fn nominal_rate(clip: &Clip) -> f64 {
 
 /// Warns if all frames are alike, which mostly means that the animation was not exported.
 pub(super) fn warn_if_still(source: &Source, context: &mut Context) {
-    if source.clips.iter().any(|clip| !clip.hidden.is_empty()) {
+    if !source.remeshed.is_empty() || source.clips.iter().any(|clip| !clip.hidden.is_empty()) {
         return;
     }
     let Ok(first) = source.frame(0, 0) else { return };

@@ -23,7 +23,7 @@ pub(super) fn apply(source: Source, context: &mut Context) -> Result<Source> {
 }
 
 fn keep_parts(source: Source, context: &Context) -> Result<Source> {
-    context.check_part_names(&source.mesh.parts)?;
+    context.check_part_names(&source.part_names())?;
     let keep: Vec<bool> = source.mesh.parts.iter().map(|part| context.options.wants_part(part)).collect();
     Ok(if keep.contains(&false) { source.with_parts(&keep) } else { source })
 }
@@ -43,6 +43,10 @@ fn keep_frames(mut source: Source, names: &[String], frames: Option<Range<usize>
     for channel in &mut source.channels.list {
         let (chosen, start) = (chosen.clone(), range.start);
         channel.wrap(move |values, clip, frame, out| values(chosen[clip], start + frame, out));
+    }
+    for part in &mut source.remeshed {
+        let (chosen, start) = (chosen.clone(), range.start);
+        part.wrap(move |snapshots, clip, frame| snapshots(chosen[clip], start + frame));
     }
     let uncut = source.poses;
     source.poses = Box::new(move |clip, moment, out| {

@@ -7,6 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::channels::{Channels, normals};
 use super::faults::check_finite;
+use super::remeshed::RemeshedPart;
 use super::subset;
 use crate::animation::{Animation, Bounds, ChannelKind, Clip, Mesh, Moment};
 use crate::error::Result;
@@ -16,6 +17,7 @@ use crate::vector::distance;
 pub(super) type Poses = Box<dyn Fn(usize, Moment, &mut [[f32; 3]]) -> Result<()> + Send + Sync>;
 
 pub(super) struct Source {
+    /// The steady parts. It may have no vertices if there are remeshed ones.
     pub mesh: Mesh,
     /// For each part, the vertices that its object declares, unused ones included.
     pub spans: Vec<Range<usize>>,
@@ -28,6 +30,8 @@ pub(super) struct Source {
     pub flips: Vec<Flip>,
     /// For each frame of each clip, the transform of the object that the frames are to be relative to. Empty without one.
     pub root: Vec<Vec<DAffine3>>,
+    /// Readers give only those that the caller asked for.
+    pub remeshed: Vec<RemeshedPart>,
 }
 
 /// Frames in which a part's transform has the other handedness than the one that its faces were wound for.
@@ -56,9 +60,20 @@ pub(super) fn blended(read: impl Fn(usize, usize, &mut [[f32; 3]]) -> Result<()>
 impl Source {
     /// `attributes` gives the order of the named channels.
     pub fn into_animation(self, attributes: &[String]) -> Result<Animation> {
+        let names = Vec::from_iter(self.remeshed.iter().map(|part| part.name.clone()));
+        let snapshots = move |part: usize, clip, frame| (self.remeshed[part].snapshots)(clip, frame);
+        if self.mesh.vertex_count == 0 {
+            return Animation::remeshed(self.clips, names, snapshots);
+        }
         let poses = self.poses;
         let frames = move |clip, frame, out: &mut [[f32; 3]]| poses(clip, Moment { frame, fraction: 0.0 }, out);
-        self.channels.attach(Animation::new(self.mesh, self.clips, frames)?, attributes)
+        let steady = self.channels.attach(Animation::new(self.mesh, self.clips, frames)?, attributes)?;
+        Ok(steady.with_remeshed(names, snapshots))
+    }
+
+    /// The names of the steady parts, and then of the remeshed ones.
+    pub fn part_names(&self) -> Vec<String> {
+        self.mesh.parts.iter().chain(self.remeshed.iter().map(|part| &part.name)).cloned().collect()
     }
 
     pub fn pose(&self, clip: usize, moment: Moment) -> Result<Vec<[f32; 3]>> {
@@ -78,6 +93,12 @@ impl Source {
             channel
                 .wrap(move |values, clip, frame, out| values(clip, frame, out).map_err(|error| error.in_file(&path)));
         }
+        for part in &mut self.remeshed {
+            let (path, name) = (path.to_owned(), part.name.clone());
+            part.wrap(move |snapshots, clip, frame| {
+                snapshots(clip, frame).map_err(|error| error.in_object(&name).in_file(&path))
+            });
+        }
         let (poses, path) = (self.poses, path.to_owned());
         self.poses = Box::new(move |clip, moment, out| {
             let checked = poses(clip, moment, out).and_then(|()| check_finite(moment.frame, out));
@@ -89,6 +110,7 @@ impl Source {
     /// Multiplies all positions by `matrix`, and turns the normals with them. Triangles stay as they are.
     pub fn transformed(mut self, matrix: DMat3) -> Self {
         if matrix != DMat3::IDENTITY {
+            self.remeshed.iter_mut().for_each(|part| part.transform(matrix));
             self.root.iter_mut().flatten().for_each(|root| *root = DAffine3::from_mat3(matrix) * *root);
             for channel in self.channels.list.iter_mut().filter(|channel| channel.kind == ChannelKind::Normal) {
                 channel.wrap(move |values, clip, frame, out| {

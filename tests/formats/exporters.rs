@@ -189,7 +189,8 @@ fn stepped_keys_stay_steps_between_samples() {
 #[test]
 fn changing_topology_names_the_object_and_frame_and_can_be_left_out() {
     for (file, frame) in [("growing.abc", "frame 2:"), ("growing.usdc", "frame 1003")] {
-        assert_refused(formats::read(fixture(file)), &["topology", "\"grid\"", frame, "--parts", file]);
+        let fixed = read_with(fixture(file), |options| options.fixed_topology = true);
+        assert_refused(fixed, &["topology", "\"grid\"", frame, "--parts", file]);
         let cube = read_with(fixture(file), |options| options.parts = vec!["cube".into()]).unwrap();
         assert_eq!((cube.mesh().vertex_count, cube.frame_count()), (8, 9));
     }

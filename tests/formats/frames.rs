@@ -59,7 +59,8 @@ fn a_bad_frame_names_its_file_and_the_cause() {
         (WEDGE[..20].to_owned(), &["line 3", "cut off"]),
     ];
     for (text, words) in cases {
-        assert_refused(scratch.read("f_2.obj", text), &[words, &["f_2.obj"]].concat());
+        let read = read_with(scratch.file("f_2.obj", text), |options| options.fixed_topology = true);
+        assert_refused(read, &[words, &["f_2.obj"]].concat());
     }
     let reordered = WEDGE.replace("f 1 3 2\nf 1 2 4", "f 2 4 1\nf 3 2 1");
     assert_eq!(frames(&scratch.read("f_2.obj", reordered).unwrap()).unwrap().len(), 2);

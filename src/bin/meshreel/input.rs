@@ -45,6 +45,10 @@ pub struct SourceArgs {
     #[arg(long, value_name = "FIRST-LAST", value_parser = frame_range, allow_hyphen_values = true)]
     frames: Option<Range<usize>>,
 
+    /// Fail if an object's vertices or faces change, which in a cloth is usually an export mistake
+    #[arg(long)]
+    fixed_topology: bool,
+
     /// The source's up axis, which becomes Y [default: what the file declares, or y]
     #[arg(long, value_name = "x|y|z", value_parser = up_axis)]
     up: Option<UpAxis>,
@@ -90,6 +94,7 @@ impl SourceArgs {
         options.parts = self.parts.clone();
         options.attributes = self.attributes.clone();
         options.frames = self.frames.clone();
+        options.fixed_topology = self.fixed_topology;
         options.up = self.up;
         options.scale = self.scale.unwrap_or(1.0);
         options.relative_to = self.relative_to.clone();

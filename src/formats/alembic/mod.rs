@@ -1,10 +1,12 @@
 //! Alembic. The hierarchy and the faces are read at once, and positions, transforms and parameters frame by frame.
 
 mod archive;
+mod objects;
 mod ogawa;
 mod param;
 mod points;
 mod property;
+mod remeshed;
 mod scene;
 mod shape;
 mod xform;
@@ -12,82 +14,74 @@ mod xform;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::channels::normals;
 use super::context::Context;
-use super::file;
-use super::geometry::{MeshBuilder, motion};
+use super::geometry::MeshBuilder;
 use super::source::Source;
 use super::timeline::{self, SLACK};
-use crate::animation::{ChannelKind, Clip};
-use crate::error::Result;
+use super::topology::{self, Topologies};
+use super::{file, spans};
+use crate::animation::Clip;
+use crate::error::{Error, Result};
 use crate::limits::within;
 use archive::Archive;
+use objects::{Objects, Shot};
 use ogawa::Ogawa;
+use points::Points;
+use remeshed::RemeshedShape;
 use scene::Scene;
 
 pub(super) fn read(path: &Path, context: &mut Context) -> Result<Source> {
-    let ogawa = Ogawa::open(path, &context.limits)?;
+    let ogawa = Arc::new(Ogawa::open(path, &context.limits)?);
     let archive = Archive::open(&ogawa)?;
     let (scene, shapes) = Scene::read(&archive, context)?;
     let (mut clip, times) = clip(&scene, file::stem(path), context)?;
     let own_rate = archive.top.metadata.get("FramesPerTimeUnit").parse().unwrap_or(0.0);
     timeline::number_frames(&mut clip, &times, own_rate);
+    let shot = Arc::new(Shot { ogawa: ogawa.clone(), scene, clip: clip.clone(), times });
+    let Shot { scene, times, .. } = &*shot;
 
-    let (mut builder, mut kept) = (MeshBuilder::default(), Vec::new());
-    for shape in shapes {
-        let invisible = timeline::runs(scene.hidden_frames(&ogawa, shape.node, &times, context)?);
+    let (mut builder, mut steady) = (MeshBuilder::default(), Objects::new(&shot));
+    for shape in shapes.into_iter().map(Arc::new) {
+        let invisible = timeline::runs(scene.hidden_frames(&ogawa, shape.node, times, context)?);
         let Some(invisible) = context.keeps(&shape.name, &[(invisible, times.len())]) else { continue };
-        let mut hidden = scene.empty_frames(&shape, &times, context)?;
-        for run in &invisible[0] {
-            hidden.resize(times.len(), false);
-            hidden[run.start as usize..run.end as usize].fill(true);
-        }
         if shape.points.count == 0 {
             continue;
         }
-        let in_object = |error: crate::Error| error.in_object(&shape.name);
-        if !context.is_base_mesh {
-            shape.check_topology(&archive, context.options.mesh.is_none()).map_err(in_object)?;
-        }
-        let (polygons, offered) = shape.polygons(&archive, &mut builder, context).map_err(in_object)?;
-        builder.add(polygons, context).map_err(in_object)?;
-        timeline::hide(&mut clip, kept.len(), timeline::runs(hidden));
-        kept.push((shape.node, shape.points, shape.params, offered));
-    }
-    builder.orient([times.len()], |_, frame| {
-        let matrices = scene.matrices(&ogawa, times[frame])?;
-        Ok(kept.iter().map(|(node, ..)| matrices[*node].matrix3).collect())
-    });
-    if let Some(root) = scene.root {
-        builder.follow_root(&times, |time| Ok(scene.matrices(&ogawa, time)?[root]), context)?;
-    }
-
-    let rig = Arc::new((ogawa, scene, kept));
-    let (shared, frame_times) = (rig.clone(), times.clone());
-    builder.read_channels_with(move |_, frame, slots| {
-        let ((ogawa, scene, kept), time) = (&*shared, frame_times[frame]);
-        let has_normals = slots.iter().any(|slot| slot.kind == ChannelKind::Normal);
-        let matrices = has_normals.then(|| scene.matrices(ogawa, time)).transpose()?;
-        for slot in slots {
-            let (node, points, params, offered) = &kept[slot.object];
-            scene.read_param(ogawa, points, &params[offered[slot.channel]], time, slot)?;
-            if let Some(matrices) = &matrices {
-                normals::transform(&matrices[*node].matrix3, slot.values);
+        let with_invisible = |mut hidden: Vec<bool>| {
+            for run in &invisible[0] {
+                hidden.resize(times.len(), false);
+                hidden[run.start as usize..run.end as usize].fill(true);
             }
+            hidden
+        };
+        let in_object = |error: Error| error.in_object(&shape.name);
+        let topologies = shape.topologies(&archive, context.options.mesh.is_none()).map_err(in_object)?;
+        let mut points = shape.points.clone();
+        if topologies.len() > 1 {
+            let hidden = with_invisible(scene.empty_frames(&points, times, context)?);
+            let shown = Topologies::new(times.len(), context, |frame| {
+                let (sample, _) = scene.bracket_points(&points, times[frame]);
+                let index = topologies.partition_point(|topology| topology.samples.end <= sample);
+                (hidden.get(frame) != Some(&true)).then_some(index)
+            })?;
+            if let Some([(_, before), (frame, after)]) = shown.first_change().filter(|_| !context.is_base_mesh) {
+                topology::allow_change(&shape.name, frame, [before, after].map(|at| topologies[at].count), context)?;
+                let points = Points { velocities: shape.velocities.clone(), ..points };
+                let reader = RemeshedShape { shot: shot.clone(), shape: shape.clone(), points, topologies };
+                let part = spans::remeshed_part(&shape.name, shown.spans(), reader, context);
+                builder.remeshed.push(part.map_err(in_object)?);
+                continue;
+            }
+            points = points.of(&topologies[shown.first().map_or(0, |(_, index)| index)]);
         }
-        Ok(())
-    });
-    let pose = move |_, time: f64, mut out: &mut [[f32; 3]]| {
-        let (ogawa, scene, kept) = &*rig;
-        let matrices = scene.matrices(ogawa, time)?;
-        for (node, points, ..) in kept {
-            let positions = out.split_off_mut(..points.count).unwrap_or_default();
-            scene.pose(ogawa, points, time, positions)?;
-            motion::transform(&matrices[*node], positions);
-        }
-        Ok(())
-    };
-    builder.finish_rig(vec![clip], vec![times], pose, context)
+        let hidden = with_invisible(scene.empty_frames(&points, times, context)?);
+        let part = steady.add(&shape, points, &mut builder, context).map_err(in_object)?;
+        timeline::hide(&mut clip, part, timeline::runs(hidden));
+    }
+    if let Some(root) = scene.root {
+        builder.follow_root(times, |time| Ok(scene.matrices(&ogawa, time)?[root]), context)?;
+    }
+    steady.finish(builder, clip, times.clone(), context)
 }
 
 /// The clip, and the file's time for each frame. By default every sample of every object is a

@@ -1,5 +1,7 @@
 //! Geometry parameters: values over a mesh, such as UVs, which may be indexed.
 
+use std::ops::Range;
+
 use super::archive::{Archive, Compound, Entry};
 use super::ogawa::Ogawa;
 use super::property::Property;
@@ -8,6 +10,7 @@ use crate::error::Result;
 use crate::formats::channels::{FURTHER_COLORS, FURTHER_UVS};
 use crate::formats::context::Context;
 use crate::formats::geometry::{Scope, indexed, srgb};
+use crate::formats::velocity;
 
 pub(super) struct Param {
     pub name: String,
@@ -55,6 +58,19 @@ pub(super) fn find_all(archive: &Archive, schema: &Compound, context: &mut Conte
     Ok(params)
 }
 
+/// A mesh's own velocities, or else a parameter that has their name.
+pub(super) fn find_velocities(archive: &Archive, schema: &Compound) -> Result<Option<Property>> {
+    let others = archive.compound(schema, ".arbGeomParams")?;
+    let mut found = vec![archive.property(schema, ".velocities")?];
+    for entry in others.0.iter().filter(|entry| velocity::is_vector(&entry.name)) {
+        let param = Param::find(archive, &others, entry, ChannelKind::Attribute)?;
+        found.push(param.filter(|param| param.width == 3 && param.indices.is_none()).map(|param| param.values));
+    }
+    // Some exporters declare velocities, and leave every sample empty.
+    let is_unused = |property: &Property| property.is_constant() && property.len(archive.ogawa, 0) == Ok(0);
+    Ok(found.into_iter().flatten().find(|property| property.is_float() && !is_unused(property)))
+}
+
 /// Alembic's rule: any pair of floats over the vertices or the corners, unless it says otherwise.
 fn is_uv_set(entry: &Entry) -> bool {
     let field = |key: &str| entry.metadata.get(key);
@@ -81,6 +97,11 @@ impl Param {
         let is_srgb = archive.top.metadata.get("_ai_Application") == "Blender";
         let param = Self { name: entry.name.clone(), kind, width, scope, values, indices, is_srgb };
         Ok((1..=4).contains(&width).then_some(param))
+    }
+
+    /// Whether its values or its indices change within `samples`.
+    pub fn changes_in(&self, samples: Range<usize>) -> bool {
+        self.indices.iter().chain([&self.values]).any(|property| property.changes_in(samples.clone()))
     }
 
     /// The property whose samples say when it changes.

@@ -1,5 +1,8 @@
 //! The samples of a scalar or array property.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::ogawa::{Child, Fields, Ogawa, damaged};
 use crate::error::{Error, Result};
 use crate::formats::scalar::Scalar;
@@ -42,10 +45,12 @@ impl Layout {
     }
 }
 
+/// Cheap to clone.
+#[derive(Clone)]
 pub(super) struct Property {
     pub layout: Layout,
     /// The samples that are stored: at least one. Repeats at the start and the end are not.
-    stored: Vec<Child>,
+    stored: Arc<[Child]>,
 }
 
 impl Property {
@@ -61,11 +66,17 @@ impl Property {
             return Err(damaged("a property has fewer samples than it declares"));
         }
         stored.truncate(needed);
-        Ok(Self { layout, stored })
+        Ok(Self { layout, stored: stored.into() })
     }
 
     pub fn is_constant(&self) -> bool {
         self.stored.len() == 1
+    }
+
+    /// Whether some of `samples` are stored apart, and so may differ.
+    pub fn changes_in(&self, mut samples: Range<usize>) -> bool {
+        let first = self.place(samples.start);
+        !self.is_constant() && samples.any(|sample| self.place(sample) != first)
     }
 
     /// The samples after the first that may differ from the one before them.

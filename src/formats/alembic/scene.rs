@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::formats::channels::Slot;
 use crate::formats::context::Context;
 use crate::formats::geometry::motion;
-use crate::formats::timeline;
+use crate::formats::{timeline, velocity};
 use crate::limits::within;
 
 struct Node {
@@ -49,9 +49,9 @@ impl Scene {
             .flat_map(|node| [node.xform.as_ref().and_then(|xform| xform.values.as_ref()), node.visible.as_ref()]);
         let of_params =
             shapes.iter().flat_map(|shape| &shape.params).map(Param::timing).filter(|timing| !timing.is_constant());
-        for property in of_nodes.flatten().chain(shapes.iter().map(|shape| &shape.points.property)).chain(of_params) {
-            let count = &mut counts[property.layout.sampling];
-            *count = property.layout.count.max(*count);
+        let layouts = of_nodes.flatten().chain(of_params).map(|property| property.layout);
+        for layout in layouts.chain(shapes.iter().map(|shape| shape.points.timing)) {
+            counts[layout.sampling] = layout.count.max(counts[layout.sampling]);
         }
         // Transforms and shapes often have twin samplings, so the sum may be a few times the frames.
         within(counts.iter().map(|&count| count as u64).sum::<u64>() / 4, context.limits.frames, "frames")?;
@@ -66,6 +66,11 @@ impl Scene {
             return (0, 0.0);
         }
         timeline::bracket(&self.times[property.layout.sampling][..property.layout.count], time)
+    }
+
+    /// Like [`bracket`](Self::bracket), for points. Their faces may change while they stand still.
+    pub fn bracket_points(&self, points: &Points, time: f64) -> (usize, f64) {
+        timeline::bracket(&self.times[points.timing.sampling][..points.timing.count], time)
     }
 
     /// Each node's transform into the world.
@@ -112,19 +117,22 @@ impl Scene {
     }
 
     /// For each of `times`, whether a shape has no points or no faces. Empty if it always has them.
-    pub fn empty_frames(&self, shape: &Shape, times: &[f64], context: &mut Context) -> Result<Vec<bool>> {
-        if shape.points.empty.is_empty() {
+    pub fn empty_frames(&self, points: &Points, times: &[f64], context: &mut Context) -> Result<Vec<bool>> {
+        if points.empty.is_empty() {
             return Ok(Vec::new());
         }
         context.spend(times.len(), 8)?;
-        Ok(times.iter().map(|&time| shape.points.is_empty(self.bracket(&shape.points.property, time).0)).collect())
+        Ok(times.iter().map(|&time| points.is_empty(self.bracket_points(points, time).0)).collect())
     }
 
     /// A shape's points before its transform.
     pub fn pose(&self, ogawa: &Ogawa, points: &Points, time: f64, positions: &mut [[f32; 3]]) -> Result<()> {
-        let (sample, fraction) = self.bracket(&points.property, time);
+        let (sample, fraction) = self.bracket_points(points, time);
         points.property.read_points(ogawa, points.nearest_filled(sample), positions)?;
-        if fraction > 0.0 {
+        if fraction > 0.0 && points.is_empty(sample + 1) {
+            let seconds = time - self.times[points.timing.sampling][sample];
+            velocity::advance(positions, &self.velocities(ogawa, points, time)?, seconds);
+        } else if fraction > 0.0 && !points.property.is_constant() {
             let mut next = vec![[0.0; 3]; positions.len()];
             points.property.read_points(ogawa, points.nearest_filled(sample + 1), &mut next)?;
             motion::blend(positions, &next, fraction);
@@ -132,16 +140,28 @@ impl Scene {
         Ok(())
     }
 
+    /// The velocities of `points` before their transform. Empty unless there is one for each.
+    pub fn velocities(&self, ogawa: &Ogawa, points: &Points, time: f64) -> Result<Vec<[f32; 3]>> {
+        let (sample, _) = self.bracket_points(points, time);
+        let Some(property) = &points.velocities else { return Ok(Vec::new()) };
+        if property.len(ogawa, sample)? != 3 * points.count {
+            return Ok(Vec::new());
+        }
+        let mut velocities = vec![[0.0; 3]; points.count];
+        property.read_points(ogawa, sample, &mut velocities).map(|()| velocities)
+    }
+
     /// Fills `slot` with one of a shape's parameters. Normals are still before its transform.
     pub fn read_param(&self, ogawa: &Ogawa, points: &Points, param: &Param, time: f64, slot: &mut Slot) -> Result<()> {
-        let (of_points, _) = self.bracket(&points.property, time);
+        let (of_points, _) = self.bracket_points(points, time);
         let time = match points.is_empty(of_points) {
-            true => self.times[points.property.layout.sampling][points.nearest_filled(of_points)],
+            true => self.times[points.timing.sampling][points.nearest_filled(of_points)],
             false => time,
         };
         let (sample, fraction) = self.bracket(param.timing(), time);
-        slot.fill(param.sample(ogawa, sample)?, || param.sample(ogawa, points.birth).ok()?)?;
-        if fraction > 0.0 && param.values.is_float() {
+        slot.fill(param.sample(ogawa, sample)?, || param.sample(ogawa, points.life.start).ok()?)?;
+        let is_last_of_topology = of_points + 1 == points.life.end && points.life.end < points.timing.count;
+        if fraction > 0.0 && param.values.is_float() && !is_last_of_topology {
             let next = param.sample(ogawa, sample + 1)?.filter(|next| next.len() == slot.values.len());
             motion::blend(slot.values, &next.unwrap_or_default(), fraction);
         }
@@ -175,7 +195,7 @@ impl Walk<'_, '_> {
         match schema {
             "Xform" if self.context.is_root(name, self.root.is_some()) => self.root = Some(node),
             "PolyMesh" | "SubD" if self.context.wants(name) => {
-                self.shapes.extend(Shape::find(self.archive, name, node, &properties, children.clone(), self.context)?);
+                self.shapes.extend(Shape::find(self.archive, name, node, &properties, &children, self.context)?);
             }
             "Curve" | "Points" | "NuPatch" => self.context.leave_out(name, schema),
             _ => {}

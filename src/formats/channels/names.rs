@@ -37,6 +37,11 @@ impl AttributeNames {
         is_wanted
     }
 
+    /// Does not warn of the attributes that `are_kept` in another way.
+    pub fn count_as_kept(&mut self, are_kept: impl Fn(&str) -> bool) {
+        self.left_out.retain(|name, _| !are_kept(name));
+    }
+
     /// Adds what was noted of another file.
     pub fn append(&mut self, other: &mut Self) {
         self.known.append(&mut other.known);
@@ -44,8 +49,8 @@ impl AttributeNames {
     }
 
     /// Fails if the caller asked for an attribute that is not among `found`.
-    pub fn check(&self, found: &[&str]) -> Result<()> {
-        let Some(name) = self.wanted.iter().find(|name| !found.contains(&name.as_str())) else { return Ok(()) };
+    pub fn check(&self, found: &[String]) -> Result<()> {
+        let Some(name) = self.wanted.iter().find(|name| !found.contains(name)) else { return Ok(()) };
         Err(Error::argument(if self.known.contains(name) {
             format!("the attribute {name:?} fits none of the faces that are kept")
         } else if self.known.is_empty() {

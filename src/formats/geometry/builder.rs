@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::formats::channels::{Faces, Joiner, Slot, SlotReader};
 use crate::formats::context::Context;
 use crate::formats::image;
+use crate::formats::remeshed::RemeshedPart;
 use crate::formats::source::{Flip, Poses, Source, blended, spread_frames};
 use crate::limits::within;
 
@@ -30,6 +31,7 @@ pub(in crate::formats) struct MeshBuilder {
     flips: Vec<Flip>,
     root: Vec<Vec<DAffine3>>,
     channel_reader: Option<SlotReader>,
+    pub remeshed: Vec<RemeshedPart>,
     pub materials: Vec<Material>,
     pub images: Vec<Image>,
     image_files: HashMap<PathBuf, Option<u32>>,
@@ -49,6 +51,13 @@ impl MeshBuilder {
         let known = self.plain_materials.get(name).copied();
         let index = known.unwrap_or_else(|| self.material(Material::new(name)));
         *self.plain_materials.entry(name.to_owned()).or_insert(index)
+    }
+
+    /// Adds a material of another builder, with its texture among that one's `images`, unless it is here already.
+    pub fn adopt_material(&mut self, material: &Material, images: &[Image]) -> u32 {
+        let material = with_texture_in(material, images, &mut self.images);
+        let known = self.materials.iter().position(|known| *known == material);
+        known.map_or_else(|| self.material(material), |index| index as u32)
     }
 
     /// Adds an image, and returns its index. One that cannot be used is only a warning.
@@ -178,7 +187,7 @@ impl MeshBuilder {
     }
 
     fn into_source(mut self, clips: Vec<Clip>, poses: Poses, context: &mut Context) -> Result<Source> {
-        if self.vertex_count == 0 {
+        if self.vertex_count == 0 && self.remeshed.is_empty() {
             return Err(no_mesh(context));
         }
         self.unfold_collapsed_pieces(&clips, &poses);
@@ -198,7 +207,8 @@ impl MeshBuilder {
             context.warn("some polygons are too tangled to split well. Triangulate the mesh before exporting.");
         }
         let channels = channels.finish(self.channel_reader);
-        Ok(Source { mesh, spans, clips, poses, channels, is_rig: false, flips: self.flips, root: self.root })
+        let (flips, root, remeshed) = (self.flips, self.root, self.remeshed);
+        Ok(Source { mesh, spans, clips, poses, channels, is_rig: false, flips, root, remeshed })
     }
 
     fn unfold_collapsed_pieces(&mut self, clips: &[Clip], poses: &Poses) {
@@ -225,6 +235,19 @@ impl MeshBuilder {
             }
         }
     }
+}
+
+/// `material` with its texture copied `from` one list of images `to` another, unless it is there already.
+pub(in crate::formats) fn with_texture_in(material: &Material, from: &[Image], to: &mut Vec<Image>) -> Material {
+    let copy = |index: u32| {
+        let image = &from[index as usize];
+        let place = to.iter().position(|known| known == image).unwrap_or_else(|| {
+            to.push(image.clone());
+            to.len() - 1
+        });
+        place as u32
+    };
+    Material { base_color_texture: material.base_color_texture.map(copy), ..material.clone() }
 }
 
 fn no_mesh(context: &Context) -> Error {

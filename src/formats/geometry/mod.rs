@@ -14,7 +14,7 @@ mod polygons;
 mod triangulate;
 
 pub(super) use assemble::reverse;
-pub(super) use builder::MeshBuilder;
+pub(super) use builder::{MeshBuilder, with_texture_in};
 pub(super) use collapsed::clear_collapsed_normals;
 #[cfg(feature = "scenes")]
 pub(super) use color::to_srgb;

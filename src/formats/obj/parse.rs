@@ -240,7 +240,7 @@ impl Parsed {
                 polygons.corners.iter().map(|&vertex| list.values[vertex as usize].map(to_byte)).collect();
             lists.push(list);
         }
-        Frame { polygons, lists }
+        Frame { polygons, lists, velocities: Vec::new() }
     }
 
     /// Keeps the objects or groups that have faces, and finds their vertices.

@@ -3,10 +3,12 @@
 mod header;
 mod rows;
 
+use std::borrow::Cow;
+use std::hash::{DefaultHasher, Hasher};
 use std::path::Path;
 
 use super::context::Context;
-use super::frame_values::Frame;
+use super::frame_values::{Frame, Signature};
 use super::geometry::{MeshBuilder, Polygons};
 use super::{file, text};
 use crate::animation::Material;
@@ -17,7 +19,7 @@ use rows::{Body, Rows};
 
 /// Reads the whole file as the part `name`, and adds its texture to `builder`.
 pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: &mut Context) -> Result<Frame> {
-    let (Frame { mut polygons, lists }, Header { elements, textures, .. }) =
+    let (Frame { mut polygons, lists, velocities }, Header { elements, textures, .. }) =
         parse(&file::read(path, &context.limits)?, Some(&context.options.attributes), &context.limits)?;
     let properties =
         elements.iter().filter(|element| rows::scope(element).is_some()).flat_map(|element| &element.properties);
@@ -36,7 +38,7 @@ pub(super) fn read(path: &Path, name: &str, builder: &mut MeshBuilder, context: 
             Material { base_color_texture: builder.image_file(path, texture, context), ..Material::new(name) };
         polygons.face_materials = vec![Some(builder.material(material)); polygons.sizes.len()];
     }
-    Ok(Frame { polygons, lists })
+    Ok(Frame { polygons, lists, velocities })
 }
 
 /// Reads the whole file but for its texture.
@@ -49,13 +51,40 @@ pub(super) fn read_shape(path: &Path, limits: &Limits) -> Result<Polygons> {
     Ok(parse(&file::read(path, limits)?, None, limits)?.0.polygons)
 }
 
-/// Without `attributes`, only positions and faces are kept.
-fn parse(bytes: &[u8], attributes: Option<&[String]>, limits: &Limits) -> Result<(Frame, Header)> {
-    const END: &[u8] = b"end_header";
-    let find_end = |bytes: &[u8]| bytes.windows(END.len()).position(|window| window == END);
-    let wide = find_end(bytes).is_none().then(|| text::decode(bytes));
-    let bytes = wide.as_ref().map_or(bytes, |text| text.as_bytes());
-    let end = find_end(bytes).ok_or_else(|| Error::invalid("this is no PLY file, or it is cut off in its header"))?;
+/// Counts the vertices and hashes all that follows them. `None` if it takes a parser to tell them.
+pub(super) fn signature(bytes: &[u8]) -> Option<Signature> {
+    let bytes = narrowed(bytes);
+    let (header, body) = read_header(&bytes).ok()?;
+    let (vertices, others) = header.elements.split_first().filter(|(first, _)| first.name == "vertex")?;
+    let count = usize::try_from(vertices.count).ok()?;
+    let length = if header.format == "ascii" {
+        body.split_inclusive(|&byte| byte == b'\n').take(count).map(<[u8]>::len).sum()
+    } else {
+        let sizes = vertices.properties.iter().map(|property| property.length.is_none().then(|| property.kind.size()));
+        sizes.sum::<Option<usize>>()?.checked_mul(count)?
+    };
+    let (rest, has_faces) = (body.get(length..)?, others.iter().any(|other| other.name == "face" && other.count > 0));
+    let mut hasher = DefaultHasher::new();
+    hasher.write(rest);
+    (rest.is_empty() != has_faces)
+        .then(|| Signature { vertices: vertices.count, faces: has_faces.then(|| hasher.finish()) })
+}
+
+const HEADER_END: &[u8] = b"end_header";
+
+fn find_header_end(bytes: &[u8]) -> Option<usize> {
+    bytes.windows(HEADER_END.len()).position(|window| window == HEADER_END)
+}
+
+/// The file in UTF-8, if it is text in a wider encoding.
+fn narrowed(bytes: &[u8]) -> Cow<'_, [u8]> {
+    if find_header_end(bytes).is_some() { bytes.into() } else { text::decode(bytes).into_owned().into_bytes().into() }
+}
+
+/// The header, and the bytes after it.
+fn read_header(bytes: &[u8]) -> Result<(Header, &[u8])> {
+    let end =
+        find_header_end(bytes).ok_or_else(|| Error::invalid("this is no PLY file, or it is cut off in its header"))?;
     let mut header = Header::default();
     for (number, line) in text::lines(&text::decode(&bytes[..end])) {
         header
@@ -63,9 +92,15 @@ fn parse(bytes: &[u8], attributes: Option<&[String]>, limits: &Limits) -> Result
             .ok_or_else(|| Error::invalid(format!("line {number}, {}, is not valid", text::excerpt(line))))?;
     }
     // Binary data may begin with the byte of a line feed, so the header's own line end decides.
-    let after = &bytes[end + END.len()..];
+    let after = &bytes[end + HEADER_END.len()..];
     let is_crlf = bytes[..end].ends_with(b"\r\n") && after.starts_with(b"\r\n");
-    let rest = after.get(if is_crlf { 2 } else { 1 }..).unwrap_or_default();
+    Ok((header, after.get(if is_crlf { 2 } else { 1 }..).unwrap_or_default()))
+}
+
+/// Without `attributes`, only positions and faces are kept.
+fn parse(bytes: &[u8], attributes: Option<&[String]>, limits: &Limits) -> Result<(Frame, Header)> {
+    let bytes = narrowed(bytes);
+    let (header, rest) = read_header(&bytes)?;
     let words = (header.format == "ascii").then(|| String::from_utf8_lossy(rest));
     let mut body = match (&words, header.format.as_str()) {
         (Some(words), _) => Body::Text(words.trim_end_matches('\x1a').split_whitespace()),

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::formats::frame_values::{Frame, ValueList};
 use crate::formats::geometry::{Polygons, Scope, to_byte};
 use crate::formats::scalar::Scalar;
-use crate::formats::text;
+use crate::formats::{text, velocity};
 
 pub(super) enum Body<'a> {
     Text(std::str::SplitWhitespace<'a>),
@@ -46,6 +46,9 @@ pub(super) struct Rows {
     wanted: Vec<Wanted>,
     lists: Vec<ValueList>,
     corner_uvs: Vec<f32>,
+    /// For each axis of the velocity, an index into the properties of the element that is being read.
+    velocity_lanes: Option<[usize; 3]>,
+    velocities: Vec<[f32; 3]>,
     /// The current row's value of each property.
     row: Vec<f64>,
 }
@@ -54,6 +57,7 @@ impl Rows {
     /// Call it before an element's rows. Without `attributes`, only positions and faces are kept.
     pub fn start(&mut self, element: &Element, attributes: Option<&[String]>) {
         self.lists.extend(self.wanted.drain(..).map(|wanted| wanted.list));
+        self.velocity_lanes = velocity_lanes(element).filter(|_| attributes.is_some());
         let (Some(scope), Some(attributes)) = (scope(element), attributes) else { return };
         let mut want = |name: &str, kind, least_width: usize, lane_of: &dyn Fn(&Property) -> Option<usize>| {
             let find = |lane| element.properties.iter().position(|property| lane_of(property) == Some(lane));
@@ -105,6 +109,7 @@ impl Rows {
             self.polygons.sizes.extend(is_indices.then_some(length));
         }
         self.polygons.positions.extend((element.name == "vertex").then_some(position));
+        self.velocities.extend(self.velocity_lanes.map(|lanes| lanes.map(|lane| self.row[lane] as f32)));
         for Wanted { list, lanes } in &mut self.wanted {
             let value = |property: Option<usize>| match (property, list.kind) {
                 (Some(at), ChannelKind::Color) => element.properties[at].kind.normalize(self.row[at]) as f32,
@@ -144,8 +149,17 @@ impl Rows {
             }
             lists.push(list);
         }
-        Ok(Frame { polygons, lists })
+        let velocities = if self.velocities.len() == polygons.positions.len() { self.velocities } else { Vec::new() };
+        Ok(Frame { polygons, lists, velocities })
     }
+}
+
+fn velocity_lanes(element: &Element) -> Option<[usize; 3]> {
+    let find = |axis: usize| {
+        let is_lane = |property: &Property| property.length.is_none() && velocity::axis(&property.name) == Some(axis);
+        element.properties.iter().position(is_lane).filter(|_| scope(element) == Some(Scope::Vertex))
+    };
+    Some([find(0)?, find(1)?, find(2)?])
 }
 
 /// What an element's rows belong to. `None` for one that is skipped.
