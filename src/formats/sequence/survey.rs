@@ -108,8 +108,12 @@ pub(super) fn survey(files: &FrameFiles, numbers: &[f64], context: &mut Context)
     let mut noted = files.settings.context();
     let (outlines, faces_from) = read_outlines(files, first..wanted.end, &mut noted)?;
     let start = &outlines[&first];
-    if outlines.values().all(|own| own.whole == start.whole) || outlines.values().all(|own| own.pieces.is_empty()) {
+    let has_faces = outlines.values().any(|own| !own.pieces.is_empty());
+    let Some((&changed, other)) = outlines.iter().find(|(_, own)| has_faces && own.whole != start.whole) else {
         return Ok(Survey::Fixed { first });
+    };
+    if context.options.fixed_topology && context.options.parts.is_empty() {
+        return Err(files.mismatch([first, changed], [start.whole.vertices, other.whole.vertices]));
     }
     context.absorb(noted);
 
@@ -121,6 +125,13 @@ pub(super) fn survey(files: &FrameFiles, numbers: &[f64], context: &mut Context)
         (renames(Outline::part_names), renames(|own| own.materials.iter().map(String::as_str).collect()));
     let (by_name, objects) = find_objects(&outlines, &parts, files.paths.len(), context)?;
     check_stray_vertices(files, &outlines, &objects, context)?;
+    if objects.iter().all(|object| object.topologies.spans().first().is_some_and(|(frames, _)| *frames == wanted)) {
+        let [first, changed] = [first, changed].map(|frame| files.paths[frame].display());
+        context.warn(format!(
+            "{changed} has the objects of {first} in another order, or other unused vertices. The first order is \
+             kept, and unused vertices are left out."
+        ));
+    }
     Ok(Survey::Changing { layout: Box::new(Layout { parts, materials, objects: by_name, faces_from }), objects })
 }
 
