@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::adjacency::Adjacency;
+use super::corner_table::CornerTable;
 use super::damaged;
 use super::stencil::Stencil;
 use super::wedges::Wedges;
@@ -35,12 +35,12 @@ impl Attribute {
     }
 
     /// `stencils` are those of the points.
-    pub fn code(&self, coder: &mut impl Coder, mesh: &Adjacency, stencils: &[Stencil]) -> Result<Self> {
+    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable, stencils: &[Stencil]) -> Result<Self> {
         let mut coded = Self {
             width: coder.raw(2, self.width.saturating_sub(1) as u32) as usize + 1,
             scale: f32::from_bits(coder.raw(32, self.scale.to_bits())),
             reach: coder.raw(3, self.reach),
-            wedges: self.wedges.code(coder, mesh, stencils)?,
+            wedges: self.wedges.code(coder, table, stencils)?,
             values: Vec::new(),
         };
         if coded.scale < 0.0 || !coded.scale.is_finite() {
@@ -50,10 +50,10 @@ impl Attribute {
         let present = self.code_presence(coder, count);
         coded.values = if coded.scale == EXACT {
             coded.code_exact(coder, &present, &self.values)
-        } else if count == mesh.vertex_count {
+        } else if count == table.point_count {
             coded.code_predicted(coder, stencils, &present, &self.values)
         } else {
-            coded.code_predicted(coder, &Stencil::all(mesh, &coded.wedges.triangles, count), &present, &self.values)
+            coded.code_predicted(coder, &Stencil::all(table, &coded.wedges.triangles, count), &present, &self.values)
         };
         coder.check()?;
         Ok(coded)
@@ -107,9 +107,9 @@ impl Attribute {
         let mut misses = vec![[0; 4]; stencils.len()];
         for (wedge, stencil) in stencils.iter().enumerate().filter(|&(wedge, _)| present[wedge]) {
             let wanted = given.get(wedge).copied().flatten().unwrap_or_default();
-            let is_inner = stencil.parallelograms > 0;
+            let is_inner = !stencil.is_copy();
             let latest = &mut latest_misses[usize::from(is_inner)];
-            let way = stencil.ways()[0];
+            let way = stencil.0[0];
             for lane in 0..self.width {
                 let prediction = predict(stencil, self.reach, |wedge| values[wedge as usize][lane]);
                 let beside = u32::midpoint(misses[way.a as usize][lane], misses[way.b as usize][lane]);
@@ -132,11 +132,11 @@ impl Attribute {
 /// The mean over a stencil's ways, in fixed point.
 #[inline]
 fn predict(stencil: &Stencil, reach: u32, value: impl Fn(u32) -> i32) -> i64 {
-    let eighths = stencil.ways().iter().map(|way| {
-        let [a, b, opposite] = [way.a, way.b, way.opposite].map(|wedge| i64::from(value(wedge)));
-        4 * (a + b) + i64::from(reach) * (a + b - 2 * opposite)
+    let eighths = stencil.0.iter().map(|way| {
+        let edge = i64::from(value(way.a)) + i64::from(value(way.b));
+        4 * edge + i64::from(reach) * (edge - 2 * i64::from(value(way.opposite)))
     });
-    eighths.sum::<i64>() * i64::from(UNIT / 8) / stencil.ways().len() as i64
+    eighths.sum::<i64>() * i64::from(UNIT / 16)
 }
 
 #[inline]
@@ -147,7 +147,7 @@ fn dequantize(lane: i32, scale: f32) -> f32 {
 #[cfg(any(test, feature = "encode"))]
 impl Attribute {
     /// Quantises the value of each corner so that no lane is off by more than `bound`. Also returns the max error.
-    pub fn quantized(mesh: &Adjacency, width: usize, corners: &[Option<[f32; 4]>], bound: f32) -> (Self, f32) {
+    pub fn quantized(table: &CornerTable, width: usize, corners: &[Option<[f32; 4]>], bound: f32) -> (Self, f32) {
         let lanes = || corners.iter().flatten().flat_map(|value| &value[..width]).copied();
         let largest = lanes().fold(0.0, |largest, lane| lane.abs().max(largest));
         // Leave room for the rounding of the division.
@@ -155,15 +155,15 @@ impl Attribute {
         let scale = if half_step > 0.5 { 0.5 / half_step } else { (0.5 / half_step).ceil() };
         let fits = scale > 0.0 && largest * scale < crate::reel::segment::MAX_INTEGER as f32;
         let scale = if fits && lanes().all(f32::is_finite) { scale } else { EXACT };
-        Self::with_scale(mesh, width, corners, scale)
+        Self::with_scale(table, width, corners, scale)
     }
 
     /// Keeps whole numbers as they are.
-    pub fn bytes(mesh: &Adjacency, width: usize, corners: &[Option<[f32; 4]>]) -> Self {
-        Self::with_scale(mesh, width, corners, 1.0).0
+    pub fn bytes(table: &CornerTable, width: usize, corners: &[Option<[f32; 4]>]) -> Self {
+        Self::with_scale(table, width, corners, 1.0).0
     }
 
-    fn with_scale(mesh: &Adjacency, width: usize, corners: &[Option<[f32; 4]>], scale: f32) -> (Self, f32) {
+    fn with_scale(table: &CornerTable, width: usize, corners: &[Option<[f32; 4]>], scale: f32) -> (Self, f32) {
         let lanes = corners.iter().flatten().flat_map(|value| &value[..width]).copied();
         let quantize = |lane: f32| match scale {
             EXACT => lane.to_bits() as i32,
@@ -173,16 +173,16 @@ impl Attribute {
         let key = |corner: usize| {
             corners[corner].map(|value| from_fn(|lane| if lane < width { quantize(value[lane]) } else { 0 }))
         };
-        let (wedges, first_corners) = Wedges::by_key(mesh, key);
+        let (wedges, first_corners) = Wedges::by_key(table, key);
         let values = first_corners.into_iter().map(key).collect();
         let mut attribute = Self { width, scale, reach: 0, wedges, values };
-        attribute.reach = attribute.best_reach(mesh);
+        attribute.reach = attribute.best_reach(table);
         (attribute, error)
     }
 
     /// Smooth values want whole parallelograms, which would double the noise in others.
-    fn best_reach(&self, mesh: &Adjacency) -> u32 {
-        let stencils = Stencil::all(mesh, &self.wedges.triangles, self.values.len());
+    fn best_reach(&self, table: &CornerTable) -> u32 {
+        let stencils = Stencil::all(table, &self.wedges.triangles, self.values.len());
         let cost = |&reach: &u32| {
             let mut levels = 0;
             for (stencil, value) in stencils.iter().zip(&self.values) {

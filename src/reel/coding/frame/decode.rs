@@ -2,16 +2,15 @@
 
 use std::array::from_fn;
 
-use super::adjacency::Adjacency;
 use super::attribute::Attribute;
-use super::contents::{Contents, NamedAttribute, check_memory};
-use super::damaged;
+use super::contents::{Contents, NamedAttribute, TRIANGLES_PER_BYTE, check_memory};
+use super::corner_table::NONE;
+use super::vertices::Vertices;
+use super::{damaged, topology};
 use crate::animation::{Channel, Mesh, Snapshot};
 use crate::error::Result;
-use crate::limits::Limits;
-use crate::reel::coding::entropy::Reader;
-use crate::reel::coding::framing::take;
-use crate::reel::coding::mesh::{self, MeshSections};
+use crate::limits::{Limits, within};
+use crate::reel::coding::entropy::{Coder, Reader};
 
 /// A frame, with its positions as integers too: `position = origin + step * cell`, in `f32`.
 #[derive(Clone, Debug)]
@@ -22,52 +21,40 @@ pub(crate) struct DecodedFrame {
     pub step: f32,
     /// For each vertex. Coordinates are under 2²⁰.
     pub cells: Vec<[u32; 3]>,
-    /// The triangles over welded vertices, cut along hard edges.
-    pub(super) welded: Adjacency,
+    pub(super) vertices: Vertices,
     pub(super) denoising: u32,
 }
 
 /// Decodes a frame on the calling thread. Damaged bytes give an error or some other sound frame.
 pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<DecodedFrame> {
     if bytes.is_empty() {
-        let (snapshot, welded) = (Snapshot::empty(), Adjacency::default());
-        return Ok(DecodedFrame { snapshot, origin: [0.0; 3], step: 1.0, cells: Vec::new(), welded, denoising: 0 });
+        let (snapshot, vertices) = (Snapshot::empty(), Vertices::default());
+        return Ok(DecodedFrame { snapshot, origin: [0.0; 3], step: 1.0, cells: Vec::new(), vertices, denoising: 0 });
     }
-    let mut rest = bytes;
-    let mut section = || take(&mut rest).map(<[u8]>::to_vec).map_err(|_| damaged("is cut off"));
-    let sections = MeshSections { topology: section()?, attributes: section()?, ..MeshSections::default() };
-    let (points, _, ()) = mesh::decode_beside(&sections, &Limits { threads: 1, ..*limits }, |vertices, triangles| {
-        check_memory(triangles.len(), 0, limits.decoded_bytes)?;
-        // Ids are given out in order, so the last is used only if all are.
-        match triangles.as_flattened().iter().max() {
-            Some(&last) if last as usize + 1 == vertices => Ok(()),
-            _ => Err(damaged("has an unused point")),
-        }
-    })?;
+    let mut reader = Reader::new(bytes);
+    let count = within(reader.raw(32, 0).into(), limits.triangles.min(NONE as usize / 3), "triangles")?;
+    if count == 0 || count / TRIANGLES_PER_BYTE > bytes.len() {
+        return Err(damaged("claims a number of triangles that its bytes cannot hold"));
+    }
+    check_memory(count, 0, limits.decoded_bytes)?;
+    let table = topology::code(&mut reader, count, &mut ())?;
+    let mut contents = Contents::default().code(&mut reader, &table, limits)?;
+    drop(table);
+    contents.sort_by_material();
 
-    let adjacency = Adjacency::new(points.vertex_count, points.triangles);
-    let (contents, welded) =
-        Contents::default().code(&mut Reader::new(rest), adjacency, points.surfaces.len(), limits)?;
     let Contents { lattice, denoising, .. } = contents;
-    let cells: Vec<_> = contents.vertices.points.iter().map(|&point| contents.cells[point as usize]).collect();
+    let vertices = std::mem::take(&mut contents.vertices);
+    let cells: Vec<_> = vertices.points().map(|point| contents.cells[point]).collect();
     let positions = cells.iter().map(|&cell| lattice.position(cell)).collect();
-    let mut snapshot = snapshot(contents, positions);
+    let snapshot = with_attributes(Snapshot::of_mesh(vertices.mesh(), positions), contents);
     check(&snapshot)?;
-    for (surface, coded) in snapshot.mesh.surfaces.iter_mut().zip(points.surfaces) {
-        surface.triangles = coded.triangles;
-    }
-    let cells = cells.into_iter().map(|cell| cell.map(i32::cast_unsigned)).collect();
-    Ok(DecodedFrame { snapshot, origin: lattice.origin, step: lattice.step, cells, welded, denoising })
+    let cells = cells.into_iter().map(|[x, y, z]| [x as u32, y as u32, z as u32]).collect();
+    Ok(DecodedFrame { snapshot, origin: lattice.origin, step: lattice.step, cells, vertices, denoising })
 }
 
-/// Its surfaces have their materials, but no triangles yet.
-fn snapshot(contents: Contents, positions: Vec<[f32; 3]>) -> Snapshot {
-    let mut snapshot = Snapshot::new(positions, contents.vertices.triangles);
-    let Mesh { triangles, uvs, colors, hard_edges, welds, surfaces, .. } = &mut snapshot.mesh;
-    let surface = |material| crate::animation::Surface { triangles: 0..0, part: 0, material };
-    *surfaces = contents.materials.into_iter().map(surface).collect();
-    *hard_edges = contents.hard_edges;
-    *welds = (0..).zip(contents.originals).filter(|(copy, original)| copy != original).map(Into::into).collect();
+fn with_attributes(mut snapshot: Snapshot, contents: Contents) -> Snapshot {
+    let Mesh { triangles, uvs, colors, surfaces, .. } = &mut snapshot.mesh;
+    *surfaces = contents.materials.surfaces(triangles.len());
     if let Some(attribute) = &contents.uvs {
         *uvs = at_corners(attribute, |[u, v, ..]| [u, v]);
     }
@@ -107,7 +94,7 @@ fn channel(NamedAttribute { name, kind, attribute }: NamedAttribute) -> (Channel
 fn check(snapshot: &Snapshot) -> Result<()> {
     let uvs = snapshot.mesh.uvs.as_flattened().as_flattened();
     let floats = [snapshot.positions.as_flattened(), snapshot.velocities.as_flattened(), uvs];
-    if !floats.iter().all(|floats| floats.iter().all(|value| value.is_finite())) {
+    if !floats.iter().all(|floats| floats.iter().fold(true, |all, value| all & value.is_finite())) {
         return Err(damaged("has a number that is not finite"));
     }
     for (channel, values) in snapshot.channels.iter().zip(&snapshot.channel_values) {

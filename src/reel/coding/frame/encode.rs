@@ -1,22 +1,32 @@
 //! From a snapshot to bytes.
 
 use std::array::from_fn;
-use std::collections::HashMap;
 
-use super::adjacency::{Adjacency, NONE, next, previous};
 use super::attribute::Attribute;
-use super::contents::{Contents, NamedAttribute};
-use super::normals::{Fans, unit};
-use super::positions::{self, Predictor};
+use super::contents::{Contents, NamedAttribute, TRIANGLES_PER_BYTE};
+use super::corner_table::CornerTable;
+use super::gluing::{Walker, glue};
+use super::materials::Materials;
+use super::normals::{self, area_normals};
+use super::partition::Partition;
+use super::positions::{self, Neighbourhoods, Predictor};
 use super::snapping::{Snapped, snap};
 use super::stencil::Stencil;
-use super::wedges::Wedges;
-use crate::animation::{Mesh, Snapshot, Surface};
+use super::topology;
+use super::vertices::Vertices;
+use crate::animation::Snapshot;
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::reel::coding::entropy::Writer;
-use crate::reel::coding::mesh::{self, MeshSections};
-use crate::vector::{Vec3, distance};
+use crate::reel::coding::entropy::{Coder, Writer};
+use crate::vector::distance;
+
+/// The predictors that are tried: from whole parallelograms, for the grids of fluids, to those for irregular scans.
+const PREDICTORS: [Predictor; 4] = [
+    Predictor { reach: 16, skew: 0 },
+    Predictor { reach: 15, skew: 1 },
+    Predictor { reach: 13, skew: 2 },
+    Predictor { reach: 10, skew: 2 },
+];
 
 /// The most that a frame's values may be off. A bound of 0 keeps anything but positions exactly.
 #[derive(Clone, Debug)]
@@ -52,118 +62,82 @@ pub(crate) fn encode(snapshot: &Snapshot, bounds: &FrameBounds) -> Result<Option
     if snapshot.mesh.triangles.is_empty() {
         return Ok(Some(coded));
     }
-    let limits = Limits { vertices: usize::MAX, triangles: usize::MAX, decoded_bytes: usize::MAX, ..Limits::default() };
-    let source = Traversed::new(snapshot, &limits)?;
-    let Some((Snapped { lattice, cells }, predictor)) = source.smallest_positions(bounds.position) else {
+    let mut writer = Writer::default();
+    let source = Traversed::new(&mut writer, snapshot)?;
+    let (vertices, source_vertices) = Vertices::of(&snapshot.mesh, &source.table, &source.corners);
+    let twins = vertices.twins(source.table.point_count);
+    let Some((Snapped { lattice, cells }, predictor)) = source.smallest_positions(&twins, bounds.position) else {
         return Ok(None);
     };
-    let (vertices, first_corners) = Wedges::by_key(&source.mesh, |corner| source.vertex(corner));
-    let source_vertices: Vec<_> = first_corners.into_iter().map(|corner| source.vertex(corner)).collect();
-    for (&vertex, &point) in source_vertices.iter().zip(&vertices.points) {
-        let error = distance(lattice.position(cells[point as usize]), snapshot.positions[vertex]);
+    for (point, &vertex) in vertices.points().zip(&source_vertices) {
+        let error = distance(lattice.position(cells[point]), snapshot.positions[vertex as usize]);
         coded.max_error = coded.max_error.max(error as f32);
         coded.squared_error += error * error;
     }
 
-    let (originals, hard_edges) = creases(&snapshot.mesh, &source_vertices);
-    let materials = source.materials.clone();
-    let mut contents =
-        Contents { materials, lattice, predictor, cells, vertices, originals, hard_edges, ..Contents::default() };
+    let exact: Vec<_> = source_vertices.iter().map(|&vertex| snapshot.positions[vertex as usize]).collect();
+    let rounded: Vec<_> = vertices.points().map(|point| cells[point].map(|value| value as f32)).collect();
+    let denoising = normals::best_denoising(&vertices, &exact, &rounded);
+    let materials = Materials::of(&snapshot.mesh, &source.corners);
+    let mut contents = Contents { materials, vertices, lattice, predictor, cells, denoising, ..Contents::default() };
     coded.channel_errors = source.add_attributes(&mut contents, bounds);
 
-    let mut writer = Writer::default();
-    contents.code(&mut writer, source.mesh, source.materials.len(), &limits)?;
-    for section in [source.sections.topology, source.sections.attributes] {
-        coded.bytes.extend((section.len() as u32).to_le_bytes());
-        coded.bytes.extend(section);
-    }
-    coded.bytes.extend(writer.finish());
+    let unlimited = Limits { vertices: usize::MAX, decoded_bytes: usize::MAX, ..Limits::default() };
+    contents.code(&mut writer, &source.table, &unlimited)?;
+    coded.bytes = writer.finish();
+    let least_length = (snapshot.mesh.triangles.len() / TRIANGLES_PER_BYTE).next_multiple_of(4);
+    coded.bytes.resize(coded.bytes.len().max(least_length), 0);
     Ok(Some(coded))
 }
 
-/// A snapshot's triangles over points, in the order in which a decoder has them.
+/// A snapshot's triangles as a manifold, in the order in which a decoder meets them.
 struct Traversed<'a> {
     snapshot: &'a Snapshot,
-    sections: MeshSections,
-    mesh: Adjacency,
-    /// The position of each point.
-    points: Vec<Vec3>,
+    table: CornerTable,
     /// For each corner, the snapshot's.
     corners: Vec<usize>,
-    /// For each surface.
-    materials: Vec<Option<u32>>,
+    /// The snapshot's vertices, by position.
+    places: Partition,
 }
 
 impl<'a> Traversed<'a> {
-    fn new(snapshot: &'a Snapshot, limits: &Limits) -> Result<Self> {
-        let mut surfaces: Vec<_> = snapshot.mesh.surfaces.iter().filter(|it| !it.triangles.is_empty()).collect();
-        surfaces.sort_by_key(|surface| surface.material);
-        let (mut merged, mut materials) = (Mesh::new(0, Vec::new()), Vec::new());
-        (merged.parts, merged.surfaces) = (vec![String::new()], Vec::new());
-        let (mut point_at, mut points, mut source_triangles) = (HashMap::new(), Vec::new(), Vec::new());
-        for run in surfaces.chunk_by(|a, b| a.material == b.material) {
-            let start = source_triangles.len();
-            source_triangles.extend(run.iter().flat_map(|surface| surface.triangles.clone()));
-            let triangles = start as u32..source_triangles.len() as u32;
-            merged.surfaces.push(Surface { triangles, part: 0, material: None });
-            materials.push(run[0].material);
-        }
-        let mut point = |vertex: u32| {
-            let position = snapshot.positions[vertex as usize];
-            // Adding 0 makes the two zeros one.
-            *point_at.entry(position.map(|value| (value + 0.0).to_bits())).or_insert_with(|| {
-                points.push(position);
-                points.len() as u32 - 1
-            })
-        };
-        merged.triangles =
-            source_triangles.iter().map(|&at| snapshot.mesh.triangles[at as usize].map(&mut point)).collect();
-        merged.vertex_count = points.len();
-
-        let (mut sections, traversal) = mesh::encode(&merged);
-        sections.order = None;
-        let (decoded, _) = mesh::decode(&sections, limits)?;
-        let mut corners = vec![0; 3 * merged.triangles.len()];
-        let by_id = sorted_triangles(&decoded, |id| traversal[id as usize]);
-        for (corner, source) in by_id.into_iter().zip(sorted_triangles(&merged, |point| point)) {
-            let source = 3 * source_triangles[source / 3] as usize + source % 3;
-            (corners[corner], corners[next(corner)], corners[previous(corner)]) =
-                (source, next(source), previous(source));
-        }
-        let points = traversal.iter().map(|&point| points[point as usize]).collect();
-        let mesh = Adjacency::new(decoded.vertex_count, decoded.triangles);
-        Ok(Self { snapshot, sections, mesh, points, corners, materials })
+    /// Writes the topology.
+    fn new(writer: &mut Writer, snapshot: &'a Snapshot) -> Result<Self> {
+        // Adding 0 makes the two zeros one.
+        let places = Partition::by_key(snapshot.positions.iter().map(|it| it.map(|value| (value + 0.0).to_bits())));
+        let manifold = glue(&snapshot.mesh.triangles, &places.classes);
+        let mut walker = Walker::new(&manifold);
+        writer.raw(32, manifold.triangles.len() as u32);
+        let table = topology::code(writer, manifold.triangles.len(), &mut walker)?;
+        Ok(Self { snapshot, table, corners: walker.source_corners, places })
     }
 
-    /// The snapshot's vertex at a corner.
-    fn vertex(&self, corner: usize) -> usize {
-        self.snapshot.mesh.triangles.as_flattened()[self.corners[corner]] as usize
-    }
+    /// Tries both lattices with each predictor. Points at one position get one cell, so no crack opens between them.
+    fn smallest_positions(&self, twins: &[u32], bound: f32) -> Option<(Snapped, Predictor)> {
+        let Snapshot { mesh, positions, .. } = self.snapshot;
+        let place = |vertex: u32| self.places.classes[vertex as usize];
+        let by_place: Vec<_> = mesh.triangles.iter().map(|triangle| triangle.map(place)).collect();
+        let places: Vec<_> = self.places.firsts.iter().map(|&vertex| positions[vertex as usize]).collect();
+        let normals = area_normals(&by_place, &places);
+        let mut points = vec![Default::default(); self.table.point_count];
+        for (&point, &corner) in self.table.corners().iter().zip(&self.corners) {
+            let place = by_place.as_flattened()[corner] as usize;
+            points[point as usize] = (places[place], normals::unit(normals[place]));
+        }
 
-    /// Tries both lattices.
-    fn smallest_positions(&self, bound: f32) -> Option<(Snapped, Predictor)> {
-        let whole = Fans { count: self.points.len(), triangles: self.mesh.triangles.clone() };
-        let normals: Vec<_> =
-            whole.area_normals(&self.mesh.triangles, |point| self.points[point]).into_iter().map(unit).collect();
-        let stencils = Stencil::all(&self.mesh, &self.mesh.triangles, self.points.len());
-        let trials =
-            [false, true].into_iter().filter_map(|body_centred| snap(&self.points, &normals, bound, body_centred));
-        let sized = trials.map(|snapped| {
-            let size = |reach| {
+        let stencils = Stencil::all(&self.table, &self.table.triangles, points.len());
+        let neighbourhoods = Neighbourhoods { stencils: &stencils, valences: &self.table.valences, twins };
+        let trials = [false, true].into_iter().filter_map(|body_centred| {
+            let snapped = snap(&points, bound, body_centred)?;
+            let size = |predictor: Predictor| {
                 let mut writer = Writer::default();
-                let _ = positions::code(
-                    &mut writer,
-                    &stencils,
-                    snapped.lattice.body_centred,
-                    Predictor { reach },
-                    &snapped.cells,
-                );
-                (writer.finish().len(), reach)
+                positions::code(&mut writer, &neighbourhoods, predictor, body_centred, &snapped.cells);
+                (writer.finish().len(), predictor)
             };
-            let (size, reach) = [10, 13, 16].map(size).into_iter().min().unwrap_or_default();
-            (size, snapped, Predictor { reach })
+            let (size, predictor) = PREDICTORS.into_iter().map(size).min_by_key(|trial| trial.0)?;
+            Some((size, snapped, predictor))
         });
-        sized.min_by_key(|trial| trial.0).map(|(_, snapped, predictor)| (snapped, predictor))
+        trials.min_by_key(|trial| trial.0).map(|(_, snapped, predictor)| (snapped, predictor))
     }
 
     /// Returns the max error of each channel.
@@ -180,7 +154,7 @@ impl<'a> Traversed<'a> {
         if !mesh.colors.is_empty() {
             let color = |corner: usize| Some(mesh.colors.as_flattened()[corner].map(f32::from));
             let is_opaque = mesh.colors.as_flattened().iter().all(|color| color[3] == u8::MAX);
-            contents.colors = Some(Attribute::bytes(&self.mesh, if is_opaque { 3 } else { 4 }, &self.gather(color)));
+            contents.colors = Some(Attribute::bytes(&self.table, if is_opaque { 3 } else { 4 }, &self.gather(color)));
         }
         let mut errors = Vec::new();
         for (index, (channel, values)) in channels.iter().zip(channel_values).enumerate() {
@@ -197,7 +171,7 @@ impl<'a> Traversed<'a> {
 
     /// Quantises the values at the snapshot's corners. Also returns the max error.
     fn attribute(&self, width: usize, bound: f32, value: impl Fn(usize) -> Option<[f32; 4]>) -> (Attribute, f32) {
-        Attribute::quantized(&self.mesh, width, &self.gather(value), bound)
+        Attribute::quantized(&self.table, width, &self.gather(value), bound)
     }
 
     /// The values at the snapshot's corners, in the decoder's order.
@@ -208,33 +182,4 @@ impl<'a> Traversed<'a> {
 
 fn padded(lanes: &[f32]) -> Option<[f32; 4]> {
     Some(from_fn(|lane| lanes.get(lane).copied().unwrap_or(0.0)))
-}
-
-/// A corner of each triangle, in an order that depends neither on how the triangles of a surface are ordered, nor on
-/// how they are rotated.
-fn sorted_triangles(mesh: &Mesh, name: impl Fn(u32) -> u32) -> Vec<usize> {
-    let corners = mesh.triangles.as_flattened();
-    let from = |first: usize| ([first, next(first), previous(first)].map(|corner| name(corners[corner])), first);
-    let least = |triangle: usize| from(3 * triangle).min(from(3 * triangle + 1)).min(from(3 * triangle + 2));
-    let mut keyed: Vec<_> = (0..mesh.triangles.len()).map(least).collect();
-    for Surface { triangles, .. } in &mesh.surfaces {
-        keyed[triangles.start as usize..triangles.end as usize].sort_unstable();
-    }
-    keyed.into_iter().map(|(_, corner)| corner).collect()
-}
-
-/// The original of each coded vertex, and the sorted hard edges between originals. `sources` has the mesh's vertex for
-/// each coded one. Of the vertices that are welded together, the first to be coded becomes the original.
-fn creases(mesh: &Mesh, sources: &[usize]) -> (Vec<u32>, Vec<[u32; 2]>) {
-    let mut source_originals: Vec<usize> = (0..mesh.vertex_count).collect();
-    mesh.welds.iter().for_each(|&[copy, original]| source_originals[copy as usize] = original as usize);
-    let mut renamed = vec![NONE; mesh.vertex_count];
-    for (vertex, &source) in sources.iter().enumerate().rev() {
-        renamed[source_originals[source]] = vertex as u32;
-    }
-    let original = |source: usize| renamed[source_originals[source]];
-    let edges = mesh.hard_edges.iter().map(|edge| edge.map(|end| original(end as usize)));
-    let mut hard_edges: Vec<_> = edges.map(|[a, b]| [a.min(b), a.max(b)]).collect();
-    hard_edges.sort_unstable();
-    (sources.iter().map(|&source| original(source)).collect(), hard_edges)
 }

@@ -1,18 +1,23 @@
 //! The coded form of a mesh that lasts for one frame, as `docs/mesh-frames.md` specifies it.
 //!
-//! Vertices at one position are merged into a *point*, and the triangles over points are coded as any reel's
-//! [mesh](super::mesh) is. So neither a seam nor a soup cuts the surface that predictions run along. Whatever may
-//! differ among the corners at a point, the vertex itself included, divides them into *wedges*.
+//! Such frames are decoded during playback, so speed counts as much as size. The encoder glues the triangles into a
+//! manifold, across seams too. Its *points* have the positions. Whatever may differ among the corners at a point,
+//! the vertex itself included, divides them into *wedges*.
+//!
+//! Each `code` function serves both directions, as the [entropy coder](super::entropy) describes.
 
-mod adjacency;
 mod attribute;
 mod contents;
-mod creases;
+mod corner_table;
 mod decode;
 #[cfg(any(test, feature = "encode"))]
 mod encode;
+#[cfg(any(test, feature = "encode"))]
+mod gluing;
 mod lattice;
+mod materials;
 mod normals;
+mod partition;
 mod positions;
 mod shading;
 #[cfg(any(test, feature = "encode"))]
@@ -20,6 +25,8 @@ mod snapping;
 mod stencil;
 #[cfg(test)]
 mod tests;
+mod topology;
+mod vertices;
 mod wedges;
 
 pub(crate) use decode::{DecodedFrame, decode};

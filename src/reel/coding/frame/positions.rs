@@ -6,99 +6,145 @@
 use std::array::from_fn;
 
 use super::lattice::MAX_CELL;
-use super::stencil::Stencil;
-use crate::error::Result;
+use super::stencil::{Stencil, Way};
 use crate::reel::coding::entropy::Coder;
-use crate::reel::coding::fixed::FRACTION;
-use crate::reel::coding::values::{MissEstimator, Values, level, miss};
+use crate::reel::coding::fixed::{FRACTION, UNIT};
+use crate::reel::coding::values::{Values, level, miss};
 
-/// How the points of a frame are predicted.
+/// Misses count up to this, in fixed point, so that their sums fit 32 bits.
+const MAX_MISS: u32 = 1 << 22;
+
+/// The shape of the parallelograms that predict a frame's points.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Predictor {
-    pub reach: u32,
+    /// How far a prediction goes from the middle of an edge to the parallelogram's tip, in sixteenths. Under 32.
+    pub reach: i32,
+    /// How far it moves along the edge, towards the end with the lower valence, where the angles are wider. In
+    /// sixteenths of the edge for each triangle of difference. Under 4.
+    pub skew: i32,
 }
 
+/// What the points of a frame are predicted from.
+pub(super) struct Neighbourhoods<'a> {
+    pub stencils: &'a [Stencil],
+    pub valences: &'a [u8],
+    /// For each point, itself or an earlier one whose cell it has.
+    pub twins: &'a [u32],
+}
+
+/// A point that has been coded. Vectors have a fourth lane of 0, so that a step is one SIMD instruction.
 #[derive(Clone, Copy, Default)]
 struct Known {
-    cell: [i32; 3],
-    misses: [u32; 3],
+    cell: [i32; 4],
+    /// How far each axis was from its prediction, in fixed point.
+    misses: [u32; 4],
 }
 
+/// What a stencil says about a point.
+struct Forecast {
+    /// In fixed point.
+    cell: [i32; 4],
+    /// 32 times the miss to expect.
+    misses: [u32; 4],
+    /// Of any length.
+    normal: [i64; 3],
+}
+
+impl Predictor {
+    pub fn code(self, coder: &mut impl Coder) -> Self {
+        Self { reach: coder.raw(5, self.reach as u32) as i32, skew: coder.raw(2, self.skew as u32) as i32 }
+    }
+
+    #[inline(always)]
+    fn forecast(self, Stencil(ways): &Stencil, known: &[Known], valences: &[u8]) -> Forecast {
+        let (mut cell, mut misses, mut along, mut across, mut gap) = ([0; 4], [0; 4], [0; 4], [0; 4], [0; 4]);
+        for &Way { a, b, opposite } in ways {
+            let valence = |point: u32| i32::from(valences[point as usize].clamp(3, 9));
+            let skew = self.skew * (valence(a) - valence(b));
+            let (a, b, opposite) = (&known[a as usize], &known[b as usize], &known[opposite as usize]);
+            for axis in 0..4 {
+                let (ends, edge) = (a.cell[axis] + b.cell[axis], b.cell[axis] - a.cell[axis]);
+                let diagonal = ends - 2 * opposite.cell[axis];
+                cell[axis] += (16 * ends + self.reach * diagonal + 2 * skew * edge) * (UNIT / 64);
+                misses[axis] += 4 * (a.misses[axis] + b.misses[axis]) + opposite.misses[axis];
+                along[axis] += edge;
+                across[axis] += diagonal;
+                // After both ways, the difference between their tips.
+                gap[axis] = ends - opposite.cell[axis] - gap[axis];
+            }
+        }
+        let misses = from_fn(|axis| misses[axis] + 640 * gap[axis].unsigned_abs().min(1 << 12));
+        let product = |i: usize, j: usize| i64::from(across[i]) * i64::from(along[j]);
+        let normal = [product(1, 2) - product(2, 1), product(2, 0) - product(0, 2), product(0, 1) - product(1, 0)];
+        Forecast { cell, misses, normal }
+    }
+}
+
+/// The axes in the order of coding, and how much the last rises along each of the others, in fixed point.
+#[inline(always)]
+fn axes_and_slopes(normal: [i64; 3]) -> ([usize; 3], [i64; 2]) {
+    let [x, y, z] = [normal[0].abs(), normal[1].abs(), normal[2].abs()];
+    let up = if z >= x.max(y) { 2 } else { usize::from(y >= x) };
+    let axes = [[1, 2, 0], [2, 0, 1], [0, 1, 2]][up];
+    let slope = |axis: usize| (-normal[axis] << FRACTION).checked_div(normal[up]).unwrap_or(0);
+    (axes, [slope(axes[0]), slope(axes[1])])
+}
+
+/// Codes a coordinate. With a `parity`, it is known to be even if that is, and odd otherwise.
+#[inline(always)]
+fn code_coordinate(
+    coder: &mut impl Coder,
+    values: &mut Values,
+    wanted: i32,
+    parity: Option<i32>,
+    prediction: i64,
+    expected_miss: u32,
+) -> i32 {
+    let (shift, low_bit) = parity.map_or((0, 0), |parity| (1, parity & 1));
+    let prediction = (prediction - i64::from(low_bit * UNIT)) >> shift;
+    let high_bits = values.code(coder, wanted >> shift, prediction, level(expected_miss >> shift));
+    (high_bits << shift | low_bit).clamp(0, MAX_CELL)
+}
+
+/// Codes the cell of each point.
 pub(super) fn code(
     coder: &mut impl Coder,
-    stencils: &[Stencil],
-    body_centred: bool,
+    points: &Neighbourhoods,
     predictor: Predictor,
+    body_centred: bool,
     given: &[[i32; 3]],
-) -> Result<Vec<[i32; 3]>> {
-    let mut known = vec![Known::default(); stencils.len()];
+) -> Vec<[i32; 3]> {
+    let mut known = vec![Known::default(); points.stencils.len()];
     let mut values = Values::default();
-    let mut estimators: [[_; 3]; 2] = from_fn(|_| from_fn(|_| MissEstimator::new([0, 2, 2, 0, 2, 2, 0, 0])));
-    for (point, stencil) in stencils.iter().enumerate() {
-        let ways = stencil.ways();
-        let (mut sum, mut normal, mut near, mut far) = ([0i64; 3], [0i64; 3], [0u32; 3], [0u32; 3]);
-        let (mut low, mut high, mut size) = ([i32::MAX; 3], [i32::MIN; 3], 0);
-        for way in ways {
-            let [a, b, o] = [way.a, way.b, way.opposite].map(|point| known[point as usize]);
-            let u: [i64; 3] = from_fn(|axis| (a.cell[axis] - o.cell[axis]).into());
-            let v: [i64; 3] = from_fn(|axis| (b.cell[axis] - o.cell[axis]).into());
-            for axis in 0..3 {
-                let tip = a.cell[axis] + b.cell[axis] - o.cell[axis];
-                sum[axis] +=
-                    i64::from(a.cell[axis] + b.cell[axis]) * 16 + (u[axis] + v[axis]) * i64::from(predictor.reach);
-                low[axis] = low[axis].min(tip);
-                high[axis] = high[axis].max(tip);
-                normal[axis] += u[(axis + 1) % 3] * v[(axis + 2) % 3] - u[(axis + 2) % 3] * v[(axis + 1) % 3];
-                near[axis] += a.misses[axis] + b.misses[axis];
-                far[axis] += o.misses[axis];
-                size += (u[axis].abs() + v[axis].abs()) as u32;
-            }
+    // 32 times the miss to expect of a point with no parallelogram.
+    let mut jump = 512 * UNIT as u32;
+    for (point, (stencil, &twin)) in points.stencils.iter().zip(points.twins).enumerate() {
+        if twin as usize != point {
+            known[point] = known[twin as usize];
+            continue;
         }
-        let n = ways.len() as u32;
-        let predicted = sum.map(|sum| sum * 8 / i64::from(n));
-        let steep = normal.map(i64::abs);
-        let up = if steep[2] >= steep[0].max(steep[1]) { 2 } else { usize::from(steep[1] >= steep[0]) };
-        let mut this = Known::default();
+        let forecast = predictor.forecast(stencil, &known, points.valences);
+        let expected = if stencil.is_copy() { [jump; 4] } else { forecast.misses };
+        let ([first, second, up], slopes) = axes_and_slopes(forecast.normal);
         let wanted = given.get(point).copied().unwrap_or_default();
-        let (mut rise, mut parity, mut before) = (0i64, 0, 0u32);
-        let all = level((near[0] + near[1] + near[2]) / (6 * n));
-        for (rank, estimator) in estimators[usize::from(n > 1)].iter_mut().enumerate() {
-            let axis = (up + 1 + rank) % 3;
-            let mut prediction = predicted[axis];
-            if rank == 2 && normal[up] != 0 {
-                prediction -= (rise << 4) / normal[up];
-            }
-            let base = if stencil.parallelograms == 0 { 13 * 256 } else { level(near[axis] / (2 * n)) };
-            let hints = [
-                256,
-                level(far[axis] / n) - base,
-                all - base,
-                level((size / n).min(1 << 20) << 4) - base,
-                if n > 1 { level(((high[axis] - low[axis]) as u32).min(1 << 20) << 7) - base } else { 0 },
-                if rank > 0 { level(before / rank as u32) - base } else { 0 },
-                if rank > 0 { level(before / rank as u32) - all } else { 0 },
-                9 * 256 - base,
-            ];
-            let estimate = estimator.estimate(base, hints);
-            let cell = if body_centred && rank > 0 {
-                let halved = (prediction - (i64::from(parity) << FRACTION)) >> 1;
-                2 * values.code(coder, wanted[axis] >> 1, halved, (estimate - 256).max(1024)) + parity
-            } else {
-                values.code(coder, wanted[axis], prediction, estimate)
-            };
-            let cell = cell.clamp(0, MAX_CELL);
-            parity = cell & 1;
+        let this = &mut known[point];
+
+        let (mut parity, mut missed, mut rise) = (None, 0, 0);
+        for (axis, slope) in [(first, slopes[0]), (second, slopes[1]), (up, 0)] {
+            let prediction = i64::from(forecast.cell[axis]) + if axis == up { rise >> FRACTION } else { 0 };
+            let expected_miss = (expected[axis] + 2 * missed) / 32;
+            let cell = code_coordinate(coder, &mut values, wanted[axis], parity, prediction, expected_miss);
             this.cell[axis] = cell;
-            this.misses[axis] = miss(cell, prediction);
-            estimator.learn(this.misses[axis]);
-            before += this.misses[axis];
-            rise = rise.wrapping_add(normal[axis].wrapping_mul(((i64::from(cell) << FRACTION) - prediction) >> 4));
+            this.misses[axis] = miss(cell, prediction).min(MAX_MISS);
+            parity = body_centred.then_some(cell);
+            missed += this.misses[axis];
+            rise += slope * ((i64::from(cell) << FRACTION) - prediction);
         }
-        if stencil.parallelograms == 0 {
-            this.misses = this.misses.map(|miss| miss.min(512));
+        if stencil.is_copy() {
+            // Such a miss says nothing about the points that follow.
+            jump = jump / 2 + 5 * missed;
+            this.misses = [2 * UNIT as u32; 4];
         }
-        known[point] = this;
     }
-    coder.check()?;
-    Ok(known.into_iter().map(|point| point.cell).collect())
+    known.iter().map(|&Known { cell: [x, y, z, _], .. }| [x, y, z]).collect()
 }

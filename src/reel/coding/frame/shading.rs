@@ -1,13 +1,13 @@
 //! A frame as a GPU draws it: one vertex for each set of corners that look alike, with a normal.
 
-use super::adjacency::NONE;
+use super::corner_table::NONE;
 use super::decode::DecodedFrame;
-use super::normals::Fans;
+use super::normals;
 
 /// A frame's vertices, split where their corners differ in UV, colour, channel or smoothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ShadedMesh {
-    /// In the order of their first use.
+    /// Nearly in the order of their first use.
     pub vertices: Vec<ShadedVertex>,
     /// The snapshot's triangles, in its order.
     pub triangles: Vec<[u32; 3]>,
@@ -23,35 +23,39 @@ pub(crate) struct ShadedVertex {
     pub normal: [f32; 3],
 }
 
-/// How many of a fan's vertices a corner is compared with before it gets its own. It keeps time linear.
+/// How many of a wedge's vertices a corner is compared with before it gets its own. It keeps time linear.
 const SEARCHED: usize = 16;
 
 impl DecodedFrame {
     /// Splits vertices, and derives normals with less of the grid's noise than the triangles have.
     pub fn shaded(&self) -> ShadedMesh {
-        let mesh = &self.snapshot.mesh;
-        let fans = Fans::of(&self.welded);
-        let normals = fans.denoised_normals(&mesh.triangles, &self.cells, self.denoising);
+        let cell = |vertex: usize| std::array::from_fn(|axis| self.cells[vertex][axis] as f32);
+        let normals = normals::denoised(&self.vertices, cell, self.denoising);
+        let sources = &self.vertices.identity.classes;
+        let mut triangles = self.vertices.wedges.triangles.clone();
+        let corners = triangles.as_flattened_mut();
 
-        let mut vertices: Vec<ShadedVertex> = Vec::with_capacity(mesh.vertex_count);
-        // The vertices of each fan are a linked list, newest first.
-        let (mut newest, mut older) = (vec![NONE; fans.count], Vec::with_capacity(mesh.vertex_count));
-        let mut triangles = fans.triangles;
-        let is_bare = mesh.uvs.is_empty() && mesh.colors.is_empty() && self.snapshot.channels.is_empty();
-        for (corner, (index, &source)) in
-            triangles.as_flattened_mut().iter_mut().zip(mesh.triangles.as_flattened()).enumerate()
-        {
-            let fan = *index as usize;
-            let known = std::iter::successors(Some(newest[fan]), |&at| older.get(at as usize).copied());
+        let mesh = &self.snapshot.mesh;
+        if mesh.uvs.is_empty() && mesh.colors.is_empty() && self.snapshot.channels.is_empty() {
+            let vertex = |(&source, normal)| ShadedVertex { source, corner: 0, normal };
+            let mut vertices: Vec<_> = sources.iter().zip(normals).map(vertex).collect();
+            corners.iter().zip(0..).for_each(|(&wedge, corner)| vertices[wedge as usize].corner = corner);
+            return ShadedMesh { vertices, triangles };
+        }
+
+        let mut vertices: Vec<ShadedVertex> = Vec::with_capacity(sources.len());
+        // The vertices of each wedge are a linked list, newest first.
+        let (mut newest, mut older) = (vec![NONE; sources.len()], Vec::with_capacity(sources.len()));
+        for (corner, index) in corners.iter_mut().enumerate() {
+            let wedge = *index as usize;
+            let known = std::iter::successors(Some(newest[wedge]), |&at| older.get(at as usize).copied());
             let alike = known.take(SEARCHED).find(|&at| {
-                vertices.get(at as usize).is_some_and(|vertex| {
-                    vertex.source == source && (is_bare || self.look_alike(vertex.corner as usize, corner))
-                })
+                vertices.get(at as usize).is_some_and(|vertex| self.look_alike(vertex.corner as usize, corner))
             });
             *index = alike.unwrap_or_else(|| {
-                older.push(std::mem::replace(&mut newest[fan], vertices.len() as u32));
-                vertices.push(ShadedVertex { source, corner: corner as u32, normal: normals[fan] });
-                newest[fan]
+                older.push(std::mem::replace(&mut newest[wedge], vertices.len() as u32));
+                vertices.push(ShadedVertex { source: sources[wedge], corner: corner as u32, normal: normals[wedge] });
+                newest[wedge]
             });
         }
         ShadedMesh { vertices, triangles }

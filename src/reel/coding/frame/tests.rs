@@ -100,7 +100,7 @@ fn assert_comes_back(source: &Snapshot) {
     let corners = 0..3 * source.mesh.triangles.len();
     let was = |corner: usize| channel_value(decoded, 0, corner).unwrap()[0] as usize;
     let mut all: Vec<_> = corners.clone().map(was).collect();
-    assert!(all.chunks(3).all(|it| it[1] == adjacency::next(it[0]) && it[2] == adjacency::next(it[1])));
+    assert!(all.chunks(3).all(|it| it[1] == corner_table::next(it[0]) && it[2] == corner_table::next(it[1])));
     all.sort_unstable();
     assert!(all.into_iter().eq(corners.clone()) && decoded.mesh.triangles.len() == source.mesh.triangles.len());
 
@@ -127,12 +127,14 @@ fn assert_comes_back(source: &Snapshot) {
     assert_eq!((decoded.channels[1].name.as_str(), decoded.channels[1].kind), ("wët", ChannelKind::Color));
     assert_one_to_one(corners.clone().map(|corner| (vertex(decoded, corner), vertex(source, was(corner)))));
 
-    // A triangle with two corners at one vertex has no area, and which fans they join depends on its rotation.
-    let is_proper = |&[a, b, c]: &[u32; 3]| a != b && b != c && c != a;
-    if frame.welded.triangles.iter().all(is_proper) {
-        let [new, old] = [decoded, source].map(|it| Smoothing::of(&it.mesh).corner_fans.into_flattened());
+    let [new, old] = [decoded, source].map(|it| Smoothing::of(&it.mesh).corner_fans.into_flattened());
+    let fan =
+        |corner: usize| frame.vertices.fans.classes[frame.vertices.wedges.triangles.as_flattened()[corner] as usize];
+    assert_one_to_one(corners.clone().map(|corner| (fan(corner), old[was(corner)])));
+    // Which fans a side joins that runs from a vertex to itself depends on the order of the triangles.
+    let original = |vertex| source.mesh.welds.iter().find(|weld| weld[0] == vertex).map_or(vertex, |weld| weld[1]);
+    if source.mesh.triangles.iter().map(|it| it.map(original)).all(|[a, b, c]| a != b && b != c && c != a) {
         assert_one_to_one(corners.map(|corner| (new[corner], old[was(corner)])));
-        assert_eq!(normals::Fans::of(&frame.welded).triangles.into_flattened(), new);
     }
     assert_is_sound(&frame);
 }
@@ -219,7 +221,8 @@ fn values_that_no_step_can_hold_are_kept_exactly() {
         snapshot.channels = vec![Channel::per_vertex("age", ChannelKind::Attribute, 2, &snapshot.mesh)];
         snapshot.channel_values = vec![vec![[value, -1e-9, 0.0, 0.0]]];
         let coded = encode(&snapshot, &FrameBounds { channels: vec![bound], ..bounds(&snapshot) }).unwrap().unwrap();
-        assert_eq!(decode(&coded.bytes, &Limits::default()).unwrap().snapshot.channel_values, snapshot.channel_values);
+        let decoded = decode(&coded.bytes, &Limits::default()).unwrap().snapshot;
+        assert!((0..3).all(|corner| channel_value(&decoded, 0, corner) == channel_value(&snapshot, 0, corner)));
     }
 }
 
@@ -239,13 +242,10 @@ fn cut_or_damaged_bytes_give_an_error_or_a_sound_frame() {
     let mut random = Random(3);
     let snapshots = [dressed(torus(4, true), &mut random), dressed(tangle(&mut random), &mut random), torus(8, false)];
     for bytes in snapshots.map(|snapshot| coded(&snapshot).bytes) {
-        // Only a cut near the end can pass: the stream goes on with a few zeros. The container's checksum finds those.
-        for length in 1..bytes.len() {
-            if let Ok(frame) = decode(&bytes[..length], &Limits::default()) {
-                assert!(length + 32 > bytes.len(), "{length} of {} bytes", bytes.len());
-                assert_is_sound(&frame);
-            }
-        }
+        // A reader that has lost its way can come to an end before its bytes do. The container's checksum finds those.
+        let passed: Vec<_> = (1..bytes.len()).flat_map(|length| decode(&bytes[..length], &Limits::default())).collect();
+        assert!(passed.len() < 16, "{} of {} cuts", passed.len(), bytes.len());
+        passed.iter().for_each(assert_is_sound);
         for _ in 0..1000 {
             let mut damaged = bytes.clone();
             damaged[random.below(bytes.len())] ^= 1 << random.below(8);
