@@ -32,6 +32,9 @@ pub mod bench;
 pub mod demo;
 #[cfg(feature = "encode")]
 pub mod encode;
+#[cfg(feature = "scenes")]
+#[doc(hidden)]
+pub mod export;
 #[cfg(feature = "formats")]
 pub mod formats;
 #[cfg(feature = "gpu")]

@@ -50,15 +50,21 @@ void main(uint vertex : SV_VertexID, uint instance : SV_InstanceID,
 """
 
 
+def hlsl_as_glsl(hlsl: str) -> str:
+    """Compiles a vertex shader whose entry point is `main`, and gives it back in GLSL ES 3.00."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, binary = Path(folder) / "whole.hlsl", Path(folder) / "whole.spv"
+        source.write_text(hlsl)
+        compile_hlsl = ["glslangValidator", "--quiet", "-D", "-V", "-S", "vert", "-e", "main", "--auto-map-bindings"]
+        subprocess.run([*compile_hlsl, str(source), "-o", str(binary)], check=True)
+        return subprocess.check_output(["spirv-cross", "--es", "--version", "300", str(binary)], text=True)
+
+
 def vertex_shader(text: Path, call: str) -> str:
     """A whole shader in GLSL ES 3.00 that makes `call` of the functions in `text`."""
     if text.suffix == ".glsl":
         return "#version 300 es\n" + text.read_text() + GLSL_MAIN.replace("CALL", call)
-    source, binary = text.with_name("whole.hlsl"), text.with_name("whole.spv")
-    source.write_text(text.read_text() + HLSL_MAIN.replace("CALL", call))
-    compile_hlsl = ["glslangValidator", "--quiet", "-D", "-V", "-S", "vert", "-e", "main", "--auto-map-bindings"]
-    subprocess.run([*compile_hlsl, str(source), "-o", str(binary)], check=True)
-    return subprocess.check_output(["spirv-cross", "--es", "--version", "300", str(binary)], text=True)
+    return hlsl_as_glsl(text.read_text() + HLSL_MAIN.replace("CALL", call))
 
 
 def draw(gl: moderngl.Context, shader: str, folder: Path, vertices: int) -> Floats:

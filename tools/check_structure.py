@@ -21,7 +21,7 @@ LAYERS = (
     ("bench",),
     ("verify",),
     ("headless",),
-    ("gpu",),
+    ("gpu", "export"),
     ("runtime",),
     ("demo",),
     ("encode", "formats"),

@@ -77,6 +77,8 @@ mod velocity;
 
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "scenes")]
+pub(crate) use gltf::{StaticMesh, StaticVertex};
 pub use options::{ReadOptions, Removal, UpAxis, WriteOptions};
 
 use crate::animation::{Animation, ChannelKind, Clip, Mesh};

@@ -1,6 +1,7 @@
 //! The command line, run as a user runs it.
 
 mod commands;
+mod export;
 #[cfg(target_os = "linux")]
 mod memory;
 #[cfg(target_os = "linux")]

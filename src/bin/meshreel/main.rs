@@ -7,6 +7,8 @@ mod compare;
 mod decode;
 mod demo;
 mod encode;
+#[cfg(feature = "scenes")]
+mod export;
 #[cfg(feature = "video")]
 mod geometry_images;
 mod info;
@@ -58,6 +60,8 @@ enum Command {
     Verify(verify::Args),
     Bench(bench::Args),
     Shader(shader::Args),
+    #[cfg(feature = "scenes")]
+    Export(export::Args),
 }
 
 fn main() -> ExitCode {
@@ -75,6 +79,8 @@ fn main() -> ExitCode {
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Shader(args)) => shader::run(args),
+        #[cfg(feature = "scenes")]
+        Some(Command::Export(args)) => export::run(args),
     };
     result.map_or_else(|error| report::fail(&error), |()| ExitCode::SUCCESS)
 }

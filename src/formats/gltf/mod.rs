@@ -18,6 +18,7 @@ mod takes;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use export::static_mesh::{StaticMesh, StaticVertex};
 pub(super) use export::write;
 
 use super::context::Context;

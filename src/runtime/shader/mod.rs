@@ -1,8 +1,8 @@
 //! The shader's text: one WGSL source, specialised for a reel and translated for the host.
 
-mod specialise;
+pub(crate) mod specialise;
 mod text;
-mod translate;
+pub(crate) mod translate;
 
 pub use text::{Target, shader_text};
 #[cfg(feature = "gpu")]

@@ -3,7 +3,7 @@
 //! The source has `#if NAME`, `#if NAME > NUMBER`, `#else` and `#endif` on lines of their own. They may be nested.
 
 /// The lines of `source` whose conditions hold, given the value of each name.
-pub(super) fn specialise(source: &str, value_of: impl Fn(&str) -> usize) -> String {
+pub(crate) fn specialise(source: &str, value_of: impl Fn(&str) -> usize) -> String {
     let mut text = String::with_capacity(source.len());
     let mut conditions: Vec<bool> = Vec::new();
     for line in source.lines() {

@@ -1,16 +1,21 @@
-//! Translates the shader's WGSL into GLSL ES 3.00 and HLSL, line by line, so that names and comments survive.
+//! Translates the shader's WGSL into GLSL ES 3.00, HLSL and Godot's language, line by line, so that names and
+//! comments survive.
 //!
-//! It is no general translator. The shader keeps to the part of WGSL that maps directly to both:
+//! It is no general translator. The shader keeps to the part of WGSL that maps directly to all:
 //!
 //! - Every declaration has a type, and a function comes before its callers.
 //! - A signature, a field or a call is on one line, and a comment has its own.
 //! - There are no matrices, pointers or constructors of structs, and every field of a `var` is set before use.
-//! - The condition of `select` is a scalar, and `bitcast` only makes an `i32` of an `f32`.
+//! - The condition of `select` is a scalar, and `bitcast` is only between `i32` and `f32`.
+//! - In the functions that play by time alone, what is shifted is signed.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dialect {
+pub(crate) enum Dialect {
     Glsl,
     Hlsl,
+    /// GLSL, but the count of a shift has the type of what is shifted.
+    #[cfg_attr(not(feature = "scenes"), allow(dead_code))]
+    Godot,
 }
 
 /// Names that differ: in WGSL, in GLSL and in HLSL.
@@ -27,16 +32,18 @@ const NAMES: &[[&str; 3]] = &[
     ["vec4u", "uvec4", "uint4"],
     ["mix", "mix", "lerp"],
     ["inverseSqrt", "inversesqrt", "rsqrt"],
-    [BITCAST, "floatBitsToInt", "asint"],
+    [BITCAST_TO_INT, "floatBitsToInt", "asint"],
+    [BITCAST_TO_FLOAT, "intBitsToFloat", "asfloat"],
 ];
 
-/// Stands for `bitcast<i32>`, as one word.
-const BITCAST: &str = "bitcast_i32";
+/// These stand for `bitcast<i32>` and `bitcast<f32>`, as one word each.
+const BITCAST_TO_INT: &str = "bitcast_i32";
+const BITCAST_TO_FLOAT: &str = "bitcast_f32";
 
-pub(super) fn translate(wgsl: &str, dialect: Dialect) -> String {
+pub(crate) fn translate(wgsl: &str, dialect: Dialect) -> String {
     let mut text = String::with_capacity(wgsl.len());
     let mut in_struct = false;
-    for line in wgsl.replace("bitcast<i32>", BITCAST).lines() {
+    for line in wgsl.replace("bitcast<i32>", BITCAST_TO_INT).replace("bitcast<f32>", BITCAST_TO_FLOAT).lines() {
         let code = line.trim_start();
         text.push_str(&line[..line.len() - code.len()]);
         if code.starts_with("//") {
@@ -47,7 +54,8 @@ pub(super) fn translate(wgsl: &str, dialect: Dialect) -> String {
         } else if in_struct {
             text.push_str(&expression(&format!("{};", type_first(code.trim_end_matches(','))), dialect));
         } else {
-            text.push_str(&expression(&statement(code, dialect), dialect));
+            let code = if dialect == Dialect::Godot { with_signed_shifts(code) } else { code.to_owned() };
+            text.push_str(&expression(&statement(&code, dialect), dialect));
             in_struct = code.starts_with("struct ");
         }
         text.push('\n');
@@ -83,16 +91,40 @@ fn signature(code: &str) -> Option<(&str, &str, &str)> {
     Some((name, parameters, result))
 }
 
+fn is_word(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+/// WGSL in which the count of each shift is signed.
+fn with_signed_shifts(code: &str) -> String {
+    let operators = [" << ", " >> ", " <<= ", " >>= "];
+    let Some(start) = operators.iter().filter_map(|operator| Some(code.find(operator)? + operator.len())).min() else {
+        return code.to_owned();
+    };
+    // A count is a literal, a name, a call or a bracket, and any fields of that.
+    let mut rest = &code[start..];
+    while rest.starts_with(|next| is_word(next) || next == '.') || !arguments(rest).0.is_empty() {
+        rest = arguments(rest.trim_start_matches(|next| is_word(next) || next == '.')).1;
+    }
+    let count = with_signed_shifts(&code[start..code.len() - rest.len()]);
+    let signed = match (count.strip_suffix('u'), count.strip_prefix("vec")) {
+        (Some(digits), _) if digits.parse::<u32>().is_ok() => digits.to_owned(),
+        (_, Some(vector)) if vector[1..].starts_with("u(") => format!("vec{}i({count})", &vector[..1]),
+        _ if count.starts_with('(') => format!("i32{count}"),
+        _ => format!("i32({count})"),
+    };
+    [&code[..start], &signed, &with_signed_shifts(rest)].concat()
+}
+
 /// Code with its names translated, and the calls that have no counterpart rewritten.
 fn expression(mut code: &str, dialect: Dialect) -> String {
-    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let mut text = String::new();
     while let Some(start) = code.find(is_word) {
         text.push_str(&code[..start]);
         let length = code[start..].find(|c| !is_word(c)).unwrap_or(code.len() - start);
         let (word, after_word) = code[start..].split_at(length);
         let name = NAMES.iter().find(|names| names[0] == word).map_or(word, |names| match dialect {
-            Dialect::Glsl => names[1],
+            Dialect::Glsl | Dialect::Godot => names[1],
             Dialect::Hlsl => names[2],
         });
 
@@ -172,6 +204,13 @@ vec3 pick(float a, vec3 b) {
 }
 ";
         assert_eq!(translate(WGSL, Dialect::Glsl), wanted);
+    }
+
+    #[test]
+    fn godot_shifts_by_signed_counts() {
+        let wgsl = "a = (b << (32u - c)) >> 2u | d >> header().bits | 1 << e;\nf >>= 1u;\ng = h << vec4u(i);";
+        let wanted = "a = (b << int(32u - c)) >> 2 | d >> int(header().bits) | 1 << int(e);\nf >>= 1;\ng = h << ivec4(uvec4(i));\n";
+        assert_eq!(translate(wgsl, Dialect::Godot), wanted);
     }
 
     #[test]

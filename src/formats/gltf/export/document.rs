@@ -20,7 +20,7 @@ pub(super) struct Document {
     pub materials: Materials,
     /// Each has the mesh with the same index.
     pub nodes: Vec<Value>,
-    meshes: Vec<Value>,
+    pub meshes: Vec<Value>,
     /// The attributes, other than normals, that have gone into morph targets.
     morphed: BTreeSet<String>,
     /// The largest distance of the morph targets from the motion, and the most targets in a mesh.

@@ -11,6 +11,7 @@ mod pca;
 mod primitive;
 mod spans;
 mod stack;
+pub(crate) mod static_mesh;
 
 use std::path::Path;
 

@@ -1,0 +1,96 @@
+"""Poses from the CPU decoder, and a comparison with what an engine drew that does not depend on any order."""
+
+import subprocess
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+MAX_GAP = 2e-5  # Of the largest coordinate.
+MAX_MEAN_DEGREES = 10.0
+MAX_VALUE_GAPS = {"uv": 1e-4, "color": 2e-3}
+
+
+@dataclass
+class Pose:
+    """Triangles, counter-clockwise. Each array has a row for each triangle, and in it one for each corner."""
+
+    corners: dict[str, Floats]
+    materials: list[str] = field(default_factory=list)
+
+    def shown(self) -> "Pose":
+        """Without the triangles that have collapsed to a point."""
+        kept = np.ptp(self.corners["position"], axis=1).max(axis=1) > 0
+        return Pose({name: values[kept] for name, values in self.corners.items()})
+
+
+def to_linear(srgb: Floats) -> Floats:
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def decode(meshreel: str, reel: Path, clip: int, seconds: float) -> Pose:
+    """Positions, normals, UVs as in glTF, and sRGB colours."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "pose.obj"
+        command = [meshreel, "decode", str(reel), f"--clip={clip}", f"--time={seconds}", "--normals", "-o", str(path)]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+        return read_obj(path)
+
+
+def read_obj(path: Path) -> Pose:
+    lists: dict[str, list[list[float]]] = {"v": [], "vt": [], "vn": []}
+    rows, materials, material = [], [], "default"
+    for keyword, *words in filter(None, map(str.split, path.read_text().splitlines())):
+        if keyword in lists:
+            lists[keyword].append([float(word) for word in words])
+        elif keyword == "usemtl":
+            material = words[0]
+        elif keyword == "f":
+            materials.append(material)
+            for vertex, uv, normal in (word.split("/") for word in words):
+                position_and_color = [*lists["v"][int(vertex) - 1], 1.0, 1.0, 1.0][:6]
+                u, v = lists["vt"][int(uv) - 1] if uv else (0.0, 1.0)
+                rows.append([*position_and_color, u, 1 - v, *lists["vn"][int(normal) - 1]])
+    table = np.array(rows).reshape(-1, 3, 11)
+    lanes = {"position": slice(0, 3), "color": slice(3, 6), "uv": slice(6, 8), "normal": slice(8, 11)}
+    return Pose({name: table[..., own] for name, own in lanes.items()}, materials)
+
+
+def matched(got: Pose, expected: Pose) -> Pose:
+    """For each expected triangle, the nearest that was drawn, turned so that the corners agree. Its winding stays."""
+    turned = {
+        name: np.concatenate([np.roll(values, turn, axis=1) for turn in range(3)])
+        for name, values in got.corners.items()
+    }
+    candidates, wanted = turned["position"].reshape(-1, 9), expected.corners["position"].reshape(-1, 9)
+    lengths = (candidates**2).sum(axis=1)
+    chunks = np.array_split(wanted, len(wanted) // 256 + 1)
+    nearest = np.concatenate([(lengths - 2 * chunk @ candidates.T).argmin(axis=1) for chunk in chunks])
+    return Pose({name: values[nearest] for name, values in turned.items()})
+
+
+def faults(got: Pose, expected: Pose, max_gap: float = MAX_GAP) -> list[str]:
+    """How `got` differs in its triangles, and in those attributes that both have."""
+    got, expected = got.shown(), expected.shown()
+    counts = [len(pose.corners["position"]) for pose in (got, expected)]
+    if counts[0] != counts[1]:
+        return [f"{counts[0]} triangles show, and not {counts[1]}"]
+    if counts[0] == 0:
+        return []
+    got = matched(got, expected)
+    found = []
+    for name in sorted(got.corners.keys() & expected.corners.keys()):
+        ours, theirs = got.corners[name], expected.corners[name]
+        if name == "normal":
+            gap, limit = np.degrees(np.arccos((ours * theirs).sum(axis=2).clip(-1, 1))).mean(), MAX_MEAN_DEGREES
+        else:
+            gap, limit = np.abs(ours - theirs).max(), MAX_VALUE_GAPS.get(name, max_gap * np.abs(theirs).max())
+        if not gap <= limit:
+            found.append(f"{name} is off by {gap:.2g}")
+    return found
