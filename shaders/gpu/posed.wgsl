@@ -3,7 +3,7 @@
 @group(REEL_GROUP) @binding(2) var<storage, read> reel_posed: array<vec4u>;
 
 fn reel_posed_address(vertex: i32, record: i32) -> i32 {
-    return 3 * (record / REEL_RECORD_TEXELS * reel_header().vertex_count + vertex);
+    return 3 * (record / REEL_RECORD_TEXELS * reel_header(REEL_STEADY).vertex_count + vertex);
 }
 
 fn reel_current_point(vertex: i32, record: i32) -> ReelPoint {
@@ -13,8 +13,8 @@ fn reel_current_point(vertex: i32, record: i32) -> ReelPoint {
     result.position = bitcast<vec3f>(reel_posed[address].xyz);
     result.normal = vec3f(unpack2x16snorm(normal.x), unpack2x16snorm(normal.y).x);
     result.across = unpack4x8snorm(reel_posed[address + 1].w).xyz;
-    let is_deforming = vertex < reel_model(0).deforming_count;
-    let array_start = select(reel_header().rest_shapes, reel_sample_cursor(record + REEL_SAMPLE).segment, is_deforming);
+    let is_deforming = vertex < reel_model(REEL_STEADY, 0).deforming_count;
+    let array_start = select(reel_header(REEL_STEADY).rest_shapes, reel_sample_cursor(record + REEL_SAMPLE).segment, is_deforming);
     result.packed_ids = reel_without_angle(reel_int(reel_fetch(array_start + vertex).w));
     return result;
 }

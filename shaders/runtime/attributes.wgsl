@@ -2,14 +2,15 @@
 
 // The vertex's index in the reel's mesh.
 fn reel_source(vertex: i32, packed_ids: i32) -> i32 {
-    let header: ReelHeader = reel_header();
+    let header: ReelHeader = reel_header(REEL_STEADY);
     let offset: i32 = (packed_ids >> header.source_shift) & ((1 << header.source_bits) - 1);
-    let entry: i32 = select(reel_cluster(reel_model(0), packed_ids), vertex, header.has_vertex_sources);
+    let entry: i32 = select(reel_cluster(reel_model(REEL_STEADY, 0), packed_ids), vertex, header.has_vertex_sources);
     return reel_table_entry(header.sources, entry) + offset;
 }
 
 fn reel_part(vertex: i32, cluster: i32) -> i32 {
-    return reel_table_entry(reel_header().parts, select(cluster, vertex, reel_header().has_vertex_parts));
+    let header: ReelHeader = reel_header(REEL_STEADY);
+    return reel_table_entry(header.parts, select(cluster, vertex, header.has_vertex_parts));
 }
 
 // An entry of a table that has two pairs of words in each texel.
@@ -20,12 +21,12 @@ fn reel_table_pair(table: i32, index: i32) -> vec2f {
 
 fn reel_uv(vertex: i32, time: ReelTime) -> vec2f {
 #if UVS
-    let uv: vec2f = reel_table_pair(reel_header().uvs, vertex & reel_header().uv_mask);
+    let uv: vec2f = reel_table_pair(reel_header(time.root).uvs, vertex & reel_header(time.root).uv_mask);
 #else
-    let uv: vec2f = reel_table_pair(reel_header().uvs, 0);
+    let uv: vec2f = reel_table_pair(reel_header(time.root).uvs, 0);
 #endif
 #if UV_CHANNEL
-    return reel_channel_or(vec4f(uv, 0.0, 0.0), vertex, reel_header().uv_channel, time).xy;
+    return reel_channel_or(vec4f(uv, 0.0, 0.0), vertex, reel_header(time.root).uv_channel, time).xy;
 #else
     return uv;
 #endif
@@ -34,11 +35,11 @@ fn reel_uv(vertex: i32, time: ReelTime) -> vec2f {
 #if COLORS
 // The colour as sRGB, with straight alpha.
 fn reel_srgb(vertex: i32, time: ReelTime) -> vec4f {
-    let words: vec2f = reel_table_pair(reel_header().colors, vertex & reel_header().color_mask);
+    let words: vec2f = reel_table_pair(reel_header(time.root).colors, vertex & reel_header(time.root).color_mask);
     let rgb: i32 = reel_int(words.x);
     let color: vec4f = vec4f(vec4i(rgb, rgb >> 8u, rgb >> 16u, reel_int(words.y)) & vec4i(255)) / 255.0;
 #if COLOR_CHANNEL
-    return clamp(reel_channel_or(color, vertex, reel_header().color_channel, time), vec4f(0.0), vec4f(1.0));
+    return clamp(reel_channel_or(color, vertex, reel_header(time.root).color_channel, time), vec4f(0.0), vec4f(1.0));
 #else
     return color;
 #endif
@@ -55,6 +56,6 @@ fn reel_linear(srgb: f32) -> f32 {
 #if NORMAL_CHANNEL
 // Zero where the normal is derived.
 fn reel_authored_normal(vertex: i32, time: ReelTime) -> vec3f {
-    return reel_channel_or(vec4f(0.0), vertex, reel_header().normal_channel, time).xyz;
+    return reel_channel_or(vec4f(0.0), vertex, reel_header(time.root).normal_channel, time).xyz;
 }
 #endif

@@ -3,6 +3,8 @@
 
 // When channels are sampled: at a time in a clip, or as an instance says.
 struct ReelTime {
+    // Whose channels they are.
+    root: i32,
     is_instance: bool,
     // The address of the instance's first sample for model 1. Those for further models follow.
     samples: i32,
@@ -13,6 +15,7 @@ struct ReelTime {
 
 fn reel_time_in_clip(clip_index: u32, seconds: f32, loops: bool) -> ReelTime {
     var time: ReelTime;
+    time.root = REEL_STEADY;
     time.is_instance = false;
     time.samples = 0;
     time.clip_index = i32(clip_index);
@@ -35,7 +38,7 @@ fn reel_lanes(model: ReelModel, index: i32, cursor: ReelCursor) -> vec3f {
 
 // Three lanes of one of a model's points.
 fn reel_sampled_lanes(model_index: i32, index: i32, time: ReelTime) -> vec3f {
-    let model: ReelModel = reel_model(model_index);
+    let model: ReelModel = reel_model(time.root, model_index);
     if (!time.is_instance) {
         return reel_lanes(model, index, reel_cursor_at(model, time.clip_index, time.seconds, time.loops));
     }
@@ -58,16 +61,16 @@ fn reel_sampled_lanes(model_index: i32, index: i32, time: ReelTime) -> vec3f {
 fn reel_channel_or(fallback: vec4f, vertex: i32, channel: i32, time: ReelTime) -> vec4f {
     var value: vec4f = fallback;
 #if CHANNELS
-    if (channel >= 0 && channel < reel_header().channel_count) {
+    if (channel >= 0 && channel < reel_header(time.root).channel_count) {
         // The address of a value for each vertex, if it is still. Otherwise its first model, and how many it has.
-        let entry: vec4f = reel_fetch(reel_header().channels + channel);
+        let entry: vec4f = reel_fetch(reel_header(time.root).channels + channel);
         if (reel_int(entry.x) != 0) {
-            value = reel_fetch(reel_int(entry.x) + vertex);
+            value = reel_fetch(time.root + reel_int(entry.x) + vertex);
         }
 #if MOVING_CHANNELS
         for (var offset: i32 = 0; offset < reel_int(entry.z); offset++) {
             let model_index: i32 = reel_int(entry.y) + offset;
-            let index: i32 = reel_table_entry(reel_model(model_index).points, vertex);
+            let index: i32 = reel_table_entry(reel_model(time.root, model_index).points, vertex);
             if (index >= 0) {
                 let lanes: vec3f = reel_sampled_lanes(model_index, index, time);
                 value = select(vec4f(value.xyz, lanes.x), vec4f(lanes, value.w), offset == 0);

@@ -1,5 +1,6 @@
 // A point in time as the model sees it: between two rows of one segment.
 struct ReelCursor {
+    root: i32,
     // The segment's address.
     segment: i32,
     rows: vec2i,
@@ -10,7 +11,7 @@ struct ReelCursor {
     hidden_parts: i32,
 #endif
 #if RESIDUAL
-    // The addresses of both rows of the segment's residual, or 0.
+    // The addresses of both rows of the segment's residual, counted from the root, or 0.
     residual_rows: vec2i,
 #endif
 #if LEVELS_OF_DETAIL
@@ -20,9 +21,10 @@ struct ReelCursor {
 }
 
 // Instances and frames both store a cursor in two texels.
-fn reel_unpack_cursor(first: vec4f, second: vec4f) -> ReelCursor {
+fn reel_unpack_cursor(root: i32, first: vec4f, second: vec4f) -> ReelCursor {
     var cursor: ReelCursor;
-    cursor.segment = reel_int(first.x);
+    cursor.root = root;
+    cursor.segment = root + reel_int(first.x);
     cursor.rows = vec2i(reel_int(first.y), reel_int(first.z));
     cursor.fraction = first.w;
 #if HIDDEN_PARTS
@@ -39,7 +41,7 @@ fn reel_unpack_cursor(first: vec4f, second: vec4f) -> ReelCursor {
 
 // The cursor of the pose sample at `address` among the instances.
 fn reel_sample_cursor(address: i32) -> ReelCursor {
-    return reel_unpack_cursor(reel_fetch_instance(address), reel_fetch_instance(address + 1));
+    return reel_unpack_cursor(REEL_STEADY, reel_fetch_instance(address), reel_fetch_instance(address + 1));
 }
 
 // The address of the two texels that describe a point's cluster in the cursor's segment.

@@ -29,17 +29,22 @@ fn reel_place(local: ReelVertex, record: i32) -> ReelVertex {
 fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
-    let local: ReelVertex = reel_local_vertex(vertex, reel_current_point(vertex, record));
-    let cursor: ReelCursor = reel_sample_cursor(record + REEL_SAMPLE);
-    return reel_place(reel_with_attributes(local, vertex, cursor, reel_time_of_instance(record)), record);
+#if REMESHED
+    if (reel_is_slot(vertex)) {
+        return reel_place(reel_slot_vertex(vertex, reel_span_vertex_of_instance(vertex, record)), record);
+    }
+#endif
+    let bare: ReelVertex = reel_steady_vertex(vertex, reel_current_point(vertex, record));
+    let local: ReelVertex = reel_with_part(bare, vertex, reel_sample_cursor(record + REEL_SAMPLE));
+    return reel_place(reel_with_attributes(local, vertex, reel_time_of_instance(record)), record);
 }
 
-// A cheaper `reel_vertex` for while no instance is in a blend and no part is hidden. It has no UV,
+// A cheaper `reel_vertex` for while no instance is in a blend and no part is hidden or remeshed. It has no UV,
 // colour, part or authored normal.
 fn reel_bare_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
-    return reel_place(reel_local_vertex(vertex, reel_unblended_point(vertex, record)), record);
+    return reel_place(reel_steady_vertex(vertex, reel_unblended_point(vertex, record)), record);
 }
 
 // The position in world space alone, for depth and shadow passes.
@@ -50,12 +55,25 @@ fn reel_position(vertex_index: u32, instance_index: u32) -> vec3f {
 // Where the vertex was in world space before the instance last advanced, for motion vectors.
 fn reel_previous_position(vertex_index: u32, instance_index: u32) -> vec3f {
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
+#if REMESHED
+    if (reel_is_slot(i32(vertex_index))) {
+        let found: ReelSpanVertex = reel_span_vertex_of_instance(i32(vertex_index), record);
+        let earlier: vec3f = reel_span_point(found, found.previous_seconds).position;
+        return reel_transform(record + REEL_PREVIOUS_TRANSFORM, vec4f(earlier, 1.0));
+    }
+#endif
     let local: vec3f = reel_previous_local_position(i32(vertex_index), record);
     return reel_transform(record + REEL_PREVIOUS_TRANSFORM, vec4f(local, 1.0));
 }
 
 // Any of the reel's channels, by its index. It is zero where the channel does not apply.
 fn reel_channel(vertex_index: u32, instance_index: u32, channel: u32) -> vec4f {
-    let time: ReelTime = reel_time_of_instance(i32(instance_index) * REEL_RECORD_TEXELS);
-    return reel_channel_or(vec4f(0.0), i32(vertex_index), i32(channel), time);
+    let vertex: i32 = i32(vertex_index);
+    let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
+#if REMESHED
+    if (reel_is_slot(vertex)) {
+        return reel_span_channel(reel_span_vertex_of_instance(vertex, record), i32(channel));
+    }
+#endif
+    return reel_channel_or(vec4f(0.0), vertex, i32(channel), reel_time_of_instance(record));
 }

@@ -4,8 +4,8 @@ fn reel_with_residual(local: ReelPoint, vertex: i32, cursor: ReelCursor) -> Reel
 #if RESIDUAL
     // Tangent weights cannot follow a residual, so its rows bring their own normals.
     if (cursor.residual_rows.x != 0) {
-        let before: vec4f = reel_fetch(cursor.residual_rows.x + vertex);
-        let after: vec4f = reel_fetch(cursor.residual_rows.y + vertex);
+        let before: vec4f = reel_fetch(cursor.root + cursor.residual_rows.x + vertex);
+        let after: vec4f = reel_fetch(cursor.root + cursor.residual_rows.y + vertex);
         result.position += mix(before.xyz, after.xyz, cursor.fraction);
         result.normal = mix(reel_vector(before.w, REEL_NORMAL_BITS), reel_vector(after.w, REEL_NORMAL_BITS), cursor.fraction);
     }
@@ -18,8 +18,8 @@ fn reel_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     var result: ReelPoint;
 #if RIGID
 #if DEFORMING
-    if (vertex < reel_model(0).deforming_count) {
-        result = reel_deformed_point(reel_model(0), vertex, cursor);
+    if (vertex < reel_model(cursor.root, 0).deforming_count) {
+        result = reel_deformed_point(reel_model(cursor.root, 0), vertex, cursor);
     } else {
         result = reel_rigid_point(vertex, cursor);
     }
@@ -27,15 +27,15 @@ fn reel_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
     result = reel_rigid_point(vertex, cursor);
 #endif
 #else
-    result = reel_deformed_point(reel_model(0), vertex, cursor);
+    result = reel_deformed_point(reel_model(cursor.root, 0), vertex, cursor);
 #endif
     return reel_with_residual(result, vertex, cursor);
 }
 
 // The direction of rising u, and in w the sign of the bitangent.
-fn reel_tangent(local: ReelPoint) -> vec4f {
+fn reel_tangent(root: i32, local: ReelPoint) -> vec4f {
 #if UVS
-    let code: i32 = (local.packed_ids >> REEL_ANGLE_SHIFT) & reel_header().angle_mask;
+    let code: i32 = (local.packed_ids >> REEL_ANGLE_SHIFT) & reel_header(root).angle_mask;
     let angle: f32 = f32(code & (REEL_ANGLE_STEPS - 1)) * (6.2831853 / f32(REEL_ANGLE_STEPS));
     let is_mirrored: bool = code >= REEL_ANGLE_STEPS;
     return vec4f(local.across * cos(angle) + local.along * sin(angle), select(1.0, -1.0, is_mirrored));
@@ -46,6 +46,6 @@ fn reel_tangent(local: ReelPoint) -> vec4f {
 
 // The packed ids of a point whose `across` is its tangent already.
 fn reel_without_angle(packed_ids: i32) -> i32 {
-    let angle_bits: i32 = (reel_header().angle_mask & (REEL_ANGLE_STEPS - 1)) << REEL_ANGLE_SHIFT;
+    let angle_bits: i32 = (reel_header(REEL_STEADY).angle_mask & (REEL_ANGLE_STEPS - 1)) << REEL_ANGLE_SHIFT;
     return packed_ids & ~angle_bits;
 }

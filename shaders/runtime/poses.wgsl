@@ -19,7 +19,7 @@ fn reel_blend(vertex: i32, first: i32) -> ReelPoint {
             sum.packed_ids = posed.packed_ids;
         } else {
             // Each segment has tangent weights of its own, so only their results can be mixed.
-            sum.across += reel_unit(reel_tangent(posed).xyz, vec3f(0.0)) * link.x;
+            sum.across += reel_unit(reel_tangent(REEL_STEADY, posed).xyz, vec3f(0.0)) * link.x;
             sum.packed_ids = reel_without_angle(posed.packed_ids);
         }
     }

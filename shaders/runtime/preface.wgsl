@@ -5,6 +5,7 @@
 //     reel_previous_position(vertex_index, instance_index)       its position one frame earlier
 //     reel_channel(vertex_index, instance_index, channel)        its value in one of the reel's channels
 //     reel_vertex_at(vertex_index, clip_index, seconds, loops)   a vertex at a time, with no instances
+//     reel_previous_position_at(vertex_index, clip_index, seconds, elapsed, loops)
 //     reel_channel_at(vertex_index, channel, clip_index, seconds, loops)
 //
 // ReelVertex has the fields. Every other name that starts with reel_, Reel or REEL_ is private.

@@ -32,14 +32,14 @@ fn reel_fields(words: vec3f, offset: u32, bits: u32) -> vec3f {
 }
 
 fn reel_rigid_point(vertex: i32, cursor: ReelCursor) -> ReelPoint {
-    let rest: vec4f = reel_fetch(reel_header().rest_shapes + vertex);
+    let rest: vec4f = reel_fetch(reel_header(cursor.root).rest_shapes + vertex);
     let rest_position: vec3f = reel_fields(rest.xyz, REEL_NORMAL_BITS, REEL_REST_BITS);
     let rest_normal: vec3f = reel_fields(rest.xyz, 0u, REEL_NORMAL_BITS);
     var result: ReelPoint;
     result.packed_ids = bitcast<i32>(rest.w);
 
     // The piece's descriptor: its origin and the step of its translation, then its keys and the step of its scale.
-    let descriptor: i32 = reel_descriptor(reel_model(0), cursor, result.packed_ids);
+    let descriptor: i32 = reel_descriptor(reel_model(cursor.root, 0), cursor, result.packed_ids);
     let origin: vec4f = reel_fetch(descriptor);
     let track: vec4f = reel_fetch(descriptor + 1);
     let row_mask: i32 = (1 << REEL_ROW_BITS) - 1;

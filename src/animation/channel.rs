@@ -65,6 +65,8 @@ pub struct Channel {
 impl Channel {
     /// Marks a corner where the channel does not apply.
     pub const NONE: u32 = u32::MAX;
+    /// The most channels in a reel.
+    pub(crate) const MAX_COUNT: usize = 64;
 
     /// A channel whose `corners` index `value_count` values.
     pub fn new(

@@ -22,10 +22,12 @@ mod piecewise;
 mod plain;
 mod progress;
 mod references;
+mod remeshed;
 mod rigid;
 mod search;
 mod segments;
 mod settings;
+mod steady;
 mod survey;
 mod tailor;
 
@@ -40,7 +42,6 @@ use crate::animation::Animation;
 use crate::error::Result;
 use crate::reel::Reel;
 use crate::reel::coding::mesh;
-use job::Job;
 
 /// Compresses an animation into a reel in memory.
 ///
@@ -67,20 +68,23 @@ pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
 /// After an error, what has been written is no reel. [`write_whole`](crate::output::write_whole) keeps
 /// that from reaching a file's name.
 pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
-    let mut job = Job::new(animation, settings, &progress.part(0.0, 0.05))?;
-    let progress = channels::add_to(&mut job, &progress.part(0.05, 1.0))?;
-    match settings.method {
-        Some(method) => {
-            let job = job.tailored(method, &progress.part(0.0, 0.0))?;
-            assemble::write(&job, method, writer, &progress).map(drop)
-        }
-        None => auto::write(&job, writer, &progress),
+    match animation.is_remeshed() {
+        true => remeshed::write(writer, animation, settings, progress),
+        false => steady::write(writer, animation, settings, progress),
     }
 }
 
 /// The source with its vertices in the order that [`Settings::reorder`] gives them, to
 /// [`compare`](crate::animation::compare) with such a reel.
+///
+/// Only the steady parts of a remeshed animation are reordered.
 pub fn reordered(source: &Animation) -> Result<Animation> {
+    let whole = source.clone();
+    let spans = move |part, clip, frame| whole.remeshed_frame(part, clip, frame);
+    Ok(reordered_steady(&source.without_remeshed())?.with_remeshed(source.remeshed_parts().to_vec(), spans))
+}
+
+fn reordered_steady(source: &Animation) -> Result<Animation> {
     let (mut sections, traversal) = mesh::encode(source.mesh());
     sections.order = None;
     let (mesh, _) = mesh::decode(&sections, &crate::Limits::default())?;

@@ -185,6 +185,8 @@ pub struct Settings {
     pub rigid: RigidOptions,
     /// The codec of the geometry-video method. Default: H.264.
     pub codec: ImageCodec,
+    /// What [`Tolerance::Auto`] starts from in a span, where the size that counts is the whole animation's.
+    pub(crate) default_bound: Option<f32>,
 }
 
 impl Default for Settings {
@@ -210,6 +212,7 @@ impl Settings {
             tools: Tools::default(),
             rigid: RigidOptions::default(),
             codec: ImageCodec::default(),
+            default_bound: None,
         }
     }
 
@@ -221,6 +224,11 @@ impl Settings {
     /// The clustered PCA paper's setting: exactly this many clusters, with this many components each.
     pub fn fixed(clusters: usize, components: usize) -> Self {
         Self { clusters: Some(clusters), ..Self::new(Goal::Components(components)) }
+    }
+
+    /// Whether they are sure to look for kinds of motion, and for small pieces.
+    pub(super) fn finds_kinds(&self) -> bool {
+        self.method == Some(Method::ClusteredPca) && self.clusters.is_none()
     }
 
     /// Whether they ask for something that only the PCA methods have.

@@ -106,7 +106,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// Beyond this, sums of squares overflow an `f32`.
-    const MAX_REACH: f32 = 1e12;
+    pub const MAX_REACH: f32 = 1e12;
 
     pub fn of(timeline: &Timeline, progress: &Progress) -> Result<Self> {
         let (mut boxes, mut spreads) = (Vec::new(), Vec::new());
@@ -197,15 +197,20 @@ impl Survey {
     /// The grid that the frames' boxes are stored on.
     pub fn grid(&self) -> Grid {
         let all = self.boxes.iter().fold(Bounds::EMPTY, |all, &bounds| all.union(bounds));
-        Grid { origin: self.boxes[0].min, cell: (self.size / 64.0).max(all.diagonal() / (1 << 20) as f32).max(1e-30) }
+        grid_around(all, self.boxes[0].min, self.size)
     }
+}
+
+/// A grid for the boxes of frames that are about `size` across, and all within `all`.
+pub(super) fn grid_around(all: Bounds, origin: [f32; 3], size: f32) -> Grid {
+    Grid { origin, cell: (size / 64.0).max(all.diagonal() / (1 << 20) as f32).max(1e-30) }
 }
 
 fn rounding(reach: f32) -> f32 {
     2.0 * f32::EPSILON * reach
 }
 
-fn least_bound(reach: f32) -> f32 {
+pub(super) fn least_bound(reach: f32) -> f32 {
     (2.0 * rounding(reach)).max(1e-15)
 }
 

@@ -148,13 +148,13 @@ impl GpuReel {
 
     /// Whether the module's cheaper `reel_bare_vertex` shows the prepared instances as `reel_vertex` does, UVs and parts aside.
     ///
-    /// It does if the reel has no colours or authored normals and hides no parts, and no instance is in a blend or looping from one
+    /// It does if the reel has no colours or authored normals, hides no parts and has no remeshed ones, and no instance is in a blend or looping from one
     /// segment back to another.
     pub fn is_bare(&self) -> bool {
         let hides = self.reel().clips().iter().any(|clip| !clip.hidden.is_empty());
         let shades = |channel: &Channel| matches!(channel.kind, ChannelKind::Color | ChannelKind::Normal);
         let has_attributes = !self.reel().mesh().colors.is_empty() || self.reel().channels().iter().any(shades);
-        !has_attributes && !hides && !self.playback.blends()
+        !has_attributes && !hides && !self.reel().is_remeshed() && !self.playback.blends()
     }
 
     /// Sets the reel's bind group and index buffer, for draws of your own.

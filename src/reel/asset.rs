@@ -1,17 +1,20 @@
 //! An open reel: its facts, its segments, and positions at any time.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::coding::SegmentSections;
+use super::coding::frame::DecodedFrame;
 use super::coding::parts::Measures;
 use super::composition::Composition;
 use super::container::{Container, Kind};
 use super::index::{Index, SegmentInfo};
 use super::method::Method;
 use super::partition::Partition;
+use super::remeshed::Remeshed;
 use super::segment::{Cursor, Segment};
-use crate::animation::{Animation, Bounds, Channel, Clip, Mesh, Moment, RootMotion};
+use crate::animation::{Bounds, Channel, Clip, Mesh, Moment, RootMotion, require_one_mesh};
 use crate::error::{Count, Error, Result};
 use crate::limits::Limits;
 
@@ -24,8 +27,9 @@ use crate::limits::Limits;
 /// # Ok::<(), meshreel::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Reel(pub(super) Arc<Shared>);
+pub struct Reel(pub(super) Arc<Shared>, pub(super) Option<Arc<Remeshed>>);
 
+/// The file, and its steady parts.
 pub(super) struct Shared {
     pub container: Container,
     pub limits: Limits,
@@ -44,6 +48,15 @@ pub(super) struct Shared {
     pub root_motion: Option<Arc<RootMotion>>,
     /// The segments that were asked for last, the latest at the end.
     pub recent: Mutex<Vec<(usize, Arc<Segment>)>>,
+    /// For each remeshed part, the span that was asked for last.
+    pub recent_spans: Mutex<BTreeMap<usize, (usize, Arc<Span>)>>,
+}
+
+/// A decoded span. The material of each of its surfaces is an index into its part's surfaces, and they rise.
+pub(crate) enum Span {
+    Mesh(Box<DecodedFrame>),
+    /// It has one clip, which starts at the span's first frame.
+    Temporal(Reel),
 }
 
 /// The values of a channel.
@@ -60,8 +73,25 @@ impl Reel {
     const CACHED_SEGMENTS: usize = 2;
 
     /// Everything that does not move. Triangles may be in another order than in the source.
+    ///
+    /// For each [remeshed](Self::is_remeshed) part and material, it ends with a surface of blank, loose triangles: the
+    /// slots that the shader fills in.
     pub fn mesh(&self) -> &Mesh {
-        &self.0.mesh
+        self.remeshed().map_or(&self.0.mesh, |remeshed| &remeshed.outline)
+    }
+
+    /// The names of the parts whose topology changes. They are the last of the mesh's parts.
+    pub fn remeshed_parts(&self) -> &[String] {
+        self.remeshed().map_or(&[], |remeshed| &remeshed.part_names)
+    }
+
+    pub(crate) fn remeshed(&self) -> Option<&Remeshed> {
+        self.1.as_deref()
+    }
+
+    /// The steady parts, or a placeholder if there are none.
+    pub(crate) fn without_remeshed(&self) -> Self {
+        Self(self.0.clone(), None)
     }
 
     /// The clips: at least one.
@@ -81,23 +111,24 @@ impl Reel {
 
     /// The source's size: the median diagonal of its frames' bounding boxes, in the mesh's units.
     pub fn size(&self) -> f32 {
-        self.0.index.size
+        self.remeshed().map_or(self.0.index.size, |remeshed| remeshed.table.size)
     }
 
     /// The largest distance between a source vertex and its decoded self in any frame, in the mesh's units.
     pub fn max_error(&self) -> f32 {
-        self.0.index.max_error
+        self.remeshed().map_or(0.0, Remeshed::max_error).max(self.0.index.max_error)
     }
 
-    /// The papers' d_a against the source, in percent.
+    /// The papers' d_a against the source, in percent: the larger of the steady parts' and the remeshed ones'.
     pub fn kg_error(&self) -> f32 {
-        self.0.index.kg_error
+        self.remeshed().map_or(0.0, |remeshed| remeshed.table.kg_error).max(self.0.index.kg_error)
     }
 
     /// The [`max_error`](Self::max_error) of a level of detail that keeps at most `max_rank`
     /// components of each cluster, and any residual. It is measured by the encoder, and rounded up.
     pub fn max_error_at_rank(&self, max_rank: usize) -> f32 {
-        self.0.index.rank_errors.get(max_rank).copied().unwrap_or(self.max_error())
+        let steady = self.0.index.rank_errors.get(max_rank).copied().unwrap_or(self.0.index.max_error);
+        self.remeshed().map_or(0.0, Remeshed::max_error).max(steady)
     }
 
     /// The highest rank of any cluster in any segment. A rigid or still piece counts as 3.
@@ -122,13 +153,12 @@ impl Reel {
         self.0.limits.threads.max(1)
     }
 
-    /// Which vertex belongs to which cluster.
+    /// Which vertex of the steady parts belongs to which cluster.
     pub fn partition(&self) -> &Partition {
         &self.0.composition.partition
     }
 
     /// The number of deforming clusters, which may be 0. The clusters after them are rigid or still pieces.
-    #[allow(dead_code, reason = "only playback asks")]
     pub(crate) fn deforming_clusters(&self) -> usize {
         self.0.composition.layout.cluster_count()
     }
@@ -140,6 +170,7 @@ impl Reel {
 
     /// Reads, checks and decodes one segment, without the others. The last two are kept.
     pub fn segment(&self, index: usize) -> Result<Arc<Segment>> {
+        require_one_mesh(self.remeshed_parts())?;
         let recent = || self.0.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = recent().iter().find(|(kept, _)| *kept == index).map(|(_, segment)| segment.clone());
         // The lock is not held while decoding, so a background load does not stall a query.
@@ -209,6 +240,7 @@ impl Reel {
     }
 
     fn read_at(&self, cursor: &Cursor, positions: &mut [[f32; 3]]) -> Result<()> {
+        require_one_mesh(self.remeshed_parts())?;
         self.mesh().check_buffer(positions)?;
         self.segment(cursor.segment)?.positions(cursor, usize::MAX, positions);
         Ok(())
@@ -232,7 +264,7 @@ impl Reel {
     /// For a level of detail, [grow](Bounds::grown) it by [`max_error_at_rank`](Self::max_error_at_rank).
     pub fn bounds(&self, clip: usize) -> Result<Bounds> {
         Clip::at(self.clips(), clip)?;
-        Ok(self.0.index.grid.bounds(self.0.clip_boxes[clip], self.max_error()))
+        Ok(self.with_remeshed(self.steady_bounds(self.0.clip_boxes[clip]), |remeshed| remeshed.clip_bounds(clip)))
     }
 
     /// A box around every position at `seconds` into a clip. It loads no segment, and each side is
@@ -240,21 +272,22 @@ impl Reel {
     /// Where a rigid piece turns, there is also room for its arc.
     pub fn bounds_at(&self, clip: usize, seconds: f64) -> Result<Bounds> {
         let Moment { frame, fraction } = Clip::at(self.clips(), clip)?.moment(seconds);
-        let of = |frame: usize| self.0.index.grid.bounds(self.0.index.clip_frames[clip].boxes[frame], self.max_error());
-        Ok(of(frame).union(of(frame + usize::from(fraction > 0.0))))
+        let of = |frame: usize| self.steady_bounds(self.0.index.clip_frames[clip].boxes[frame]);
+        let steady = of(frame).union(of(frame + usize::from(fraction > 0.0)));
+        Ok(self.with_remeshed(steady, |remeshed| remeshed.frame_bounds(clip, frame)))
     }
 
-    /// The decoded frames as an [`Animation`], to export or compare. They are decoded as they are read.
-    pub fn animation(&self) -> Result<Animation> {
-        let reel = self.clone();
-        let source = move |clip, frame, positions: &mut [[f32; 3]]| reel.read_frame(clip, frame, positions);
-        let reel = self.clone();
-        let values = move |channel, clip: usize, frame: usize, values: &mut [[f32; 4]]| {
-            reel.read_channel(channel, clip, reel.clips()[clip].times[frame], values)
-        };
-        Animation::new(self.mesh().clone(), self.clips().to_vec(), source)?
-            .with_root_motion(self.0.root_motion.clone())
-            .with_channels(self.channels().to_vec(), values)
+    fn steady_bounds(&self, cells: [i32; 6]) -> Bounds {
+        self.0.index.grid.bounds(cells, self.0.index.max_error)
+    }
+
+    /// The box of the steady parts and the remeshed ones. A placeholder's counts only while there is nothing else.
+    fn with_remeshed(&self, steady: Bounds, of_remeshed: impl Fn(&Remeshed) -> Bounds) -> Bounds {
+        match self.remeshed().map(of_remeshed).filter(|&bounds| bounds != Bounds::EMPTY) {
+            Some(remeshed) if self.0.mesh.is_placeholder() => remeshed,
+            Some(remeshed) => remeshed.union(steady),
+            None => steady,
+        }
     }
 }
 

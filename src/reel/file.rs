@@ -10,6 +10,7 @@ use super::coding;
 use super::coding::mesh::{self, MeshSections};
 use super::composition::Composition;
 use super::container::{Container, Kind};
+use super::remeshed::Remeshed;
 use super::structure::StructureSections;
 use crate::animation::Mesh;
 use crate::error::Result;
@@ -66,8 +67,14 @@ impl Reel {
         let mut shared = Shared::open(container, &index, limits, mesh, composition)?;
         let root_motion = root_motion.map(|bytes| coding::root_motion::decode(&bytes, &shared.index.clips));
         (shared.root_motion, shared.part_measures) = (root_motion.transpose()?.map(Arc::new), part_measures);
+        if shared.container.count(Kind::SPAN_TABLE) > 0 {
+            // A change of topology is a step, so a loop always shows the last frame for its own time.
+            shared.index.clip_frames.iter_mut().for_each(|frames| frames.closed = false);
+        }
         shared.open_channels()?;
-        Ok(Self(Arc::new(shared)))
+        let steady = (&shared.mesh, &shared.channels[..]);
+        let remeshed = Remeshed::open(&shared.container, steady, &shared.index.clips, limits)?;
+        Ok(Self(Arc::new(shared), remeshed.map(Arc::new)))
     }
 
     /// Checks the checksum of every byte, without decoding. Otherwise a segment is checked when it is loaded.
@@ -85,6 +92,12 @@ impl Reel {
         self.0.container.copy_to(&mut writer)
     }
 
+    /// Adds all its sections to another file.
+    #[cfg(feature = "encode")]
+    pub(crate) fn copy_sections(&self, file: &mut super::container::ContainerWriter<impl Write>) -> Result<()> {
+        self.0.container.copy_sections(file)
+    }
+
     /// The size of the whole file.
     pub fn file_bytes(&self) -> u64 {
         self.0.container.len()
@@ -97,7 +110,10 @@ impl Reel {
 
     /// The file's bits per vertex per frame.
     pub fn bpvf(&self) -> f64 {
-        8.0 * self.file_bytes() as f64 / (self.mesh().vertex_count as f64 * self.frame_count() as f64)
+        let steady = self.0.mesh.vertex_count as f64 * self.frame_count() as f64;
+        let spans = self.remeshed().map_or(&[][..], |remeshed| &remeshed.table.spans);
+        let remeshed: f64 = spans.iter().map(|span| span.vertices as f64 * span.frames.len() as f64).sum();
+        8.0 * self.file_bytes() as f64 / (steady + remeshed)
     }
 
     /// Whether the source's vertex order was given up for a smaller file.
@@ -142,6 +158,7 @@ impl Shared {
             channel_errors: Vec::new(),
             root_motion: None,
             recent: Mutex::default(),
+            recent_spans: Mutex::default(),
         })
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Reel`] is a mesh, its clips, and the [`Segment`]s that hold their motion. Opening one decodes
 //! the mesh and a small index. Each segment is decoded on its own, when it is first needed.
 
+mod animation;
 mod asset;
 pub(crate) mod channels;
 pub(crate) mod coding;
@@ -17,14 +18,16 @@ mod partition;
 mod parts;
 pub(crate) mod piece_format;
 pub(crate) mod playback_cost;
+pub(crate) mod remeshed;
 pub(crate) mod rigid_piece;
 mod root_motion;
 pub(crate) mod segment;
+pub(crate) mod span_table;
+mod spans;
 pub(crate) mod structure;
 
-#[allow(unused_imports, reason = "only playback asks")]
-pub(crate) use asset::ChannelData;
 pub use asset::Reel;
+pub(crate) use asset::{ChannelData, Span};
 pub use channels::ChannelInfo;
 #[cfg(feature = "video")]
 pub use geometry_image::GeometryImage;
@@ -33,3 +36,4 @@ pub use method::Method;
 pub use partition::Partition;
 pub use parts::{MotionKind, PartInfo};
 pub use segment::{Cluster, Component, Cursor, Residual, Segment};
+pub use span_table::SpanInfo;

@@ -14,6 +14,8 @@ pub enum MotionKind {
     Rigid,
     /// They are stored as a mean and components.
     Deforming,
+    /// Their topology changes, and they are stored in spans.
+    Remeshed,
 }
 
 impl MotionKind {
@@ -23,6 +25,7 @@ impl MotionKind {
             Self::Still => "still",
             Self::Rigid => "rigid",
             Self::Deforming => "deforming",
+            Self::Remeshed => "remeshed",
         }
     }
 }
@@ -67,15 +70,19 @@ impl Reel {
 
     /// An entry for each of the mesh's parts. It loads no segment, but goes through all triangles.
     pub fn parts(&self) -> Vec<PartInfo> {
-        let (vertices, cluster_of) = (self.mesh().part_vertices(), self.partition().cluster_of());
-        let count = self.mesh().parts.len();
+        let (vertices, cluster_of) = (self.0.mesh.part_vertices(), self.partition().cluster_of());
+        let count = self.0.mesh.parts.len();
         let info = |part: usize| {
             let kind = |&vertex: &u32| self.cluster_kind(cluster_of[vertex as usize] as usize);
             let kinds: std::collections::BTreeSet<_> = vertices.of(part as u32).iter().map(kind).collect();
             let [size, bound, max_error] = self.0.part_measures.get(part).map_or([None; 3], |all| all.map(Some));
-            let max_error = max_error.or((count == 1).then(|| self.max_error()));
+            let max_error = max_error.or((count == 1).then_some(self.0.index.max_error));
             PartInfo { kinds: kinds.into_iter().collect(), size, bound, max_error }
         };
-        (0..count).map(info).collect()
+        let remeshed = self.remeshed().into_iter().flat_map(|remeshed| &remeshed.table.parts).map(|part| {
+            let [size, bound, max_error] = part.measures.map(Some);
+            PartInfo { kinds: vec![MotionKind::Remeshed], size, bound, max_error }
+        });
+        (0..count).map(info).chain(remeshed).collect()
     }
 }

@@ -6,8 +6,8 @@ use super::records;
 use super::texel::TEXEL_BYTES;
 use crate::animation::ChannelKind;
 use crate::error::Result;
-use crate::reel::Reel;
 use crate::reel::playback_cost::{self, BLOCK_TERMS, VAT_INSTRUCTIONS};
+use crate::reel::{Reel, Span, SpanInfo};
 
 /// Before its loop, a vertex fetches its head, its cluster's descriptor, and two rows of two texels.
 const HEAD_FETCHES: f64 = 7.0;
@@ -21,10 +21,16 @@ const HEAD_DEPTH: f64 = 3.0;
 
 /// About the instructions of a rigid vertex in all.
 const RIGID_INSTRUCTIONS: f64 = 249.0;
+/// About the instructions of a slot's vertex in a span of one frame, and what finding its vertex adds in a temporal one.
+const MESH_SPAN_INSTRUCTIONS: f64 = 250.0;
+const SLOT_INSTRUCTIONS: f64 = 150.0;
+/// There a vertex fetches its triangle, its block and itself.
+const MESH_SPAN_FETCHES: f64 = 3.0;
 /// A channel's sum has no tangents and is not transformed, so it takes about this share of a position's instructions.
 const CHANNEL_SHARE: f64 = 0.75;
 
-/// The memory and the work of plain playback, with normals. Means are over vertices and stored frames.
+/// The memory and the work of plain playback, with normals. Means are over vertices and stored frames. A remeshed part
+/// has three vertices for each triangle.
 ///
 /// Fetches are of 16 bytes. Those of the instance's record, the header, and still UVs and colours do not count: they are
 /// the same for all vertices, or a static mesh has them too. Channels of colours, UVs and normals do.
@@ -32,7 +38,7 @@ const CHANNEL_SHARE: f64 = 0.75;
 #[non_exhaustive]
 pub struct Cost {
     /// The bytes on the GPU for one instance with all frames resident, beyond a static mesh's indices, UVs, colours
-    /// and images. It is exact for storage buffers. A texture's last row adds up to 32 KiB.
+    /// and images. The indices of remeshed parts count. It is exact for storage buffers. A texture's last row adds up to 32 KiB.
     pub gpu_bytes: u64,
     /// The mean turns of the shader's loop. Each adds four terms to the three that every vertex has.
     pub loop_turns: f64,
@@ -57,8 +63,7 @@ impl Cost {
     pub(crate) fn at_rank(reel: &Reel, max_rank: usize) -> Result<Self> {
         let packer = Packer::new(reel)?;
         let mesh = ModelCost::of(&packer.models[0], max_rank)?;
-        let mut texels =
-            Resident::texels_without_segments(&packer) + records::plain_length(&packer) as u64 + mesh.texels;
+        let mut texels = Resident::texels_without_pages(&packer) + records::plain_length(&packer) as u64 + mesh.texels;
         let (mut instructions, mut fetches) = (mesh.instructions, mesh.fetches);
         for model in &packer.models[1..] {
             let cost = ModelCost::of(model, usize::MAX)?;
@@ -70,14 +75,63 @@ impl Cost {
                 fetches += cost.fetches + 1.0;
             }
         }
-        Ok(Self {
-            gpu_bytes: texels * TEXEL_BYTES - packer.static_mesh_bytes(),
+        let mut work = Work {
+            vertices: packer.models[0].geometry.vertex_count() as f64 * reel.frame_count() as f64,
             loop_turns: mesh.loop_turns,
+            instructions,
+            fetches,
+        };
+        for (index, info) in reel.spans().iter().enumerate() {
+            let span = reel.load_span(index)?;
+            texels += packer.pack_span(index, &span)?.texels.len() as u64;
+            work = work.with(Work::of_span(info, &span)?);
+        }
+        let Work { loop_turns, instructions, fetches, .. } = work;
+        Ok(Self {
+            gpu_bytes: packer.gpu_bytes(texels),
+            loop_turns,
             relative_instructions: instructions / VAT_INSTRUCTIONS,
             fetches,
             fetched_bytes: fetches * TEXEL_BYTES as f64,
-            dependent_fetches: HEAD_DEPTH + mesh.loop_turns,
+            dependent_fetches: HEAD_DEPTH + loop_turns,
         })
+    }
+}
+
+/// The mean work for a vertex, over some vertices in some frames.
+struct Work {
+    /// Their count, times the frames.
+    vertices: f64,
+    loop_turns: f64,
+    instructions: f64,
+    fetches: f64,
+}
+
+impl Work {
+    fn of_span(info: &SpanInfo, span: &Span) -> Result<Self> {
+        let vertices = 3.0 * info.triangles as f64 * info.frames.len() as f64;
+        let Span::Temporal(nested) = span else {
+            return Ok(Self {
+                vertices,
+                loop_turns: 0.0,
+                instructions: MESH_SPAN_INSTRUCTIONS,
+                fetches: MESH_SPAN_FETCHES,
+            });
+        };
+        let own = Cost::of(nested)?;
+        let instructions = own.relative_instructions * VAT_INSTRUCTIONS + SLOT_INSTRUCTIONS;
+        Ok(Self { vertices, loop_turns: own.loop_turns, instructions, fetches: own.fetches + 1.0 })
+    }
+
+    fn with(self, other: Self) -> Self {
+        let vertices = self.vertices + other.vertices;
+        let mean = |own: f64, others: f64| (own * self.vertices + others * other.vertices) / vertices;
+        Self {
+            vertices,
+            loop_turns: mean(self.loop_turns, other.loop_turns),
+            instructions: mean(self.instructions, other.instructions),
+            fetches: mean(self.fetches, other.fetches),
+        }
     }
 }
 

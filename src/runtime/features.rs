@@ -7,7 +7,7 @@ use crate::reel::{ChannelData, Reel};
 /// A name that follows `#if` in the shader's source, and whether a reel needs what it guards.
 type Need = (&'static str, fn(&Reel) -> bool);
 
-const NEEDS: [Need; 13] = [
+const NEEDS: [Need; 15] = [
     ("DEFORMING", has_deforming_clusters),
     ("RIGID", |reel| reel.deforming_clusters() < reel.partition().cluster_count()),
     ("CLUSTERS", |reel| has_deforming_clusters(reel) || has_moving_channels(reel)),
@@ -21,6 +21,8 @@ const NEEDS: [Need; 13] = [
     ("COLOR_CHANNEL", |reel| has_channel(reel, ChannelKind::Color)),
     ("UV_CHANNEL", |reel| has_channel(reel, ChannelKind::Uv)),
     ("NORMAL_CHANNEL", |reel| has_channel(reel, ChannelKind::Normal)),
+    ("REMESHED", Reel::is_remeshed),
+    ("TEMPORAL_SPANS", has_temporal_spans),
 ];
 
 /// What a shader's text is specialised for. What is left out costs no instructions and no registers.
@@ -56,6 +58,16 @@ impl Features {
     pub(super) fn of(reel: &Reel, terms_after_head: usize) -> Self {
         let needs = NEEDS.map(|(_, is_needed)| is_needed(reel));
         Self { fades: false, levels_of_detail: false, needs, block_terms: block_terms(terms_after_head) }
+    }
+
+    /// Plain playback of a reel that streams, whose later segments and spans are not known.
+    pub(super) fn of_streaming(reel: &Reel) -> Self {
+        let mut features = Self::of(reel, usize::MAX);
+        for (needed, (name, _)) in features.needs.iter_mut().zip(NEEDS).filter(|_| has_temporal_spans(reel)) {
+            *needed |= matches!(name, "DEFORMING" | "RIGID" | "CLUSTERS" | "RESIDUAL" | "UNEVEN_TIMES");
+            *needed |= name == "MOVING_CHANNELS" && !reel.channels().is_empty();
+        }
+        features
     }
 
     /// The features of a text that does all that either does, for one pipeline that draws several reels.
@@ -97,6 +109,8 @@ impl Features {
             "RIGID CHANNELS NORMAL_CHANNEL",
             "RIGID CLUSTERS CHANNELS MOVING_CHANNELS COLORS COLOR_CHANNEL",
             "DEFORMING CLUSTERS CHANNELS MOVING_CHANNELS UVS UV_CHANNEL",
+            "RIGID REMESHED",
+            "RIGID DEFORMING CLUSTERS REMESHED TEMPORAL_SPANS UVS CHANNELS",
         ];
         let mut examples = Vec::new();
         for set in sets {
@@ -120,6 +134,10 @@ fn has_deforming_clusters(reel: &Reel) -> bool {
     reel.deforming_clusters() > 0
 }
 
+fn has_temporal_spans(reel: &Reel) -> bool {
+    reel.spans().iter().any(|span| span.is_temporal)
+}
+
 fn has_channel(reel: &Reel, kind: ChannelKind) -> bool {
     Channel::find(reel.channels(), kind).is_some()
 }
@@ -132,9 +150,9 @@ fn any_model(reel: &Reel, test: impl Fn(&Reel) -> bool) -> bool {
     test(reel) || channel_models(reel).any(|(_, model)| test(model))
 }
 
-/// The nested reels that move a reel's channels, each with its channel.
+/// The nested reels that move the steady parts' channels, each with its channel.
 pub(super) fn channel_models(reel: &Reel) -> impl Iterator<Item = (usize, &Reel)> {
-    (0..reel.channels().len()).flat_map(|channel| {
+    (0..reel.without_remeshed().channels().len()).flat_map(|channel| {
         let models = match reel.channel_data(channel) {
             ChannelData::Moving(models) => &models[..],
             ChannelData::Still(_) => &[],

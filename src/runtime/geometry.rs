@@ -11,10 +11,13 @@ use crate::reel::{Partition, Reel};
 /// The vertices and triangles that the GPU draws, for index and vertex buffers of your own.
 ///
 /// A source vertex becomes several where its corners differ in UV, colour, channel, part or smoothing. Each
-/// [surface](crate::animation::Surface) keeps its range of triangles, in another order.
-#[derive(Debug)]
+/// [surface](crate::animation::Surface) keeps its range of triangles, in another order. The slots of
+/// [remeshed](Reel::is_remeshed) parts come last, as they are in the mesh.
+#[derive(Clone, Debug)]
 pub struct Geometry {
     triangles: Vec<[u32; 3]>,
+    /// For each of `triangles`, which of the mesh's it is. Slots are left out.
+    order: Vec<u32>,
     pub(crate) vertices: Vec<Vertex>,
     /// Where each cluster's vertices start, and then their count.
     cluster_starts: Vec<u32>,
@@ -64,7 +67,25 @@ impl Geometry {
             smoothing: Smoothing { corner_fans, fan_vertices: split.smoothing.fan_vertices },
             channel_values: split.channel_values,
             vertices,
+            order,
         }
+    }
+
+    /// The steady parts' geometry, followed by the slots of `outline`. `first_source` is the steady mesh's vertex count.
+    pub(super) fn with_slots(&self, outline: &Mesh, first_source: usize) -> Self {
+        let mut geometry = self.clone();
+        let shift = (self.vertex_count() - first_source) as u32;
+        geometry.vertices.extend((first_source as u32..outline.vertex_count as u32).map(Vertex::unused));
+        let slots = &outline.triangles[self.triangles.len()..];
+        geometry.triangles.extend(slots.iter().map(|slot| slot.map(|source| source + shift)));
+        geometry
+    }
+
+    /// The triangles in the order of the mesh's.
+    pub(super) fn in_mesh_order(&self) -> Vec<[u32; 3]> {
+        let mut triangles = vec![[0; 3]; self.order.len()];
+        self.order.iter().zip(&self.triangles).for_each(|(&own, &triangle)| triangles[own as usize] = triangle);
+        triangles
     }
 
     /// The number of vertices: the range of the shader's `vertex_index`.
@@ -83,9 +104,6 @@ impl Geometry {
     }
 
     /// For each vertex, the index of its value in one of the reel's [channels](Reel::channels), if that applies to it.
-    ///
-    /// # Panics
-    /// If there is no such channel.
     pub fn channel_values(&self, channel: usize) -> impl ExactSizeIterator<Item = Option<u32>> + '_ {
         self.vertices.iter().map(move |vertex| self.channel_values.get(vertex.channel_values, channel))
     }

@@ -36,7 +36,7 @@ pub struct Instance {
     pub transform: [[f32; 4]; 4],
     /// What it plays.
     pub playhead: Playhead,
-    /// What is mixed in. Whichever clip has the larger share decides which parts are hidden.
+    /// What is mixed in. Whichever clip has the larger share decides which parts are hidden, and shows the remeshed ones.
     pub blend: Option<Blend>,
     /// The level of detail: the most components that a cluster uses. [`Reel::max_error_at_rank`] gives
     /// its error. Default: `usize::MAX`.

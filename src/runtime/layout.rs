@@ -4,10 +4,12 @@
 //!
 //! | Part | Written by | Present |
 //! |---|---|---|
-//! | header, models, attributes, rest shapes, channels, masks of hidden parts | `pack::tables` | always |
+//! | header, models, attributes, rest shapes, channels, masks of hidden parts, surfaces of slots | `pack::tables` | always |
 //! | each model's clips and frames | `pack::frames` | if the reel is resident as a whole |
+//! | the span of each remeshed part in each frame | `pack::slots` | the same |
 //! | segments | `pack::segment` | all, or those in use |
 //! | rows of residuals | `pack::residual` | all, or those in use |
+//! | spans | `pack::pages` | all, or those in use |
 //!
 //! The instance store has a record for each instance, written by `records`.
 
@@ -22,7 +24,7 @@ pub(super) const ANGLE_SHIFT: u32 = 20;
 pub(super) const ANGLE_STEPS: u32 = 512;
 
 /// The texels of the header, which the models follow.
-pub(super) const HEADER_TEXELS: usize = 5;
+pub(super) const HEADER_TEXELS: usize = 7;
 /// The word of the header that holds the number of clips that can be played by time alone.
 pub(super) const CLIP_COUNT_WORD: usize = 16;
 
@@ -36,6 +38,18 @@ pub(super) const NORMAL_LENGTH: u32 = 511;
 /// The bits of each component of a rest position, and of the first and the last row of a piece's keys.
 pub(super) const REST_BITS: u32 = 20;
 pub(super) const ROW_BITS: u32 = 15;
+
+/// The texels at the start of a span's page.
+pub(super) const SPAN_HEADER_TEXELS: usize = 3;
+/// In a span of one frame: the bits of a corner, and the logarithm of the triangles in a block.
+pub(super) const OFFSET_BITS: u32 = 10;
+pub(super) const BLOCK_SHIFT: u32 = 5;
+/// There too, the bits of each component of a cell, of its further ones among the details, and of a velocity.
+pub(super) const CELL_BITS: u32 = 14;
+pub(super) const HIGH_CELL_BITS: u32 = 6;
+pub(super) const VELOCITY_BITS: u32 = 10;
+/// The sum of the magnitudes of an octahedral normal's components.
+pub(super) const OCTAHEDRON_RADIUS: u32 = 127;
 
 /// The parts in each word of a mask.
 pub(super) const PARTS_PER_WORD: usize = 16;
@@ -61,6 +75,8 @@ pub(super) fn wgsl_constants() -> String {
         ("DESCRIPTOR_TEXELS", DESCRIPTOR_TEXELS),
         ("HEAD_ROW_TEXELS", HEAD_ROW_TEXELS),
         ("NORMAL_LENGTH", NORMAL_LENGTH as usize),
+        ("SPAN_HEADER_TEXELS", SPAN_HEADER_TEXELS),
+        ("OCTAHEDRON_RADIUS", OCTAHEDRON_RADIUS as usize),
         ("TRANSFORM", TRANSFORM),
         ("NORMAL_MATRIX", NORMAL_MATRIX),
         ("SAMPLE", SAMPLE),
@@ -76,6 +92,11 @@ pub(super) fn wgsl_constants() -> String {
         ("NORMAL_BITS", NORMAL_BITS),
         ("REST_BITS", REST_BITS),
         ("ROW_BITS", ROW_BITS),
+        ("OFFSET_BITS", OFFSET_BITS),
+        ("BLOCK_SHIFT", BLOCK_SHIFT),
+        ("CELL_BITS", CELL_BITS),
+        ("HIGH_CELL_BITS", HIGH_CELL_BITS),
+        ("VELOCITY_BITS", VELOCITY_BITS),
         ("PARTS_PER_WORD", PARTS_PER_WORD as u32),
     ];
     let signed = signed.map(|(name, value)| format!("const REEL_{name}: i32 = {value};\n"));

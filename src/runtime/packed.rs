@@ -1,14 +1,14 @@
 //! A reel made ready for the GPU.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use super::features::Features;
 use super::geometry::Geometry;
-use super::pack::{Packer, Page, Resident, SegmentId};
+use super::pack::{Packer, PageId, Pages, Resident, resident_features};
 use super::texel::TEXEL_BYTES;
 use crate::error::{ErrorKind, Result};
+use crate::parallel;
 use crate::reel::Reel;
 
 /// A reel made ready for the GPU. Make it on a loading thread, and uploading is left with copying.
@@ -22,36 +22,32 @@ pub struct PackedReel {
     features: Features,
 }
 
-/// Packed segments, by their ids.
-pub(super) type Segments = BTreeMap<SegmentId, Arc<Page>>;
-
 #[derive(Clone)]
 pub(super) enum Contents {
     Resident(Arc<Resident>),
-    /// The first segment of each model. The others are packed as playback reaches them.
-    Streaming(Segments),
+    /// The first segment of each model. The others, and spans, are packed as playback reaches them.
+    Streaming(Pages),
 }
 
 impl PackedReel {
-    /// Packs a reel. If its segments take more than 32 MiB, it streams.
+    /// Packs a reel. If its segments and spans take more than 32 MiB, it streams.
     pub fn new(reel: &Reel) -> Result<Self> {
         Self::with_budget(reel, 32 << 20)
     }
 
-    /// Packs every segment if they take at most `bytes` together. Otherwise the reel streams: the GPU holds the
-    /// segments in use, and the next is packed before it is needed. So does a reel that has not all
+    /// Packs every segment and span if they take at most `bytes` together. Otherwise the reel streams: the GPU holds
+    /// those in use, and the next is packed before it is needed. So does a reel that has not all
     /// [arrived](super::Download) yet.
     pub fn with_budget(reel: &Reel, bytes: u64) -> Result<Self> {
         let packer = Packer::new(reel)?;
         let first_segments = first_segments(&packer)?;
-        let (contents, terms_after_head) = match all_segments(&packer, &first_segments, bytes / TEXEL_BYTES)? {
-            Some(segments) => {
-                let terms = segments.values().map(|page| page.work.terms_after_head).max().unwrap_or(0);
-                (Contents::Resident(Arc::new(Resident::new(&packer, &segments)?)), terms)
+        let (contents, features) = match all_pages(&packer, &first_segments, bytes / TEXEL_BYTES)? {
+            Some(pages) => {
+                (Contents::Resident(Arc::new(Resident::new(&packer, &pages)?)), resident_features(reel, &pages))
             }
-            None => (Contents::Streaming(first_segments), usize::MAX),
+            None => (Contents::Streaming(first_segments), Features::of_streaming(reel)),
         };
-        Ok(Self { packer: Arc::new(packer), contents, features: Features::of(reel, terms_after_head) })
+        Ok(Self { packer: Arc::new(packer), contents, features })
     }
 
     /// The reel that was packed.
@@ -71,32 +67,48 @@ impl PackedReel {
 }
 
 /// The first segment of each model.
-pub(super) fn first_segments(packer: &Packer) -> Result<Segments> {
-    let firsts = packer.segments().filter(|segment| segment.index == 0);
-    firsts.map(|segment| Ok((segment, Arc::new(packer.pack_segment(segment)?)))).collect()
+pub(super) fn first_segments(packer: &Packer) -> Result<Pages> {
+    let firsts = packer.segments().filter(|segment| segment.index == 0).map(PageId::Segment);
+    firsts.map(|id| Ok((id, Arc::new(packer.pack(id)?)))).collect()
 }
 
-/// The `first` segments with all others, or `None` if the reel is to stream. `budget` is in texels.
-fn all_segments(packer: &Packer, first: &Segments, budget: u64) -> Result<Option<Segments>> {
-    let residuals = packer.residual_texels();
+/// The `first` segments with all other pages, or `None` if the reel is to stream. `budget` is in texels.
+fn all_pages(packer: &Packer, first: &Pages, budget: u64) -> Result<Option<Pages>> {
+    let (reel, residuals) = (packer.reel(), packer.residual_texels());
+    let others: Vec<PageId> = packer.pages().filter(|id| !first.contains_key(id)).collect();
     // One segment of each model must be resident in any case.
-    let could_stream = packer.segments().count() > first.len() || residuals > 0;
-    let is_over_budget = |texels: u64| could_stream && texels + residuals > budget;
+    let could_stream = !others.is_empty() || residuals > 0;
+    let is_over_budget =
+        |texels: u64| could_stream && texels + residuals + Resident::span_clips_texels(packer) > budget;
+    // No span takes less than this, so a long fluid is not decoded only to find that it does not fit.
+    if is_over_budget(reel.spans().iter().map(|span| (span.triangles / 4 + span.vertices / 2) as u64).sum()) {
+        return Ok(None);
+    }
 
-    let mut segments = first.clone();
+    let mut pages = first.clone();
     let mut texels: u64 = first.values().map(|page| page.texels.len() as u64).sum();
-    for segment in packer.segments().filter(|segment| segment.index > 0) {
+    // Segments and temporal spans share their own work between threads, and meshes are packed side by side.
+    let mesh_triangles = |id: &PageId| match *id {
+        PageId::Span(span) if !reel.spans()[span].is_temporal => Some(reel.spans()[span].triangles),
+        _ => None,
+    };
+    let alike = others.chunk_by(|a, b| mesh_triangles(a).and(mesh_triangles(b)).is_some());
+    for batch in alike.flat_map(|ids| ids.chunks(4 * reel.threads().min(16))) {
         if is_over_budget(texels) {
             return Ok(None);
         }
-        let page = match packer.pack_segment(segment) {
-            Err(error) if error.kind() == ErrorKind::Pending => return Ok(None),
-            page => page?,
-        };
-        texels += page.texels.len() as u64;
-        segments.insert(segment, Arc::new(page));
+        let values = 64 * batch.iter().filter_map(mesh_triangles).sum::<usize>();
+        let packed = parallel::map(reel.threads(), batch.len(), values, |index| packer.pack(batch[index]));
+        for (&id, page) in batch.iter().zip(packed) {
+            let page = match page {
+                Err(error) if error.kind() == ErrorKind::Pending => return Ok(None),
+                page => page?,
+            };
+            texels += page.texels.len() as u64;
+            pages.insert(id, Arc::new(page));
+        }
     }
-    Ok((!is_over_budget(texels) && Resident::can_hold(packer, texels)).then_some(segments))
+    Ok((!is_over_budget(texels) && Resident::can_hold(packer, texels)).then_some(pages))
 }
 
 impl fmt::Debug for PackedReel {

@@ -12,7 +12,6 @@ use super::prefetch::Prefetcher;
 use super::records::{self, Demands, Records};
 use super::store::{Allocation, max_texels};
 use super::streaming::PageCache;
-use super::texel::TEXEL_BYTES;
 use crate::error::Result;
 
 /// What a reel holds on the GPU at the moment.
@@ -23,7 +22,7 @@ pub struct Usage {
     pub gpu_bytes: u64,
     /// The segments that are on the GPU.
     pub resident_segments: usize,
-    /// How often a streaming reel needed a segment that no thread was packing, as after a seek.
+    /// How often a streaming reel needed a segment or a span that no thread was packing, as after a seek.
     pub stalls: u64,
 }
 
@@ -88,7 +87,7 @@ impl Playback {
             Data::Streaming(cache, prefetcher) => {
                 cache.require(records.required_pages(), prefetcher, host)?;
                 records.relocate(|page| cache.address_of(page));
-                for job in prefetcher.jobs_for(instances, |segment| cache.holds(segment))? {
+                for job in prefetcher.jobs_for(instances, |page| cache.holds(page))? {
                     host.spawn(job);
                 }
             }
@@ -123,8 +122,8 @@ impl Playback {
             Data::Resident(_, allocation) => (allocation.len(), self.packed.reel().segments().len(), 0),
             Data::Streaming(cache, prefetcher) => (cache.store_texels(), cache.resident_segments(), prefetcher.stalls),
         };
-        let bytes = (data_texels + self.instances.len()) as u64 * TEXEL_BYTES;
-        Usage { gpu_bytes: bytes - self.packed.packer.static_mesh_bytes(), resident_segments, stalls }
+        let texels = (data_texels + self.instances.len()) as u64;
+        Usage { gpu_bytes: self.packed.packer.gpu_bytes(texels), resident_segments, stalls }
     }
 }
 

@@ -84,6 +84,14 @@ impl Playhead {
         Ok(self.locate(reel)?.0)
     }
 
+    /// How far it has moved in its clip since `earlier`. A loop's return to the start is no move.
+    pub(super) fn seconds_since(&self, earlier: &Self, reel: &Reel) -> Result<f64> {
+        let in_clip = self.clip_seconds(reel)? - earlier.clip_seconds(reel)?;
+        let period = self.period(reel)?;
+        let loops = if self.repeat == Repeat::Loop && period > 0.0 { (in_clip / period).round() } else { 0.0 };
+        Ok(in_clip - loops * period)
+    }
+
     /// The time in the clip, and whether it is rising.
     pub(super) fn locate(&self, reel: &Reel) -> Result<(f64, bool)> {
         let (period, forwards) = (self.period(reel)?, self.speed >= 0.0);

@@ -1,11 +1,11 @@
-//! Foresees the segments that playheads will enter next, so that the host can pack them on threads of its own.
+//! Foresees the segments and spans that playheads will enter next, so that the host can pack them on threads of its own.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::instance::Instance;
-use super::pack::{Packer, Page, SegmentId};
+use super::pack::{Packer, Page, PageId, SegmentId};
 use super::playhead::{Playhead, Repeat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::reel::Reel;
@@ -13,26 +13,29 @@ use crate::reel::Reel;
 /// The most jobs that the host has for one reel at a time.
 const MAX_JOBS: usize = 2;
 
-/// A segment that is packed once, by whichever thread gets to it first.
+/// How many frames ahead spans are packed. Most last for only one, which may be less than it takes to decode.
+const SPAN_LOOKAHEAD: usize = 4;
+
+/// A page that is packed once, by whichever thread gets to it first.
 type SharedPage = Arc<OnceLock<Result<Arc<Page>>>>;
 
-/// The decoding and packing of a segment that will be needed soon. Run it on any thread, or drop it.
+/// The decoding and packing of a segment or a span that will be needed soon. Run it on any thread, or drop it.
 pub struct PackJob {
     packer: Arc<Packer>,
-    segment: SegmentId,
+    id: PageId,
     page: SharedPage,
 }
 
 impl PackJob {
-    /// Does the work. Its result, or its error, reaches the frame that needs the segment.
+    /// Does the work. Its result, or its error, reaches the frame that needs it.
     pub fn run(self) {
-        self.page.get_or_init(|| self.packer.pack_segment(self.segment).map(Arc::new));
+        self.page.get_or_init(|| self.packer.pack(self.id).map(Arc::new));
     }
 }
 
 impl fmt::Debug for PackJob {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PackJob").field("segment", &self.segment).finish_non_exhaustive()
+        f.debug_struct("PackJob").field("page", &self.id).finish_non_exhaustive()
     }
 }
 
@@ -57,14 +60,14 @@ fn runs_of(reel: &Reel) -> Result<Vec<Vec<Run>>> {
 }
 
 pub(super) struct Prefetcher {
-    /// How many segments were needed that no job had packed.
+    /// How many pages were needed that no job had packed.
     pub stalls: u64,
     packer: Arc<Packer>,
     /// For each model and then each clip.
     runs: Vec<Vec<Vec<Run>>>,
-    offered: BTreeMap<SegmentId, SharedPage>,
-    /// The segments that playheads will enter next, sorted.
-    upcoming: Vec<SegmentId>,
+    offered: BTreeMap<PageId, SharedPage>,
+    /// The pages that playheads will enter next, each after how soon that is. Sorted.
+    upcoming: Vec<(usize, PageId)>,
 }
 
 impl Prefetcher {
@@ -73,11 +76,11 @@ impl Prefetcher {
         Ok(Self { stalls: 0, packer: packer.clone(), runs, offered: BTreeMap::new(), upcoming: Vec::new() })
     }
 
-    /// A packed segment. It waits for a job that is running, and otherwise packs the segment itself.
-    pub fn take(&mut self, segment: SegmentId) -> Result<Arc<Page>> {
-        let pack = || self.packer.pack_segment(segment).map(Arc::new);
+    /// A packed segment or span. It waits for a job that is running, and otherwise packs the page itself.
+    pub fn take(&mut self, id: PageId) -> Result<Arc<Page>> {
+        let pack = || self.packer.pack(id).map(Arc::new);
         // A job that the host still has is on its way, even if its thread has not started yet.
-        let job = self.offered.remove(&segment).filter(|page| Arc::strong_count(page) > 1 || page.get().is_some());
+        let job = self.offered.remove(&id).filter(|page| Arc::strong_count(page) > 1 || page.get().is_some());
         match job.map(|page| page.get_or_init(pack).clone()) {
             Some(Ok(page)) => return Ok(page),
             Some(Err(error)) if !is_pending(&error) => return Err(error),
@@ -89,36 +92,59 @@ impl Prefetcher {
         Ok(page)
     }
 
-    /// Jobs for the segments that the instances will need next, apart from those that are resident or on their way.
-    pub fn jobs_for(
-        &mut self,
-        instances: &[Instance],
-        is_resident: impl Fn(SegmentId) -> bool,
-    ) -> Result<Vec<PackJob>> {
+    /// Jobs for the pages that the instances will need next, apart from those that are resident or on their way.
+    pub fn jobs_for(&mut self, instances: &[Instance], is_resident: impl Fn(PageId) -> bool) -> Result<Vec<PackJob>> {
         self.upcoming.clear();
         for (playhead, _) in instances.iter().flat_map(|instance| instance.pose().playheads()) {
             for model in 0..self.runs.len() {
-                self.upcoming.push(SegmentId { model, index: self.next_segment(model, &playhead)? });
+                let segment = SegmentId { model, index: self.next_segment(model, &playhead)? };
+                self.upcoming.push((0, PageId::Segment(segment)));
             }
+            self.foresee_spans(&playhead)?;
         }
         self.upcoming.sort_unstable();
         self.upcoming.dedup();
 
         let host_has_job = |page: &SharedPage| Arc::strong_count(page) > 1;
         let must_retry = |page: &SharedPage| matches!(page.get(), Some(Err(error)) if is_pending(error));
-        let is_upcoming = |segment: &SegmentId| self.upcoming.binary_search(segment).is_ok();
-        self.offered.retain(|segment, page| host_has_job(page) || (is_upcoming(segment) && !must_retry(page)));
+        let is_upcoming =
+            |id: PageId| (0..=SPAN_LOOKAHEAD).any(|soon| self.upcoming.binary_search(&(soon, id)).is_ok());
+        self.offered.retain(|&id, page| host_has_job(page) || (is_upcoming(id) && !must_retry(page)));
 
         let running = self.offered.values().filter(|page| host_has_job(page)).count();
         let mut jobs = Vec::new();
-        for &segment in &self.upcoming {
-            if running + jobs.len() < MAX_JOBS && !is_resident(segment) && !self.offered.contains_key(&segment) {
+        for &(_, id) in &self.upcoming {
+            if running + jobs.len() < MAX_JOBS && !is_resident(id) && !self.offered.contains_key(&id) {
                 let page = SharedPage::default();
-                self.offered.insert(segment, page.clone());
-                jobs.push(PackJob { packer: self.packer.clone(), segment, page });
+                self.offered.insert(id, page.clone());
+                jobs.push(PackJob { packer: self.packer.clone(), id, page });
             }
         }
         Ok(jobs)
+    }
+
+    /// Adds each remeshed part's spans of the next few frames after the one that is on show, or the next longer one.
+    fn foresee_spans(&mut self, playhead: &Playhead) -> Result<()> {
+        let reel = self.packer.reel();
+        let Some(remeshed) = reel.remeshed() else { return Ok(()) };
+        let (seconds, forwards) = playhead.locate(reel)?;
+        let clip = &reel.clips()[playhead.clip];
+        for part in 0..reel.remeshed_parts().len() {
+            let span_at = |frame| remeshed.span_at(part, playhead.clip, frame);
+            let mut at = (clip.moment(seconds).frame, forwards);
+            for soon in 1..=SPAN_LOOKAHEAD {
+                let (frame, forwards) = at;
+                let frames = span_at(frame).map_or(frame..frame + 1, |span| reel.spans()[span].frames.clone());
+                let edge = if forwards { frames.end - 1 } else { frames.start };
+                at = step(edge, clip.frame_count() - 1, forwards, playhead.repeat);
+                let Some(span) = span_at(at.0) else { continue };
+                self.upcoming.push((soon, PageId::Span(span)));
+                if reel.spans()[span].frames.len() >= SPAN_LOOKAHEAD {
+                    break;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The segment of a model that a playhead enters when it leaves its own.
@@ -126,17 +152,21 @@ impl Prefetcher {
         let (seconds, forwards) = playhead.locate(self.packer.reel())?;
         let runs = &self.runs[model][playhead.clip];
         let current = runs.partition_point(|run| run.start_seconds <= seconds).saturating_sub(1);
-        let last = runs.len() - 1;
-        let next = match (playhead.repeat, forwards) {
-            (_, true) if current < last => current + 1,
-            (_, false) if current > 0 => current - 1,
-            // It is at one end of the clip.
-            (Repeat::Once, _) => current,
-            (Repeat::Loop, _) => last - current,
-            (Repeat::PingPong, true) => last.saturating_sub(1),
-            (Repeat::PingPong, false) => last.min(1),
-        };
+        let (next, _) = step(current, runs.len() - 1, forwards, playhead.repeat);
         Ok(runs[next].segment)
+    }
+}
+
+/// What follows `current` in a clip whose runs or frames go from 0 to `last`, and whether it is played forwards.
+fn step(current: usize, last: usize, forwards: bool, repeat: Repeat) -> (usize, bool) {
+    match (repeat, forwards) {
+        (_, true) if current < last => (current + 1, forwards),
+        (_, false) if current > 0 => (current - 1, forwards),
+        // It is at one end of the clip.
+        (Repeat::Once, _) => (current, forwards),
+        (Repeat::Loop, _) => (last - current, forwards),
+        (Repeat::PingPong, true) => (last.saturating_sub(1), false),
+        (Repeat::PingPong, false) => (last.min(1), true),
     }
 }
 

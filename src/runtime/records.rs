@@ -9,7 +9,8 @@
 //! | previous transform, previous sample | 6 | the same, one frame earlier |
 //!
 //! A link is the sample's share, the address of the pose's next sample or 0, and whether all of the pose's samples have
-//! the same tangent weights. After the last record come a sample for each channel's model, and the further samples of blends.
+//! the same tangent weights. After the last record come a sample for each channel's model, the further samples of blends,
+//! and a texel for each remeshed part: its span's address or 0, and the seconds into that span now and before.
 
 use std::array::from_fn;
 
@@ -21,7 +22,7 @@ use super::layout::{
 use super::pack::{Packer, PageId, SegmentId};
 use super::texel::{Texel, index, int};
 use crate::error::Result;
-use crate::reel::Cursor;
+use crate::reel::{Cursor, Reel};
 use crate::vector::{cross, dot, scale};
 
 /// Two clips, each of which may be looping from one segment into another.
@@ -48,7 +49,7 @@ pub(super) struct Demands {
 
 /// The texels that one instance takes while it plays one clip.
 pub(super) fn plain_length(packer: &Packer) -> usize {
-    RECORD_TEXELS + SAMPLE_TEXELS * (packer.models.len() - 1)
+    RECORD_TEXELS + SAMPLE_TEXELS * (packer.models.len() - 1) + packer.reel().remeshed_parts().len()
 }
 
 impl Records {
@@ -72,6 +73,7 @@ impl Records {
                 self.add_samples(packer, 0, record + PREVIOUS_SAMPLE, &before, rank_budget)? > 1;
 
             let channel_samples = self.append_samples(packer.models.len() - 1);
+            self.append_spans(packer.reel(), &now, &before)?;
             for (model, first) in (1..packer.models.len()).zip((channel_samples..).step_by(SAMPLE_TEXELS)) {
                 demands.blends_elsewhere |= self.add_samples(packer, model, first, &now, PackedCursor::ANY_RANK)? > 1;
             }
@@ -134,6 +136,30 @@ impl Records {
             address = next;
         }
         Ok(count)
+    }
+
+    /// Appends what each remeshed part shows. Spans do not blend, so the clip with the larger share counts.
+    fn append_spans(&mut self, reel: &Reel, now: &Pose, before: &Pose) -> Result<()> {
+        if !reel.is_remeshed() {
+            return Ok(());
+        }
+        let (playhead, _) = now.playheads().next().expect("some clip has a share");
+        let (seconds, clip) = (playhead.clip_seconds(reel)?, &reel.clips()[playhead.clip]);
+        let elapsed = match before.playheads().find(|(earlier, _)| earlier.clip == playhead.clip) {
+            Some((earlier, _)) if !clip.is_held(clip.moment(seconds).frame) => {
+                playhead.seconds_since(&earlier, reel)?
+            }
+            _ => 0.0,
+        };
+        for part in 0..reel.remeshed_parts().len() {
+            let mut texel = [index(0), 0.0, 0.0, 0.0];
+            if let Some((span, span_seconds)) = reel.span_time(part, playhead.clip, seconds) {
+                self.relocations.push((4 * self.texels.len(), PageId::Span(span)));
+                (texel[1], texel[2]) = (span_seconds as f32, (span_seconds - elapsed) as f32);
+            }
+            self.texels.push(texel);
+        }
+        Ok(())
     }
 
     /// Makes room for further samples, and returns the address of the first.

@@ -23,7 +23,7 @@ pub(crate) struct Vertex {
 impl Vertex {
     const WHITE: [u8; 4] = [u8::MAX; 4];
 
-    fn unused(source: u32) -> Self {
+    pub fn unused(source: u32) -> Self {
         Self { source, fan: None, uv_bits: [0; 2], color: Self::WHITE, part: 0, mirrored: false, channel_values: 0 }
     }
 
@@ -41,7 +41,7 @@ pub(super) struct Split {
 }
 
 /// The distinct combinations of values that corners have in a reel's channels. The first has none in any.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct ChannelValues {
     channel_count: usize,
     values: Vec<u32>,
@@ -50,7 +50,7 @@ pub(super) struct ChannelValues {
 impl ChannelValues {
     pub fn get(&self, combination: u32, channel: usize) -> Option<u32> {
         let values = &self.values[combination as usize * self.channel_count..][..self.channel_count];
-        Some(values[channel]).filter(|&value| value != Channel::NONE)
+        values.get(channel).copied().filter(|&value| value != Channel::NONE)
     }
 
     /// The combinations, and that of each corner if there are any channels.
@@ -103,7 +103,7 @@ impl Split {
 }
 
 /// v runs down the image, so a triangle that is not mirrored has a negative area there.
-fn is_mirrored([a, b, c]: [[f32; 2]; 3]) -> bool {
+pub(super) fn is_mirrored([a, b, c]: [[f32; 2]; 3]) -> bool {
     (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])
 }
 

@@ -8,8 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::host::{Host, Store};
-use super::pack::{Packer, Page, PageId, SegmentId};
-use super::packed::Segments;
+use super::pack::{Packer, Page, PageId, Pages, SegmentId};
 use super::prefetch::Prefetcher;
 use super::store::{Allocation, max_texels};
 use super::texel::check_size;
@@ -43,12 +42,12 @@ pub(super) struct PageCache {
 }
 
 impl PageCache {
-    pub fn new(packer: &Arc<Packer>, first_segments: Segments, host: &mut impl Host) -> Result<Self> {
+    pub fn new(packer: &Arc<Packer>, first_segments: Pages, host: &mut impl Host) -> Result<Self> {
         let length = packer.tables.texels.len() + first_segments.values().map(|page| page.texels.len()).sum::<usize>();
         let mut cache = Self {
             packer: packer.clone(),
             store: new_store(packer, length, host)?,
-            entries: first_segments.into_iter().map(|(id, page)| (PageId::Segment(id), Entry::new(page))).collect(),
+            entries: first_segments.into_iter().map(|(id, page)| (id, Entry::new(page))).collect(),
             required: Vec::new(),
         };
         cache.write_new_pages(host);
@@ -64,8 +63,8 @@ impl PageCache {
         self.entries.get(&page).and_then(|entry| entry.address).unwrap_or(0)
     }
 
-    pub fn holds(&self, segment: SegmentId) -> bool {
-        self.entries.contains_key(&PageId::Segment(segment))
+    pub fn holds(&self, page: PageId) -> bool {
+        self.entries.contains_key(&page)
     }
 
     /// Those of the mesh's model.
@@ -116,7 +115,7 @@ impl PageCache {
         for &id in &self.required {
             if !self.entries.contains_key(&id) {
                 let page = match id {
-                    PageId::Segment(segment) => prefetcher.take(segment)?,
+                    PageId::Segment(_) | PageId::Span(_) => prefetcher.take(id)?,
                     PageId::ResidualRow { segment, row } => {
                         let of_segment = &self.entries[&PageId::Segment(segment)].page;
                         Arc::new(self.packer.models[segment.model].pack_residual_row(of_segment, row))

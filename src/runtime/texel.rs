@@ -61,6 +61,18 @@ pub(super) fn table(entries: &[i32]) -> impl Iterator<Item = Texel> {
     entries.chunks(4).map(|four| from_fn(|lane| four.get(lane).map_or(int(0), |&entry| int(entry))))
 }
 
+/// A table with four words in each texel.
+pub(super) fn words(words: &[f32]) -> impl Iterator<Item = Texel> {
+    words.chunks(4).map(|four| from_fn(|lane| four.get(lane).copied().unwrap_or(int(0))))
+}
+
+/// Appends a table, and returns its address.
+pub(super) fn append(texels: &mut Vec<Texel>, table: impl IntoIterator<Item = Texel>) -> usize {
+    let address = texels.len();
+    texels.extend(table);
+    address
+}
+
 /// Refuses `what` if it is longer than the GPU can bind.
 pub(crate) fn check_size(texels: u64, max_texels: u64, what: &str) -> Result<()> {
     if texels <= max_texels {

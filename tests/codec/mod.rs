@@ -8,6 +8,7 @@ mod goals;
 mod kinds;
 mod made;
 mod max_rank;
+mod remeshed;
 mod scene;
 mod segments;
 mod tools;

@@ -1,5 +1,7 @@
 //! What the test programs share.
 
+pub mod remeshed;
+
 use std::io::Write;
 use std::path::PathBuf;
 

@@ -14,6 +14,7 @@ mod images;
 mod memory;
 mod playback;
 mod positions;
+mod remeshed;
 mod rig;
 mod rigid;
 mod specialised;

@@ -4,6 +4,7 @@
 
 use std::path::Path;
 
+use meshreel::animation::Mesh;
 use meshreel::formats::{self, ReadOptions};
 use meshreel::{Limits, Reel, Result};
 
@@ -38,12 +39,23 @@ pub fn reel(bytes: &[u8], limits: &Limits) -> Result<()> {
     let reel = Reel::from_reader_with(std::io::Cursor::new(bytes), limits)?;
     reel.mesh().validate().expect("an opened reel has a valid mesh");
     assert_eq!(reel.parts().len(), reel.mesh().parts.len());
+    reel.steady().map_or(Ok(()), |steady| steady_poses(&steady))?;
+    for span in reel.spans().iter().take(8) {
+        let seconds = reel.clips()[span.clip].times[span.frames.start] + 0.01;
+        reel.bounds_at(span.clip, seconds)?;
+        let Mesh { triangles, vertex_count, .. } = reel.snapshot(span.clip, seconds)?.mesh;
+        assert!(triangles.as_flattened().iter().all(|&vertex| (vertex as usize) < vertex_count));
+    }
+    meshreel::gpu::PackedReel::new(&reel).map(drop)
+}
+
+fn steady_poses(reel: &Reel) -> Result<()> {
     assert_eq!(reel.segment(0)?.clusters().len(), reel.partition().cluster_count());
     let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
     for (index, clip) in reel.clips().iter().enumerate().take(3) {
         for time in [0.0, 0.4 * clip.duration(), clip.duration()] {
             reel.bounds_at(index, time)?;
-            let root = meshreel::runtime::Playhead::looping(index, 7.7 * time).root_motion(&reel);
+            let root = meshreel::runtime::Playhead::looping(index, 7.7 * time).root_motion(reel);
             assert!(root.iter().flatten().flatten().all(|lane| lane.is_finite()), "root motion is finite");
             reel.read_pose(index, time, &mut positions)?;
         }
@@ -52,7 +64,7 @@ pub fn reel(bytes: &[u8], limits: &Limits) -> Result<()> {
         let mut values = vec![[0.0; 4]; channel.value_count];
         reel.read_channel(index, 0, 0.4 * reel.clips()[0].duration(), &mut values)?;
     }
-    meshreel::gpu::PackedReel::new(&reel).map(drop)
+    Ok(())
 }
 
 /// Reads a source file, and the first and last frame of its first clips. `folder` is for scratch files.

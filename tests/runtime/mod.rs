@@ -2,6 +2,8 @@
 
 mod download;
 mod host;
+#[cfg(all(feature = "encode", feature = "formats"))]
+mod remeshed;
 mod stores;
 
 use meshreel::Reel;

@@ -4,11 +4,14 @@ mod code;
 mod measure;
 mod normals;
 mod plan;
+mod single_frame;
 mod values;
 
 use std::cell::LazyCell;
 
 pub use measure::compare_channels;
+pub(super) use single_frame::keep_needed;
+pub(super) use values::mesh_value;
 
 use super::job::Job;
 use super::progress::Progress;
@@ -16,7 +19,6 @@ use super::settings::Goal;
 use crate::animation::Channel;
 use crate::error::{Count, Error, ErrorKind, Result};
 use crate::limits::{Limits, within};
-use crate::reel::channels::MAX_CHANNELS;
 use crate::reel::coding::channel::{ChannelBudget, MAX_NAME};
 use crate::reel::coding::mesh;
 use code::Coded;
@@ -38,7 +40,7 @@ pub(super) fn add_to(job: &mut Job<'_>, progress: &Progress) -> Result<Progress>
     if plans.is_empty() {
         return Ok(progress.part(planned, 1.0));
     }
-    within(plans.len() as u64, MAX_CHANNELS, "channels")?;
+    within(plans.len() as u64, Channel::MAX_COUNT, "channels")?;
 
     let (mesh, _) = mesh::decode(&job.mesh, &Limits::default())?;
     let work = |plan: &Plan| if plan.is_moving { plan.channel.value_count * plan.bounds.len() } else { 0 } as f32;

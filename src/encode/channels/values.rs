@@ -33,7 +33,7 @@ pub(super) fn for_each_frame(
 }
 
 /// What the mesh shows at a corner where a channel of this kind does not apply, if it holds such values.
-pub(super) fn mesh_value(mesh: &Mesh, kind: ChannelKind, corner: usize) -> Option<[f32; 4]> {
+pub(in crate::encode) fn mesh_value(mesh: &Mesh, kind: ChannelKind, corner: usize) -> Option<[f32; 4]> {
     match kind {
         ChannelKind::Color => Some(mesh.colors.as_flattened().get(corner)?.map(|byte| f32::from(byte) / 255.0)),
         ChannelKind::Uv => mesh.uvs.as_flattened().get(corner).map(|&[u, v]| [u, v, 0.0, 0.0]),

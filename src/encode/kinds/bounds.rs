@@ -10,11 +10,11 @@ use crate::pattern;
 /// Frames share a row if they are within this share of the tightest bound.
 pub(crate) const MERGE_SHARE: f32 = 0.03;
 /// By default, no part or rigid piece is off by more than this share of its own size,
-pub(super) const PART_SHARE: f32 = 0.005;
+pub(crate) const PART_SHARE: f32 = 0.005;
 /// and no other loose piece by more than this,
 pub(super) const LOOSE_SHARE: f32 = 0.03;
 /// down to this share of the default bound.
-const FLOOR_SHARE: f32 = 0.01;
+pub(crate) const FLOOR_SHARE: f32 = 0.01;
 
 #[derive(Clone)]
 pub(crate) struct ErrorBounds {
@@ -30,7 +30,7 @@ pub(crate) struct ErrorBounds {
 }
 
 /// For each part, the last of the caller's tolerances whose pattern it fits.
-fn part_tolerances(settings: &Settings, names: &[String]) -> Result<Vec<Option<Tolerance>>> {
+pub(crate) fn part_tolerances(settings: &Settings, names: &[String]) -> Result<Vec<Option<Tolerance>>> {
     let mut tolerances = vec![None; names.len()];
     for (pattern, tolerance) in &settings.part_errors {
         if !names.iter().any(|name| pattern::matches(pattern, name)) {

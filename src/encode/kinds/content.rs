@@ -178,7 +178,8 @@ impl Content {
         let (still, mut others): (Vec<_>, Vec<_>) = loose.iter().zip(extents).partition(|piece| piece.1.is_still());
 
         let mut moving = survey_moving(source, &others)?;
-        let bound = plain_bound(tolerance, source.survey, moving.as_ref())?;
+        let bound =
+            settings.default_bound.map_or_else(|| plain_bound(tolerance, source.survey, moving.as_ref()), Ok)?;
         let follows_sizes = finds_kinds && tolerance == Tolerance::Auto;
         let (parts, scale) = ((&mesh.parts[..], parts, &part_extents[..]), moving.as_ref().unwrap_or(source.survey));
         let mut bounds = ErrorBounds::new(settings, parts, mesh.vertex_count, scale, bound, follows_sizes)?;

@@ -19,7 +19,7 @@ mod table;
 mod tracks;
 
 pub(super) use alike::Alike;
-pub(super) use bounds::{ErrorBounds, MERGE_SHARE};
+pub(super) use bounds::{ErrorBounds, FLOOR_SHARE, MERGE_SHARE, PART_SHARE, part_tolerances};
 pub(super) use content::Content;
 pub(super) use keys::Keyer;
 pub(super) use pieces::Pieces;

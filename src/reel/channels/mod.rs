@@ -2,12 +2,9 @@
 
 mod open;
 
-#[cfg(feature = "encode")]
-pub(crate) use open::MAX_CHANNELS;
-
 use super::asset::{ChannelData, Reel};
 use super::container::Kind;
-use crate::animation::{Channel, Clip};
+use crate::animation::{Channel, Clip, require_one_mesh};
 use crate::error::Result;
 
 /// How one of a reel's [channels](Reel::channels) is stored.
@@ -19,7 +16,7 @@ pub struct ChannelInfo {
     /// The largest difference from the source in any lane, at any corner and in any frame, as the encoder measured it.
     /// For normals it is the largest angle in degrees, where the channel applies.
     pub max_error: f32,
-    /// What it takes of the file.
+    /// What it takes of the file, apart from its share of any spans.
     pub file_bytes: u64,
 }
 
@@ -46,20 +43,25 @@ impl ChannelData {
 impl Reel {
     /// The colours, UVs, normals and attributes that the [`mesh`](Self::mesh) does not hold. Most reels have none.
     pub fn channels(&self) -> &[Channel] {
-        &self.0.channels
+        self.remeshed().map_or(&self.0.channels, |remeshed| &remeshed.channels)
     }
 
     /// The size and the error of one of the [`channels`](Self::channels).
     pub fn channel_info(&self, channel: usize) -> Result<ChannelInfo> {
-        Channel::at(self.channels(), channel)?;
+        let shape = Channel::at(self.channels(), channel)?;
+        let of_spans = self.remeshed().map_or(&[][..], |remeshed| &remeshed.table.channels);
+        let in_spans = of_spans.iter().find(|(other, _)| other.is_like(shape)).map(|&(_, max_error)| max_error);
+        let Some(&steady_error) = self.0.channel_errors.get(channel) else {
+            return Ok(ChannelInfo { is_moving: true, max_error: in_spans.unwrap_or(0.0), file_bytes: 0 });
+        };
         let nested = match self.channel_data(channel) {
             ChannelData::Still(_) => &[][..],
             ChannelData::Moving(reels) => reels,
         };
         let own_bytes = self.0.container.stored_bytes(Kind::CHANNEL, channel);
         Ok(ChannelInfo {
-            is_moving: !nested.is_empty(),
-            max_error: self.0.channel_errors[channel],
+            is_moving: !nested.is_empty() || in_spans.is_some(),
+            max_error: steady_error.max(in_spans.unwrap_or(0.0)),
             file_bytes: own_bytes + nested.iter().map(Self::file_bytes).sum::<u64>(),
         })
     }
@@ -72,6 +74,7 @@ impl Reel {
     /// Decodes every value of a channel at `seconds` into a clip, interpolated between frames.
     /// Lanes beyond its width are 0, and colours lie between 0 and 1.
     pub fn read_channel(&self, channel: usize, clip: usize, seconds: f64, values: &mut [[f32; 4]]) -> Result<()> {
+        require_one_mesh(self.remeshed_parts())?;
         let shape = Channel::at(self.channels(), channel)?;
         shape.check_buffer(values)?;
         Clip::at(self.clips(), clip)?;

@@ -11,12 +11,9 @@ use crate::reel::coding::{self, Layout};
 use crate::reel::composition::Composition;
 use crate::reel::container::{Container, Kind};
 
-/// The most channels in a reel.
-pub(crate) const MAX_CHANNELS: usize = 64;
-
 impl Shared {
     pub(in crate::reel) fn open_channels(&mut self) -> Result<()> {
-        let count = within(self.container.count(Kind::CHANNEL) as u64, MAX_CHANNELS, "channels")?;
+        let count = within(self.container.count(Kind::CHANNEL) as u64, Channel::MAX_COUNT, "channels")?;
         self.container.check_at_most(Kind::NESTED_CLUSTERS, 2 * count)?;
         let mut nested = self.container.nested()?.into_iter();
         let mut budget = ChannelBudget::new(&self.limits);
@@ -51,7 +48,7 @@ impl Shared {
         for (frames, own) in nested.index.clip_frames.iter_mut().zip(&self.index.clip_frames) {
             frames.closed = own.closed;
         }
-        Ok(Reel(Arc::new(nested)))
+        Ok(Reel(Arc::new(nested), None))
     }
 }
 
@@ -78,6 +75,6 @@ fn open_nested(container: Container, channel: &Channel, budget: &mut ChannelBudg
 impl Reel {
     /// Opens the motion of some of a channel's lanes on its own, for the encoder to measure.
     pub(crate) fn open_nested(container: Container, channel: &Channel, budget: &mut ChannelBudget) -> Result<Self> {
-        Ok(Self(Arc::new(open_nested(container, channel, budget)?)))
+        Ok(Self(Arc::new(open_nested(container, channel, budget)?), None))
     }
 }

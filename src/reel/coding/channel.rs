@@ -106,7 +106,7 @@ fn code_corners(coder: &mut impl Coder, mesh: &Mesh, corners: &mut [u32]) -> Res
 }
 
 /// Codes the kind, the width and the name.
-fn code_description(coder: &mut impl Coder, channel: &mut Channel) -> Result<()> {
+pub(super) fn code_description(coder: &mut impl Coder, channel: &mut Channel) -> Result<()> {
     let kind = KINDS.iter().position(|&kind| kind == channel.kind).unwrap_or(0);
     // A kind of a later release is still a list of values.
     channel.kind = KINDS.get(coder.raw(8, kind as u32) as usize).copied().unwrap_or(ChannelKind::Attribute);

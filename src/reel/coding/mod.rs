@@ -5,7 +5,6 @@ pub(crate) mod channel;
 pub(crate) mod derived;
 pub(crate) mod entropy;
 pub(crate) mod fixed;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod frame;
 pub(crate) mod framing;
 pub(crate) mod graph;
@@ -21,6 +20,7 @@ pub(crate) mod root_motion;
 mod sections;
 pub(crate) mod shifts;
 pub(crate) mod smoothing;
+pub(crate) mod span_table;
 pub(crate) mod subset;
 pub(crate) mod values;
 #[cfg(feature = "video")]

@@ -267,6 +267,16 @@ impl Container {
         Ok(writer.write_all(&self.tail)?)
     }
 
+    /// Adds the sections of all known kinds to another file, in their order.
+    #[cfg(feature = "encode")]
+    pub fn copy_sections(&self, file: &mut ContainerWriter<impl Write>) -> Result<()> {
+        for entry in &self.entries {
+            let Some(&kind) = Kind::ALL.iter().find(|kind| kind.tag == entry.tag) else { continue };
+            file.add(kind, &self.bytes(entry.offset, entry.length as usize)?)?;
+        }
+        Ok(())
+    }
+
     pub fn bytes_by_kind(&self) -> Vec<(&'static str, u64)> {
         let of = |kind: &Kind| {
             Some((kind.name, self.by_tag.get(&kind.tag)?.iter().map(|entry| u64::from(entry.length)).sum()))

@@ -52,7 +52,8 @@ fn a_writer_stamps_the_lowest_version_that_its_sections_need() {
 }
 
 #[test]
-fn only_the_sections_of_segments_may_repeat() {
+fn the_sections_that_describe_the_whole_reel_may_not_repeat() {
+    let single = [b"TOPO", b"ORDR", b"LOOK", b"IMGS", b"CLUS", b"INDX", b"PIEC", b"SHFT", b"SPNS", b"part", b"root"];
     for &kind in Kind::ALL {
         let mut bytes = Vec::new();
         let mut writer = ContainerWriter::new(&mut bytes, &[kind]).unwrap();
@@ -61,7 +62,7 @@ fn only_the_sections_of_segments_may_repeat() {
         writer.finish().unwrap();
         match open(&bytes) {
             Ok(container) => {
-                assert!([Kind::BASIS, Kind::WEIGHTS, Kind::RESIDUAL, Kind::KEYS].contains(&kind));
+                assert!(!single.contains(&&kind.tag));
                 assert!(container.check_at_most(kind, 2).is_ok() && container.check_at_most(kind, 1).is_err());
             }
             Err(error) => assert!(!kind.repeats && error.to_string().contains("second section"), "{error}"),

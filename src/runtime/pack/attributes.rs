@@ -10,36 +10,28 @@
 use super::packed_ids::PackedIds;
 use crate::reel::Partition;
 use crate::runtime::geometry::Geometry;
-use crate::runtime::split::Vertex;
 use crate::runtime::texel::{Texel, int, table, vector};
 
 /// Appends a pair of words for each vertex, or one for all unless `varies`.
 /// Returns the table's address, and the mask that turns a vertex into its entry.
-fn append_pairs(
-    geometry: &Geometry,
+pub(super) fn append_pairs<V>(
+    vertices: &[V],
     varies: bool,
-    pair: impl Fn(&Vertex) -> [f32; 2],
+    pair: impl Fn(&V) -> [f32; 2],
     texels: &mut Vec<Texel>,
 ) -> [i32; 2] {
     let address = texels.len() as i32;
-    let vertices = if varies { &geometry.vertices[..] } else { &geometry.vertices[..1] };
-    texels.extend(vertices.chunks(2).map(|two| {
+    let count = if varies { vertices.len() } else { vertices.len().min(1) };
+    texels.extend(vertices[..count].chunks(2).map(|two| {
         let ([a, b], [c, d]) = (pair(&two[0]), pair(&two[two.len() - 1]));
         [a, b, c, d]
     }));
     [address, if varies { -1 } else { 0 }]
 }
 
-pub(super) fn append_uvs(geometry: &Geometry, has_uvs: bool, texels: &mut Vec<Texel>) -> [i32; 2] {
-    append_pairs(geometry, has_uvs, Vertex::uv, texels)
-}
-
-pub(super) fn append_colors(geometry: &Geometry, has_colors: bool, texels: &mut Vec<Texel>) -> [i32; 2] {
-    let words = |vertex: &Vertex| {
-        let [red, green, blue, alpha] = vertex.color.map(i32::from);
-        [vector([red, green, blue], 8), int(alpha)]
-    };
-    append_pairs(geometry, has_colors, words, texels)
+pub(super) fn color_words(color: [u8; 4]) -> [f32; 2] {
+    let [red, green, blue, alpha] = color.map(i32::from);
+    [vector([red, green, blue], 8), int(alpha)]
 }
 
 /// Returns the table's address, and whether it has an entry for each vertex.

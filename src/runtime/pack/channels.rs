@@ -8,47 +8,46 @@
 
 use super::model::Model;
 use crate::animation::{Channel, ChannelKind};
-use crate::reel::{ChannelData, Reel};
+use crate::reel::ChannelData;
 use crate::runtime::geometry::Geometry;
-use crate::runtime::split::Vertex;
 use crate::runtime::texel::{Texel, index, table};
 
 /// Appends the table of channels and the values of the still ones. Returns the table's address.
-pub(super) fn append_channels(models: &[Model], texels: &mut Vec<Texel>) -> usize {
+/// `entries` has, for each index that the shader may be given, the channel of the models' reel that it stands for.
+pub(super) fn append_channels(models: &[Model], entries: &[Option<usize>], texels: &mut Vec<Texel>) -> usize {
     let Model { reel, geometry, .. } = &models[0];
     let address = texels.len();
-    texels.resize(address + reel.channels().len(), [0.0; 4]);
-    for channel in 0..reel.channels().len() {
+    texels.resize(address + entries.len(), [index(0); 4]);
+    for (entry, &channel) in (address..).zip(entries) {
+        let Some(channel) = channel else { continue };
         let (still_values, model_count) = match reel.channel_data(channel) {
             ChannelData::Moving(nested) => (0, nested.len()),
             ChannelData::Still(values) => {
                 let start = texels.len();
-                texels.extend(still_values(reel, geometry, channel, values));
+                texels.extend(geometry.vertices.iter().zip(geometry.channel_values(channel)).map(|(vertex, value)| {
+                    let value = value.map(|value| &values[value as usize]);
+                    still_value(&reel.channels()[channel], value, vertex.uv(), vertex.color)
+                }));
                 (start, 0)
             }
         };
         let first_model = models.iter().position(|model| model.channel == Some(channel)).unwrap_or(0);
-        texels[address + channel] = [still_values, first_model, model_count, 0].map(index);
+        texels[entry] = [still_values, first_model, model_count, 0].map(index);
     }
     address
 }
 
-fn still_values(reel: &Reel, geometry: &Geometry, channel: usize, values: &[[f32; 4]]) -> Vec<Texel> {
-    let Channel { kind, width, .. } = reel.channels()[channel];
-    // The shader takes all four lanes, so those that the channel does not give are filled in here.
-    let without_channel = |vertex: &Vertex| match kind {
-        ChannelKind::Color => vertex.color.map(|lane| f32::from(lane) / 255.0),
-        ChannelKind::Uv => [vertex.uv()[0], vertex.uv()[1], 0.0, 0.0],
+/// The shader takes all four lanes, so those that the channel does not give are filled in from the mesh's UV or colour.
+pub(super) fn still_value(channel: &Channel, value: Option<&[f32; 4]>, [u, v]: [f32; 2], color: [u8; 4]) -> Texel {
+    let mut texel = match channel.kind {
+        ChannelKind::Color => color.map(|lane| f32::from(lane) / 255.0),
+        ChannelKind::Uv => [u, v, 0.0, 0.0],
         _ => [0.0; 4],
     };
-    let texel = |(vertex, value): (&Vertex, Option<u32>)| {
-        let mut texel = without_channel(vertex);
-        if let Some(value) = value {
-            texel[..width].copy_from_slice(&values[value as usize][..width]);
-        }
-        texel
-    };
-    geometry.vertices.iter().zip(geometry.channel_values(channel)).map(texel).collect()
+    if let Some(value) = value {
+        texel[..channel.width].copy_from_slice(&value[..channel.width]);
+    }
+    texel
 }
 
 /// Appends the table of each vertex's point in a channel's model. Returns its address, or 0 for the mesh's own model.

@@ -35,7 +35,7 @@ impl Model {
     pub fn pack_segment(&self, index: usize) -> Result<Page> {
         let decoded = self.reel.segment(index)?;
         let (texels, work) = segment::pack(&self.reel, &self.geometry, self.packed_ids, &decoded)?;
-        Ok(Page { texels, work, with_residual: decoded.residual().is_some().then_some(decoded) })
+        Ok(Page { texels, work, features: None, with_residual: decoded.residual().is_some().then_some(decoded) })
     }
 
     /// One row of a packed segment's residual. It is empty if the segment has none.

@@ -1,8 +1,10 @@
 //! The pieces of a reel that are packed and streamed on their own.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::reel::Segment;
+use crate::runtime::features::Features;
 use crate::runtime::texel::Texel;
 
 /// One segment of one [model](super::model::Model).
@@ -17,13 +19,19 @@ pub(in crate::runtime) struct SegmentId {
 pub(in crate::runtime) enum PageId {
     Segment(SegmentId),
     ResidualRow { segment: SegmentId, row: usize },
+    Span(usize),
 }
+
+/// Packed segments and spans.
+pub(in crate::runtime) type Pages = BTreeMap<PageId, Arc<Page>>;
 
 /// Texels that can be at any address: those within them count from their start.
 #[derive(Default)]
 pub(in crate::runtime) struct Page {
     pub texels: Vec<Texel>,
     pub work: Work,
+    /// For a temporal span, what its reel needs of the shader.
+    pub features: Option<Features>,
     /// For a segment with a residual, what the rows of that are packed from.
     pub(super) with_residual: Option<Arc<Segment>>,
 }

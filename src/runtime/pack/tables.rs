@@ -1,16 +1,19 @@
 //! What the shader reads that no segment changes.
 //!
 //! The header and a texel for each model come first; `shaders/runtime/header.wgsl` names their words. Then come the tables
-//! of [attributes](super::attributes), [rest shapes](super::rigid) and [channels](super::channels), and a mask for
+//! of [attributes](super::attributes), [rest shapes](super::rigid), [channels](super::channels) and [slots](super::slots), and a mask for
 //! each change of the hidden parts, with 16 parts to a word.
 
+use super::attributes::{self, append_pairs, color_words};
+use super::header::Header;
 use super::model::Model;
-use super::{attributes, channels, frames, rigid};
-use crate::animation::{Channel, ChannelKind, Clip};
+use super::{channels, frames, rigid, slots};
+use crate::animation::Clip;
 use crate::error::Result;
-use crate::reel::Segment;
+use crate::reel::{Reel, Segment};
 use crate::runtime::layout::{HEADER_TEXELS, PARTS_PER_WORD};
-use crate::runtime::texel::{MAX_TEXELS, Texel, check_size, index, int, table};
+use crate::runtime::split::Vertex;
+use crate::runtime::texel::{MAX_TEXELS, Texel, append, check_size, index, table};
 
 /// The start of a reel's data on the GPU.
 #[derive(Debug)]
@@ -21,37 +24,41 @@ pub(in crate::runtime) struct Tables {
 }
 
 impl Tables {
-    /// `segment` is any of the mesh's model, which is the first.
-    pub(super) fn of(models: &[Model], segment: &Segment) -> Result<Self> {
+    /// `models` are those of the steady parts of `whole`, and `segment` is any of the first. `channel_entries` has the
+    /// channel that each of the shader's indices stands for.
+    pub(super) fn of(
+        whole: &Reel,
+        models: &[Model],
+        segment: &Segment,
+        channel_entries: &[Option<usize>],
+    ) -> Result<Self> {
         let Model { reel, geometry, packed_ids, .. } = &models[0];
-        let mesh = reel.mesh();
+        let (mesh, vertices) = (reel.mesh(), &geometry.vertices);
         // Each channel takes at most a texel for each vertex, and all other tables together under three.
         check_size((reel.channels().len() as u64 + 3) * geometry.vertex_count() as u64, MAX_TEXELS, "the mesh")?;
         let mut texels = vec![[0.0; 4]; HEADER_TEXELS + models.len()];
 
-        let [uvs, uv_mask] = attributes::append_uvs(geometry, !mesh.uvs.is_empty(), &mut texels);
-        let [colors, color_mask] = attributes::append_colors(geometry, !mesh.colors.is_empty(), &mut texels);
-        let [parts, has_vertex_parts] = attributes::append_parts(geometry, segment.clusters.len(), &mut texels);
-        let [sources, has_vertex_sources] =
-            attributes::append_sources(geometry, reel.partition(), *packed_ids, &mut texels);
-        let rest_shapes = texels.len() as i32 - models[0].deforming_count() as i32;
-        texels.extend(rigid::rest_shapes(reel, geometry, *packed_ids, segment));
-        let channels = channels::append_channels(models, &mut texels) as i32;
+        let rest_shapes = rigid::rest_shapes(reel, geometry, *packed_ids, segment);
+        let mut header = Header {
+            uvs: append_pairs(vertices, !mesh.uvs.is_empty(), Vertex::uv, &mut texels),
+            colors: append_pairs(vertices, !mesh.colors.is_empty(), |vertex| color_words(vertex.color), &mut texels),
+            parts: attributes::append_parts(geometry, segment.clusters.len(), &mut texels),
+            sources: attributes::append_sources(geometry, reel.partition(), *packed_ids, &mut texels),
+            rest_shapes: append(&mut texels, rest_shapes) as i32 - models[0].deforming_count() as i32,
+            vertex_count: geometry.vertex_count() + whole.mesh().vertex_count - mesh.vertex_count,
+            angle_mask: packed_ids.angle_mask,
+            source_shift: packed_ids.cluster_bits,
+            source_bits: packed_ids.source_bits.unwrap_or(0),
+            channels: channels::append_channels(models, channel_entries, &mut texels),
+            channel_kinds: channel_entries.iter().map(|own| own.map(|own| reel.channels()[own].kind)).collect(),
+            slots: slots::append_surfaces(whole, models, &mut texels),
+        };
         let points: Vec<_> = models.iter().map(|model| channels::append_points(geometry, model, &mut texels)).collect();
         let masks = reel.clips().iter().map(|clip| append_masks(clip, mesh.parts.len(), &mut texels));
         let masks = masks.collect::<Result<_>>()?;
 
-        let channel_of = |kind| Channel::find(reel.channels(), kind).map_or(-1, |channel| channel as i32);
-        let [color, uv, normal] = [ChannelKind::Color, ChannelKind::Uv, ChannelKind::Normal].map(channel_of);
-        let header = [
-            [uvs, uv_mask, colors, color_mask],
-            [parts, has_vertex_parts, rest_shapes, geometry.vertex_count() as i32],
-            [packed_ids.angle_mask as i32, packed_ids.source_bits.unwrap_or(0) as i32, sources, channels],
-            [reel.channels().len() as i32, color, uv, normal],
-            // No clip can be played by time alone until the whole reel is resident.
-            [0, has_vertex_sources, packed_ids.cluster_bits as i32, 0],
-        ];
-        texels[..HEADER_TEXELS].copy_from_slice(&header.map(|words| words.map(int)));
+        header.slots.span_clips = texels.len() + models.len() * frames::length(reel);
+        texels[..HEADER_TEXELS].copy_from_slice(&header.texels());
         for (number, (model, points)) in models.iter().zip(points).enumerate() {
             let clips = texels.len() + number * frames::length(reel);
             let cluster_mask = (1 << model.packed_ids.cluster_bits) - 1;

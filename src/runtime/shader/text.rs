@@ -22,6 +22,7 @@ const MODEL: &[&str] = &[
     source!("clips.wgsl"),
     source!("channels.wgsl"),
     source!("attributes.wgsl"),
+    source!("slots.wgsl"),
     source!("vertex.wgsl"),
 ];
 
@@ -53,6 +54,7 @@ pub enum Target {
 /// fn reel_previous_position(vertex_index: u32, instance_index: u32) -> vec3f
 /// fn reel_channel(vertex_index: u32, instance_index: u32, channel: u32) -> vec4f
 /// fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex
+/// fn reel_previous_position_at(vertex_index: u32, clip_index: u32, seconds: f32, elapsed: f32, loops: bool) -> vec3f
 /// fn reel_channel_at(vertex_index: u32, channel: u32, clip_index: u32, seconds: f32, loops: bool) -> vec4f
 /// ```
 ///

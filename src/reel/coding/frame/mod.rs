@@ -31,7 +31,7 @@ mod wedges;
 
 pub(crate) use decode::{DecodedFrame, decode};
 #[cfg(any(test, feature = "encode"))]
-pub(crate) use encode::{CodedFrame, FrameBounds, encode};
+pub(crate) use encode::{FrameBounds, encode};
 pub(crate) use shading::{ShadedMesh, ShadedVertex};
 
 use crate::error::Error;

@@ -54,7 +54,7 @@ pub(super) fn code<C: Coder>(
     coder.check()
 }
 
-fn code_name(coder: &mut impl Coder, name: &mut String, budget: &mut MemoryBudget) -> Result<()> {
+pub(crate) fn code_name(coder: &mut impl Coder, name: &mut String, budget: &mut MemoryBudget) -> Result<()> {
     let mut bytes = Vec::new();
     loop {
         let byte = coder.raw(8, name.as_bytes().get(bytes.len()).map_or(END_OF_NAME, |&byte| byte).into()) as u8;
@@ -68,7 +68,7 @@ fn code_name(coder: &mut impl Coder, name: &mut String, budget: &mut MemoryBudge
     }
 }
 
-fn code_material(coder: &mut impl Coder, numbers: &mut Number, material: &mut Material) -> Result<()> {
+pub(crate) fn code_material(coder: &mut impl Coder, numbers: &mut Number, material: &mut Material) -> Result<()> {
     const WRAPS: [Wrap; 3] = [Wrap::Repeat, Wrap::Clamp, Wrap::Mirror];
     material.base_color = material.base_color.map(|value| f32::from_bits(coder.raw(32, value.to_bits())));
     material.base_color_texture =

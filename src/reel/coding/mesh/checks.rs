@@ -4,10 +4,10 @@ use crate::error::{Error, Result};
 use crate::limits::within;
 
 /// A vector that grows takes up to this many times the memory of its contents.
-pub(super) const GROWTH: usize = 2;
+pub(crate) const GROWTH: usize = 2;
 
 /// Counts the memory that decoding takes against [`Limits::decoded_bytes`](crate::Limits::decoded_bytes).
-pub(super) struct MemoryBudget {
+pub(crate) struct MemoryBudget {
     pub spent: u64,
     pub limit: usize,
 }

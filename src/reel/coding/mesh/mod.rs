@@ -19,6 +19,8 @@ mod source;
 mod tests;
 mod topology;
 
+pub(crate) use attributes::{code_material, code_name};
+pub(crate) use checks::{GROWTH, MemoryBudget};
 #[cfg(any(test, feature = "encode"))]
 pub(crate) use sections::decode;
 pub(crate) use sections::{MeshSections, decode_beside};

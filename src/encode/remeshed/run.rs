@@ -1,0 +1,143 @@
+//! Frames of one topology that follow each other, and the animation that they make.
+
+use std::sync::Arc;
+
+use super::survey::snapshot_bytes;
+use crate::animation::{Animation, Channel, ChannelKind, Clip, Snapshot};
+use crate::encode::channels::mesh_value;
+use crate::error::Result;
+use crate::reel::SpanInfo;
+
+pub(super) struct Run {
+    /// Its `frames` leave out the last snapshot if it `continues`.
+    pub info: SpanInfo,
+    pub snapshots: Vec<Snapshot>,
+    pub bytes: u64,
+}
+
+impl Run {
+    /// A span is packed and streamed whole, so seeking gets slow beyond these.
+    const MAX_FRAMES: usize = 256;
+    const MAX_POSITIONS: usize = 1 << 23;
+
+    pub fn new(part: usize, clip: usize, frame: usize, snapshot: Snapshot) -> Self {
+        let info = SpanInfo { part, clip, frames: frame..frame + 1, ..SpanInfo::default() };
+        Self { info, bytes: snapshot_bytes(&snapshot), snapshots: vec![snapshot] }
+    }
+
+    /// Whether a frame of this clip has its topology.
+    pub fn matches(&self, clip: usize, snapshot: &Snapshot) -> bool {
+        let (own, other) = (&self.snapshots[0].mesh, &snapshot.mesh);
+        self.info.clip == clip
+            && (own.vertex_count, &own.surfaces, &own.triangles)
+                == (other.vertex_count, &other.surfaces, &other.triangles)
+    }
+
+    pub fn is_full(&self, max_bytes: u64) -> bool {
+        let (frames, vertices) = (self.snapshots.len(), self.snapshots[0].positions.len());
+        frames >= Self::MAX_FRAMES || frames * vertices >= Self::MAX_POSITIONS || self.bytes >= max_bytes
+    }
+
+    pub fn push(&mut self, snapshot: Snapshot) {
+        self.bytes += snapshot_bytes(&snapshot);
+        self.snapshots.push(snapshot);
+        self.info.frames.end += 1;
+    }
+
+    /// Ends it with the first frame of the next run, which has the same topology.
+    pub fn continue_into(&mut self, snapshot: Snapshot) {
+        self.snapshots.push(snapshot);
+        self.info.continues = true;
+    }
+
+    /// Its frames as one clip that starts at 0. `clip` is the one that it is in.
+    pub fn into_animation(self, clip: &Clip) -> Result<Animation> {
+        let frames = self.info.frames.start..self.info.frames.start + self.snapshots.len();
+        let mut own_clip =
+            Clip::new("", clip.times[frames.clone()].iter().map(|time| time - clip.times[frames.start]).collect());
+        own_clip.holds = (0..).zip(frames).filter(|&(_, frame)| clip.is_held(frame)).map(|(own, _)| own).collect();
+
+        let snapshots = Arc::new(self.snapshots);
+        let channels: Vec<_> =
+            channel_shapes(&snapshots).iter().map(|shape| RunChannel::of(&snapshots, shape)).collect();
+        let public = channels.iter().map(|own| own.channel.clone()).collect();
+        let for_positions = snapshots.clone();
+        let positions = move |_, frame: usize, positions: &mut [[f32; 3]]| {
+            positions.copy_from_slice(&for_positions[frame].positions);
+            Ok(())
+        };
+        let animation = Animation::new(snapshots[0].mesh.clone(), vec![own_clip], positions)?;
+        animation.with_channels(public, move |channel: usize, _, frame: usize, values: &mut [[f32; 4]]| {
+            channels[channel].read(&snapshots[frame], values);
+            Ok(())
+        })
+    }
+}
+
+/// One of each channel that any frame has, and one for UVs and for colours if those of the mesh change.
+fn channel_shapes(snapshots: &[Snapshot]) -> Vec<Channel> {
+    let first = &snapshots[0].mesh;
+    let uvs_change = snapshots.iter().any(|snapshot| snapshot.mesh.uvs != first.uvs);
+    let colors_change = snapshots.iter().any(|snapshot| snapshot.mesh.colors != first.colors);
+    let of_mesh = [
+        uvs_change.then(|| Channel::new("uv", ChannelKind::Uv, 2, 1, Vec::new())),
+        colors_change.then(|| Channel::new("color", ChannelKind::Color, 4, 1, Vec::new())),
+    ];
+    let mut shapes: Vec<Channel> = Vec::new();
+    for channel in snapshots.iter().flat_map(|snapshot| &snapshot.channels).chain(of_mesh.iter().flatten()) {
+        match shapes.iter_mut().find(|shape| shape.is_like(channel)) {
+            Some(shape) => shape.width = shape.width.max(channel.width),
+            None => shapes.push(Channel::new(&channel.name, channel.kind, channel.width, 1, Vec::new())),
+        }
+    }
+    shapes
+}
+
+/// A channel over all frames of a run.
+struct RunChannel {
+    channel: Channel,
+    /// Whether each corner has a value of its own, because the frames share values in different ways.
+    is_by_corner: bool,
+}
+
+impl RunChannel {
+    fn of(snapshots: &[Snapshot], shape: &Channel) -> Self {
+        let layout = |snapshot| find(snapshot, shape).map(|(own, _)| (own.width, own.value_count, &own.corners));
+        let covers = |corners: &[[u32; 3]]| !corners.as_flattened().contains(&Channel::NONE);
+        let mesh_could_show = matches!(shape.kind, ChannelKind::Uv | ChannelKind::Color);
+        let first = layout(&snapshots[0])
+            .filter(|&(width, _, corners)| width == shape.width && (!mesh_could_show || covers(corners)));
+        if let Some((_, value_count, corners)) = first.filter(|_| snapshots.iter().all(|other| layout(other) == first))
+        {
+            return Self {
+                channel: Channel { value_count, corners: corners.clone(), ..shape.clone() },
+                is_by_corner: false,
+            };
+        }
+        let triangles = snapshots[0].mesh.triangles.len() as u32;
+        let corners = (0..triangles).map(|triangle| [0, 1, 2].map(|k| 3 * triangle + k)).collect();
+        Self { channel: Channel { value_count: 3 * triangles as usize, corners, ..shape.clone() }, is_by_corner: true }
+    }
+
+    fn read(&self, snapshot: &Snapshot, values: &mut [[f32; 4]]) {
+        let own = find(snapshot, &self.channel);
+        if let Some((_, own_values)) = own.filter(|_| !self.is_by_corner) {
+            return values.copy_from_slice(own_values);
+        }
+        let blank = if self.channel.kind == ChannelKind::Color { [1.0; 4] } else { [0.0; 4] };
+        for (corner, value) in values.iter_mut().enumerate() {
+            *value = mesh_value(&snapshot.mesh, self.channel.kind, corner).unwrap_or(blank);
+            if let Some((channel, own_values)) = own
+                && let Some(own_value) = own_values.get(channel.corners.as_flattened()[corner] as usize)
+            {
+                value[..channel.width].copy_from_slice(&own_value[..channel.width]);
+            }
+        }
+    }
+}
+
+/// A frame's own channel that is like `shape`, and its values.
+fn find<'a>(snapshot: &'a Snapshot, shape: &Channel) -> Option<(&'a Channel, &'a [[f32; 4]])> {
+    let index = snapshot.channels.iter().position(|channel| channel.is_like(shape))?;
+    Some((&snapshot.channels[index], &snapshot.channel_values[index]))
+}
