@@ -1,6 +1,7 @@
 use std::array::from_fn;
 use std::collections::HashMap;
 
+use super::encode::CodedFrame;
 use super::*;
 use crate::animation::{Channel, ChannelKind, Smoothing, Snapshot, Surface};
 use crate::error::ErrorKind;
