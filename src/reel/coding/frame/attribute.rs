@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
+use super::checks::{Budget, damaged};
 use super::corner_table::CornerTable;
-use super::damaged;
 use super::stencil::Stencil;
 use super::wedges::Wedges;
 use crate::error::Result;
@@ -35,12 +35,18 @@ impl Attribute {
     }
 
     /// `stencils` are those of the points.
-    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable, stencils: &[Stencil]) -> Result<Self> {
+    pub fn code(
+        &self,
+        coder: &mut impl Coder,
+        table: &CornerTable,
+        stencils: &[Stencil],
+        budget: &mut Budget,
+    ) -> Result<Self> {
         let mut coded = Self {
             width: coder.raw(2, self.width.saturating_sub(1) as u32) as usize + 1,
             scale: f32::from_bits(coder.raw(32, self.scale.to_bits())),
             reach: coder.raw(3, self.reach),
-            wedges: self.wedges.code(coder, table, stencils)?,
+            wedges: self.wedges.code(coder, table, stencils, budget)?,
             values: Vec::new(),
         };
         if coded.scale < 0.0 || !coded.scale.is_finite() {

@@ -1,16 +1,16 @@
 //! All that a frame holds beside its topology, as integers, and the order in which it is coded.
 
 use super::attribute::Attribute;
+use super::checks::{Budget, damaged};
 use super::corner_table::CornerTable;
 use super::lattice::Lattice;
 use super::materials::Materials;
-use super::positions::{Neighbourhoods, Predictor};
+use super::positions::{self, Neighbourhoods, Predictor};
 use super::stencil::Stencil;
 use super::vertices::Vertices;
-use super::{damaged, positions};
 use crate::animation::ChannelKind;
 use crate::error::Result;
-use crate::limits::{Limits, within};
+use crate::limits::within;
 use crate::reel::coding::entropy::{Coder, Number};
 
 /// The most channels of a frame.
@@ -43,32 +43,21 @@ pub(super) struct NamedAttribute {
     pub attribute: Attribute,
 }
 
-/// A frame has a byte for at most this many triangles. A regular mesh codes to almost nothing, so without a floor a
-/// few bytes could ask a decoder for gigabytes.
-pub(super) const TRIANGLES_PER_BYTE: usize = 32;
-
-/// Checks the memory that decoding and shading take, with so many attributes. It counts a point, a wedge and a vertex
-/// for each corner, which only loose triangles have.
-pub(super) fn check_memory(triangles: usize, attributes: usize, limit: usize) -> Result<()> {
-    const BYTES_PER_TRIANGLE: u64 = 600;
-    const BYTES_PER_ATTRIBUTE: u64 = 180;
-    let bytes = triangles as u64 * (BYTES_PER_TRIANGLE + attributes as u64 * BYTES_PER_ATTRIBUTE);
-    within(bytes, limit, "bytes of a decoded frame").map(drop)
-}
+/// Memory for a point: its stencil, its twin and its cell, as it is coded and afterwards.
+const BYTES_PER_POINT: u64 = 80;
 
 impl Contents {
-    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable, limits: &Limits) -> Result<Self> {
+    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable, budget: &mut Budget) -> Result<Self> {
         let given = [&self.velocities, &self.uvs, &self.colors];
         let present = given.map(|attribute| coder.raw(1, attribute.is_some().into()) == 1);
         let channel_count = coder.number(&mut Number::default(), self.channels.len() as u32);
         let channel_count = within(channel_count.into(), MAX_CHANNELS, "channels")?;
-        let attribute_count = channel_count + present.iter().filter(|&&present| present).count();
-        check_memory(table.triangles.len(), attribute_count, limits.decoded_bytes)?;
 
+        budget.spend(table.point_count, BYTES_PER_POINT)?;
         let stencils = Stencil::all(table, &table.triangles, table.point_count);
         let mut coded = Self {
-            materials: self.materials.code(coder, table)?,
-            vertices: self.vertices.code(coder, table, &stencils, limits)?,
+            materials: self.materials.code(coder, table, budget)?,
+            vertices: self.vertices.code(coder, table, &stencils, budget)?,
             lattice: self.lattice.code(coder)?,
             denoising: coder.raw(3, self.denoising),
             predictor: self.predictor.code(coder),
@@ -81,11 +70,11 @@ impl Contents {
         let blank = Attribute::default();
         let attributes = [&mut coded.velocities, &mut coded.uvs, &mut coded.colors];
         for (index, attribute) in attributes.into_iter().enumerate().filter(|&(index, _)| present[index]) {
-            *attribute = Some(given[index].as_ref().unwrap_or(&blank).code(coder, table, &stencils)?);
+            *attribute = Some(given[index].as_ref().unwrap_or(&blank).code(coder, table, &stencils, budget)?);
         }
         let blank = NamedAttribute { name: String::new(), kind: ChannelKind::Attribute, attribute: blank };
         for index in 0..channel_count {
-            coded.channels.push(self.channels.get(index).unwrap_or(&blank).code(coder, table, &stencils)?);
+            coded.channels.push(self.channels.get(index).unwrap_or(&blank).code(coder, table, &stencils, budget)?);
         }
         coder.check()?;
         Ok(coded)
@@ -103,7 +92,13 @@ impl Contents {
 }
 
 impl NamedAttribute {
-    fn code(&self, coder: &mut impl Coder, table: &CornerTable, stencils: &[Stencil]) -> Result<Self> {
+    fn code(
+        &self,
+        coder: &mut impl Coder,
+        table: &CornerTable,
+        stencils: &[Stencil],
+        budget: &mut Budget,
+    ) -> Result<Self> {
         let mut name = Vec::new();
         for index in 0..coder.number(&mut Number::default(), self.name.len() as u32) as usize {
             name.push(coder.raw(8, self.name.as_bytes().get(index).map_or(0, |&byte| byte.into())) as u8);
@@ -112,6 +107,6 @@ impl NamedAttribute {
         let name = String::from_utf8(name).map_err(|_| damaged("has a name that is not UTF-8"))?;
         let kind = coder.raw(3, KINDS.iter().position(|&kind| kind == self.kind).unwrap_or(0) as u32);
         let kind = *KINDS.get(kind as usize).ok_or_else(|| damaged("has an unknown kind of channel"))?;
-        Ok(Self { name, kind, attribute: self.attribute.code(coder, table, stencils)? })
+        Ok(Self { name, kind, attribute: self.attribute.code(coder, table, stencils, budget)? })
     }
 }

@@ -3,10 +3,11 @@
 use std::array::from_fn;
 
 use super::attribute::Attribute;
-use super::contents::{Contents, NamedAttribute, TRIANGLES_PER_BYTE, check_memory};
+use super::checks::{Budget, TRIANGLES_PER_BYTE, damaged};
+use super::contents::{Contents, NamedAttribute};
 use super::corner_table::NONE;
+use super::topology;
 use super::vertices::Vertices;
-use super::{damaged, topology};
 use crate::animation::{Channel, Mesh, Snapshot};
 use crate::error::Result;
 use crate::limits::{Limits, within};
@@ -36,9 +37,10 @@ pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<DecodedFrame> {
     if count == 0 || count / TRIANGLES_PER_BYTE > bytes.len() {
         return Err(damaged("claims a number of triangles that its bytes cannot hold"));
     }
-    check_memory(count, 0, limits.decoded_bytes)?;
+    let mut budget = Budget::new(*limits);
+    budget.spend(count, topology::BYTES_PER_TRIANGLE)?;
     let table = topology::code(&mut reader, count, &mut ())?;
-    let mut contents = Contents::default().code(&mut reader, &table, limits)?;
+    let mut contents = Contents::default().code(&mut reader, &table, &mut budget)?;
     drop(table);
     contents.sort_by_material();
 

@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use super::attribute::Attribute;
-use super::contents::{Contents, NamedAttribute, TRIANGLES_PER_BYTE};
+use super::checks::{Budget, TRIANGLES_PER_BYTE};
+use super::contents::{Contents, NamedAttribute};
 use super::corner_table::CornerTable;
 use super::gluing::{Walker, glue};
 use super::materials::Materials;
@@ -83,7 +84,7 @@ pub(crate) fn encode(snapshot: &Snapshot, bounds: &FrameBounds) -> Result<Option
     coded.channel_errors = source.add_attributes(&mut contents, bounds);
 
     let unlimited = Limits { vertices: usize::MAX, decoded_bytes: usize::MAX, ..Limits::default() };
-    contents.code(&mut writer, &source.table, &unlimited)?;
+    contents.code(&mut writer, &source.table, &mut Budget::new(unlimited))?;
     coded.bytes = writer.finish();
     let least_length = (snapshot.mesh.triangles.len() / TRIANGLES_PER_BYTE).next_multiple_of(4);
     coded.bytes.resize(coded.bytes.len().max(least_length), 0);

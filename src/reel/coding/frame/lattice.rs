@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::damaged;
+use super::checks::damaged;
 use crate::error::Result;
 use crate::reel::coding::entropy::Coder;
 

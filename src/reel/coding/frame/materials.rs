@@ -1,12 +1,16 @@
 //! The material of each triangle.
 
+use super::checks::{Budget, damaged};
 use super::corner_table::CornerTable;
-use super::damaged;
 use crate::animation::Surface;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
 
+/// Memory for a material, with its surface.
+const BYTES_PER_MATERIAL: u64 = 48;
+
+/// The materials of a frame, as plain numbers.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Materials {
     /// The materials in use, rising.
@@ -29,16 +33,20 @@ impl Materials {
         Self { indices: corners.iter().step_by(3).map(|corner| by_triangle[corner / 3]).collect(), used }
     }
 
-    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable) -> Result<Self> {
+    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable, budget: &mut Budget) -> Result<Self> {
         let (mut coded, mut numbers) = (Self::default(), Number::default());
         let count = coder.number(&mut numbers, self.used.len() as u32) as usize;
-        for index in 0..count.min(table.triangles.len()) {
+        if count == 0 || count > table.triangles.len() {
+            return Err(damaged("has an impossible number of materials"));
+        }
+        budget.spend(count, BYTES_PER_MATERIAL)?;
+        for index in 0..count {
             let wanted = self.used.get(index).copied().flatten();
             let has_material = coder.raw(1, wanted.is_some().into()) == 1;
             coded.used.push(has_material.then(|| coder.number(&mut numbers, wanted.unwrap_or(0))));
         }
-        if count == 0 || count > table.triangles.len() || !coded.used.is_sorted_by(|a, b| a < b) {
-            return Err(damaged("has an impossible list of materials"));
+        if !coded.used.is_sorted_by(|a, b| a < b) {
+            return Err(damaged("has its materials out of order"));
         }
         if count > 1 {
             coded.indices = self.code_indices(coder, table);

@@ -7,6 +7,7 @@
 //! Each `code` function serves both directions, as the [entropy coder](super::entropy) describes.
 
 mod attribute;
+mod checks;
 mod contents;
 mod corner_table;
 mod decode;
@@ -33,10 +34,3 @@ pub(crate) use decode::{DecodedFrame, decode};
 #[cfg(any(test, feature = "encode"))]
 pub(crate) use encode::{FrameBounds, encode};
 pub(crate) use shading::{ShadedMesh, ShadedVertex};
-
-use crate::error::Error;
-
-/// `fault` completes "a frame's mesh".
-fn damaged(fault: &str) -> Error {
-    Error::invalid(format!("the reel is damaged: a frame's mesh {fault}"))
-}

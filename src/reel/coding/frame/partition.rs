@@ -1,6 +1,6 @@
 //! Which of a list's items belong together, where most stand alone.
 
-use super::damaged;
+use super::checks::damaged;
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
 

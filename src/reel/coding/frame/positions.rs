@@ -116,15 +116,16 @@ pub(super) fn code(
 ) -> Vec<[i32; 3]> {
     let mut known = vec![Known::default(); points.stencils.len()];
     let mut values = Values::default();
-    // 32 times the miss to expect of a point with no parallelogram.
-    let mut jump = 512 * UNIT as u32;
+    // 32 times the miss to expect of a point with no parallelogram: the first of a piece, and the next two.
+    let mut jumps = [512 * UNIT as u32; 2];
     for (point, (stencil, &twin)) in points.stencils.iter().zip(points.twins).enumerate() {
         if twin as usize != point {
             known[point] = known[twin as usize];
             continue;
         }
         let forecast = predictor.forecast(stencil, &known, points.valences);
-        let expected = if stencil.is_copy() { [jump; 4] } else { forecast.misses };
+        let jump = stencil.is_copy().then(|| usize::from(point > 0 && points.stencils[point - 1].is_copy()));
+        let expected = if let Some(jump) = jump { [jumps[jump]; 4] } else { forecast.misses };
         let ([first, second, up], slopes) = axes_and_slopes(forecast.normal);
         let wanted = given.get(point).copied().unwrap_or_default();
         let this = &mut known[point];
@@ -140,10 +141,10 @@ pub(super) fn code(
             missed += this.misses[axis];
             rise += slope * ((i64::from(cell) << FRACTION) - prediction);
         }
-        if stencil.is_copy() {
-            // Such a miss says nothing about the points that follow.
-            jump = jump / 2 + 5 * missed;
-            this.misses = [2 * UNIT as u32; 4];
+        if let Some(jump) = jump {
+            jumps[jump] = jumps[jump] / 2 + 5 * missed;
+            // The points that follow miss by about a quarter of an edge.
+            this.misses = [(jumps[1] / 128).min(MAX_MISS); 4];
         }
     }
     known.iter().map(|&Known { cell: [x, y, z, _], .. }| [x, y, z]).collect()

@@ -232,7 +232,7 @@ fn counts_are_checked_against_the_limits() {
     let (bytes, all) = (coded(&torus(10, true)).bytes, Limits::default());
     decode(&bytes, &Limits { vertices: 121, triangles: 200, ..all }).unwrap();
     for limits in
-        [Limits { vertices: 120, ..all }, Limits { triangles: 199, ..all }, Limits { decoded_bytes: 30_000, ..all }]
+        [Limits { vertices: 120, ..all }, Limits { triangles: 199, ..all }, Limits { decoded_bytes: 20_000, ..all }]
     {
         assert_eq!(decode(&bytes, &limits).unwrap_err().kind(), ErrorKind::LimitExceeded);
     }

@@ -7,15 +7,18 @@
 
 use std::collections::VecDeque;
 
+use super::checks::damaged;
 use super::corner_table::{CornerTable, NONE};
-use super::damaged;
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number, Symbols};
 
+/// Memory for a triangle: the corner table, the front and its queues.
+pub(super) const BYTES_PER_TRIANGLE: u64 = 96;
 /// How far along the front a side can be named by its steps.
 const REACH: u32 = 32;
 /// Points with this many triangles are surrounded before others, the fullest first.
 const URGENT: usize = 3;
+/// Each is for one valence, and the last for all that are higher too.
 const QUEUES: usize = 4;
 
 /// What lies across a *gate*: a side of the front that leaves the focus.

@@ -2,15 +2,20 @@
 //!
 //! Fans follow from the welds and hard edges, but coding them takes few bits and saves the decoder a search.
 
+use super::checks::Budget;
 use super::corner_table::{CornerTable, next};
 use super::partition::Partition;
 use super::stencil::Stencil;
 use super::wedges::Wedges;
 use crate::animation::Mesh;
 use crate::error::Result;
-use crate::limits::{Limits, within};
+use crate::limits::within;
 use crate::reel::coding::entropy::{Coder, Flag};
 
+/// Memory for a hard edge, in a list that grows and in the snapshot.
+const BYTES_PER_HARD_SIDE: u64 = 24;
+
+/// The vertices of a frame, and its creases.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Vertices {
     /// The corners of a wedge have one vertex and one fan.
@@ -21,8 +26,9 @@ pub(super) struct Vertices {
     pub fans: Partition,
     /// Vertices by what they are welded to.
     welds: Partition,
-    /// The sides on hard edges. For a writer they are sorted.
+    /// What a writer is given: the sides on hard edges, rising.
     hard_sides: Vec<u32>,
+    /// What coding returns: those edges as pairs of vertices. One may be listed several times.
     hard_edges: Vec<[u32; 2]>,
 }
 
@@ -56,11 +62,11 @@ impl Vertices {
         coder: &mut impl Coder,
         table: &CornerTable,
         stencils: &[Stencil],
-        limits: &Limits,
+        budget: &mut Budget,
     ) -> Result<Self> {
-        let wedges = self.wedges.code(coder, table, stencils)?;
+        let wedges = self.wedges.code(coder, table, stencils, budget)?;
         let identity = self.identity.code(coder, wedges.points.len(), |wedge| wedges.sibling(wedge))?;
-        let count = within(identity.firsts.len() as u64, limits.vertices, "vertices")?;
+        let count = within(identity.firsts.len() as u64, budget.limits.vertices, "vertices")?;
         let fans = self.fans.code(coder, wedges.points.len(), |wedge| {
             wedges.sibling(wedge).or(Some(identity.first(wedge)).filter(|&first| first < wedge))
         })?;
@@ -69,6 +75,7 @@ impl Vertices {
         })?;
         let mut coded = Self { wedges, identity, fans, welds, ..Self::default() };
         if coder.raw(1, (!self.hard_sides.is_empty()).into()) == 1 {
+            budget.spend(table.mates.len(), BYTES_PER_HARD_SIDE)?;
             coded.hard_edges = coded.code_hard_edges(coder, table, &self.hard_sides);
         }
         Ok(coded)

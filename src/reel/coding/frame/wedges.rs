@@ -1,10 +1,15 @@
 //! How the corners at each point are divided among values.
 
+use super::checks::{Budget, damaged};
 use super::corner_table::{CornerTable, NONE, next, previous};
-use super::damaged;
 use super::stencil::Stencil;
 use crate::error::Result;
 use crate::reel::coding::entropy::{Coder, Flag, Number};
+
+/// Memory for a triangle's wedges, and for its corners' values in a snapshot.
+const BYTES_PER_TRIANGLE: u64 = 40;
+/// Memory for a wedge: its value as it is coded and afterwards, and the shaded vertex that it makes.
+const BYTES_PER_WEDGE: u64 = 240;
 
 /// A wedge is a set of corners at one point that share a value. They are numbered by point, and then by first use.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +43,15 @@ impl Wedges {
     }
 
     /// Codes which points are split, and then which of its point's wedges each corner there has.
-    pub fn code(&self, coder: &mut impl Coder, table: &CornerTable, stencils: &[Stencil]) -> Result<Self> {
+    pub fn code(
+        &self,
+        coder: &mut impl Coder,
+        table: &CornerTable,
+        stencils: &[Stencil],
+        budget: &mut Budget,
+    ) -> Result<Self> {
+        budget.spend(table.triangles.len(), BYTES_PER_TRIANGLE)?;
+        budget.spend(table.point_count, BYTES_PER_WEDGE)?;
         if coder.raw(1, (self.points.len() > table.point_count).into()) == 0 {
             return Ok(Self { triangles: table.triangles.clone(), points: (0..table.point_count as u32).collect() });
         }
@@ -52,7 +65,9 @@ impl Wedges {
         };
         let (mut triangles, counts) = code_slots(coder, table, &is_split, given_slot)?;
 
-        let (mut points, mut starts) = (Vec::new(), Vec::with_capacity(counts.len()));
+        let extra: usize = counts.iter().map(|&count| count.saturating_sub(1) as usize).sum();
+        budget.spend(extra, BYTES_PER_WEDGE)?;
+        let (mut points, mut starts) = (Vec::with_capacity(counts.len() + extra), Vec::with_capacity(counts.len()));
         for (count, point) in counts.into_iter().zip(0..) {
             starts.push(points.len() as u32);
             points.extend(std::iter::repeat_n(point, count.max(1) as usize));
