@@ -3,9 +3,10 @@
 use super::attribute::Attribute;
 use super::checks::{Budget, damaged};
 use super::corner_table::CornerTable;
+use super::forecast::Predictor;
 use super::lattice::Lattice;
 use super::materials::Materials;
-use super::positions::{self, Neighbourhoods, Predictor};
+use super::positions::{self, Neighbourhoods};
 use super::stencil::Stencil;
 use super::vertices::Vertices;
 use crate::animation::ChannelKind;
@@ -65,7 +66,7 @@ impl Contents {
         };
         let twins = coded.vertices.twins(table.point_count);
         let points = Neighbourhoods { stencils: &stencils, valences: &table.valences, twins: &twins };
-        coded.cells = positions::code(coder, &points, coded.predictor, coded.lattice.body_centred, &self.cells);
+        coded.cells = positions::code(coder, &points, coded.predictor, coded.lattice.pattern, &self.cells);
 
         let blank = Attribute::default();
         let attributes = [&mut coded.velocities, &mut coded.uvs, &mut coded.colors];

@@ -6,12 +6,13 @@ use super::attribute::Attribute;
 use super::checks::{Budget, TRIANGLES_PER_BYTE};
 use super::contents::{Contents, NamedAttribute};
 use super::corner_table::CornerTable;
+use super::forecast::Predictor;
 use super::gluing::{Walker, glue};
 use super::materials::Materials;
 use super::normals::{self, area_normals};
 use super::partition::Partition;
-use super::positions::{self, Neighbourhoods, Predictor};
-use super::snapping::{Snapped, snap};
+use super::positions::{self, Neighbourhoods};
+use super::snapping::{Snapped, snappings};
 use super::stencil::Stencil;
 use super::topology;
 use super::vertices::Vertices;
@@ -113,7 +114,7 @@ impl<'a> Traversed<'a> {
         Ok(Self { snapshot, table, corners: walker.source_corners, places })
     }
 
-    /// Tries both lattices with each predictor. Points at one position get one cell, so no crack opens between them.
+    /// Tries each lattice with each predictor. Points at one position get one cell, so no crack opens between them.
     fn smallest_positions(&self, twins: &[u32], bound: f32) -> Option<(Snapped, Predictor)> {
         let Snapshot { mesh, positions, .. } = self.snapshot;
         let place = |vertex: u32| self.places.classes[vertex as usize];
@@ -128,11 +129,10 @@ impl<'a> Traversed<'a> {
 
         let stencils = Stencil::all(&self.table, &self.table.triangles, points.len());
         let neighbourhoods = Neighbourhoods { stencils: &stencils, valences: &self.table.valences, twins };
-        let trials = [false, true].into_iter().filter_map(|body_centred| {
-            let snapped = snap(&points, bound, body_centred)?;
+        let trials = snappings(&points, bound).filter_map(|snapped| {
             let size = |predictor: Predictor| {
                 let mut writer = Writer::default();
-                positions::code(&mut writer, &neighbourhoods, predictor, body_centred, &snapped.cells);
+                positions::code(&mut writer, &neighbourhoods, predictor, snapped.lattice.pattern, &snapped.cells);
                 (writer.finish().len(), predictor)
             };
             let (size, predictor) = PREDICTORS.into_iter().map(size).min_by_key(|trial| trial.0)?;

@@ -13,6 +13,7 @@ mod corner_table;
 mod decode;
 #[cfg(any(test, feature = "encode"))]
 mod encode;
+mod forecast;
 #[cfg(any(test, feature = "encode"))]
 mod gluing;
 mod lattice;
@@ -28,6 +29,7 @@ mod stencil;
 mod tests;
 mod topology;
 mod vertices;
+mod voxels;
 mod wedges;
 
 pub(crate) use decode::{DecodedFrame, decode};

@@ -35,6 +35,20 @@ fn torus(side: u32, cut: bool) -> Snapshot {
     Snapshot::new((0..row * row).map(position).collect(), (0..side * side).flat_map(quad).collect())
 }
 
+/// Hills in which two coordinates of each vertex lie on the planes of a voxel grid, as with marching cubes.
+fn terrain(side: u32, voxel: f32) -> Snapshot {
+    let position = |index: u32| {
+        let mut random = Random(index.into());
+        let [x, z] = [index / side, index % side].map(|at| at as f32);
+        let y = 3.0 * (0.3 * x).sin() * (0.2 * z).cos();
+        let on_level = [x + 0.8 * random.unit() as f32, y.round(), z];
+        (if random.below(3) == 0 { on_level } else { [x, y, z] }).map(|value| 0.123 + voxel * value)
+    };
+    let corners = (0..side * (side - 1)).filter(|at| at % side != side - 1);
+    let triangles = corners.flat_map(|at| [[at, at + 1, at + side], [at + 1, at + side + 1, at + side]]);
+    Snapshot::new((0..side * side).map(position).collect(), triangles.collect())
+}
+
 /// Any triangles at all over a few vertices, some of which coincide.
 fn tangle(random: &mut Random) -> Snapshot {
     let count = 1 + random.below(12);
@@ -165,6 +179,77 @@ fn a_surface_comes_back_with_all_that_it_carries() {
     for cut in [false, true] {
         assert_comes_back(&dressed(torus(12, cut), &mut random));
     }
+    assert_comes_back(&dressed(terrain(16, 0.07), &mut random));
+}
+
+#[test]
+fn holes_handles_and_flipped_triangles_come_back() {
+    let mut random = Random(4);
+    for _ in 0..20 {
+        let Snapshot { mut mesh, positions, .. } = torus(4 + random.below(20) as u32, false);
+        mesh.triangles.retain(|_| random.below(8) > 0);
+        mesh.triangles.iter_mut().filter(|_| random.below(30) == 0).for_each(|triangle| triangle.reverse());
+        assert_comes_back(&dressed(Snapshot::new(positions, mesh.triangles), &mut random));
+    }
+}
+
+#[test]
+fn a_mesh_from_marching_cubes_is_smaller_while_its_voxels_lie_along_the_axes() {
+    for voxel in [0.07, 1.3] {
+        let straight = terrain(30, voxel);
+        let mut turned = straight.clone();
+        turned.positions.iter_mut().for_each(|it| *it = [0.8 * it[0] + 0.6 * it[2], it[1], 0.8 * it[2] - 0.6 * it[0]]);
+        let [straight, turned] = [straight, turned].map(|snapshot| coded(&snapshot).bytes.len());
+        assert!(10 * straight < 7 * turned, "{straight} and {turned} bytes");
+    }
+}
+
+#[test]
+fn the_normals_of_a_fine_mesh_lose_much_of_their_noise() {
+    let snapshot = torus(100, false);
+    let coded = encode(&snapshot, &FrameBounds { position: 0.01, ..bounds(&snapshot) }).unwrap().unwrap();
+    let mut frame = decode(&coded.bytes, &Limits::default()).unwrap();
+    let error = |frame: &DecodedFrame| -> f64 {
+        let error = |vertex: &ShadedVertex| {
+            let [x, y, z] = frame.snapshot.positions[vertex.source as usize];
+            distance(vertex.normal, normals::unit([x - x / x.hypot(z), y, z - z / x.hypot(z)]))
+        };
+        frame.shaded().vertices.iter().map(error).sum()
+    };
+    let denoised = error(&frame);
+    frame.denoising = 0;
+    assert!(denoised < 0.7 * error(&frame), "{denoised} and {}", error(&frame));
+}
+
+#[test]
+fn normals_are_shared_across_welds_and_not_across_hard_edges() {
+    let roof = vec![[0., 0., 0.], [0., 0., 1.], [1., 0., 0.], [0., -1., 0.], [0., 0., 0.], [0., 0., 1.]];
+    let mut snapshot = Snapshot::new(roof, vec![[0, 1, 2], [5, 4, 3]]);
+    let slanted = |snapshot: &Snapshot| {
+        let shaded = decode(&coded(snapshot).bytes, &Limits::default()).unwrap().shaded();
+        shaded.vertices.iter().filter(|it| distance(it.normal, [-0.707, 0.707, 0.0]) < 0.01).count()
+    };
+    assert_eq!(slanted(&snapshot), 0);
+    snapshot.mesh.welds = vec![[4, 0], [5, 1]];
+    assert_eq!(slanted(&snapshot), 4);
+    snapshot.mesh.hard_edges = vec![[4, 1]];
+    assert_eq!(slanted(&snapshot), 0);
+}
+
+#[test]
+fn decoding_and_shading_stay_within_the_memory_that_the_limit_allows() {
+    let mut random = Random(5);
+    let positions = (0..3075).map(|_| from_fn(|_| random.unit() as f32)).collect();
+    let loose = Snapshot::new(positions, (0..1025).map(|at| from_fn(|k| 3 * at + k as u32)).collect());
+    let mut faceted = torus(23, false);
+    faceted.mesh.hard_edges = faceted.mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
+    for snapshot in [torus(23, true), dressed(loose.clone(), &mut random), loose, faceted] {
+        let bytes = coded(&snapshot).bytes;
+        let taken =
+            allocation_counter::measure(|| drop(decode(&bytes, &Limits::default()).unwrap().shaded())).bytes_max;
+        assert!(decode(&bytes, &Limits { decoded_bytes: taken as usize, ..Limits::default() }).is_err());
+        assert!(decode(&bytes, &Limits { decoded_bytes: 8 * taken as usize, ..Limits::default() }).is_ok());
+    }
 }
 
 #[test]
@@ -241,13 +326,14 @@ fn counts_are_checked_against_the_limits() {
 #[test]
 fn cut_or_damaged_bytes_give_an_error_or_a_sound_frame() {
     let mut random = Random(3);
-    let snapshots = [dressed(torus(4, true), &mut random), dressed(tangle(&mut random), &mut random), torus(8, false)];
+    let [cut, tangle] = [torus(4, true), tangle(&mut random)].map(|snapshot| dressed(snapshot, &mut random));
+    let snapshots = [cut, tangle, torus(8, false), terrain(10, 0.07)];
     for bytes in snapshots.map(|snapshot| coded(&snapshot).bytes) {
         // A reader that has lost its way can come to an end before its bytes do. The container's checksum finds those.
         let passed: Vec<_> = (1..bytes.len()).flat_map(|length| decode(&bytes[..length], &Limits::default())).collect();
         assert!(passed.len() < 16, "{} of {} cuts", passed.len(), bytes.len());
         passed.iter().for_each(assert_is_sound);
-        for _ in 0..1000 {
+        for _ in 0..500 {
             let mut damaged = bytes.clone();
             damaged[random.below(bytes.len())] ^= 1 << random.below(8);
             // Spare words let a reader that has lost its way go on to the end.

@@ -12,6 +12,8 @@ use crate::error::Result;
 use crate::limits::within;
 use crate::reel::coding::entropy::{Coder, Flag};
 
+/// Further memory for a wedge: its three classes, its position and its normal.
+const BYTES_PER_WEDGE: u64 = 96;
 /// Memory for a hard edge, in a list that grows and in the snapshot.
 const BYTES_PER_HARD_SIDE: u64 = 24;
 
@@ -65,6 +67,7 @@ impl Vertices {
         budget: &mut Budget,
     ) -> Result<Self> {
         let wedges = self.wedges.code(coder, table, stencils, budget)?;
+        budget.spend(wedges.points.len(), BYTES_PER_WEDGE)?;
         let identity = self.identity.code(coder, wedges.points.len(), |wedge| wedges.sibling(wedge))?;
         let count = within(identity.firsts.len() as u64, budget.limits.vertices, "vertices")?;
         let fans = self.fans.code(coder, wedges.points.len(), |wedge| {

@@ -9,7 +9,7 @@ use crate::reel::coding::entropy::{Coder, Flag, Number};
 /// Memory for a triangle's wedges, and for its corners' values in a snapshot.
 const BYTES_PER_TRIANGLE: u64 = 40;
 /// Memory for a wedge: its value as it is coded and afterwards, and the shaded vertex that it makes.
-const BYTES_PER_WEDGE: u64 = 240;
+const BYTES_PER_WEDGE: u64 = 128;
 
 /// A wedge is a set of corners at one point that share a value. They are numbered by point, and then by first use.
 #[derive(Clone, Debug, Default)]
