@@ -39,10 +39,10 @@ def share_kept(bench: Bench, reel: Path) -> float:
 
 
 def destruction(bench: Bench) -> Rows:
-    yield ["Destruction", "Clusters", "File, bytes", "Basis and weights, bytes", "GPU, bytes"]
+    yield ["Destruction", "Clusters", "File, bytes", "Of that, motion and shapes", "GPU, bytes"]
     for flags in ("--method cpca", RIGID):
         found = bench.encode("Destruction", flags)
-        motion = found["sections"]["basis"] + found["sections"]["weights"]
+        motion = sum(found["sections"].get(name, 0) for name in ("basis", "weights", "pieces", "keys"))
         yield [f"`{flags}`", *(f"{n:,}" for n in (found["clusters"], found["file_bytes"], motion, found["gpu_bytes"]))]
 
 

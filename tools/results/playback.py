@@ -86,11 +86,11 @@ def vat(bench: Bench, name: str) -> Compiled:
 
 
 def shader_cost(bench: Bench) -> Rows:
-    yield ["", "Instructions", "÷ the VAT's", "Registers", "Fetches", "Dependent depth", "GPU bpvf"]
+    yield ["", "Instructions", "÷ the VAT's", "Registers", "Fetches", "Their bytes", "Dependent depth", "GPU bpvf"]
     full = vat(bench, "vat")
     for label, cost, fetches, bpvf in (("VAT", full, 4, 128), ("Lean VAT", vat(bench, "lean_vat"), 2, 64)):
         ratio = f"{cost.instructions / full.instructions:.1f}"
-        yield [label, str(cost.instructions), ratio, str(cost.registers), str(fetches), "1", str(bpvf)]
+        yield [label, str(cost.instructions), ratio, str(cost.registers), str(fetches), str(8 * fetches), "1", str(bpvf)]
 
     def row(name: str, flags: str = "") -> tuple[float, list[str]]:
         info: dict[str, Any] = bench.encode(name, flags)
@@ -98,15 +98,25 @@ def shader_cost(bench: Bench) -> Rows:
         cost = Compiled.of(bench, module + shader("reel"))
         executed = cost.executed(info["loop_turns"])
         ratio = executed / full.instructions
-        reads = [f"{info['fetches']:.0f}", f"{info['dependent_fetches']:.1f}", f"{bench.gpu_bpvf(name, flags):.1f}"]
+        reads = [f"{info['fetches']:.0f}", f"{16 * info['fetches']:.0f}", f"{info['dependent_fetches']:.1f}"]
+        memory = f"{bench.gpu_bpvf(name, flags):.1f}"
         label = f"{name}, `{flags}`" if flags else name
-        return ratio, [label, f"{executed:.0f}", f"{ratio:.1f}", str(cost.registers), *reads]
+        return ratio, [label, f"{executed:.0f}", f"{ratio:.1f}", str(cost.registers), *reads, memory]
 
     ratios, rows = zip(*map(row, NAMES), strict=True)
     yield from rows
-    yield ["Geometric mean", "", f"**{statistics.geometric_mean(ratios):.1f}**", "", "", "", ""]
+    yield ["Geometric mean", "", f"**{statistics.geometric_mean(ratios):.1f}**", "", "", "", "", ""]
     yield from (row(name, "--max-rank 4")[1] for name in ("dance", "samba"))
     yield row("wall")[1]
 
 
-TABLES = (frame_times, shader_cost)
+def normals(bench: Bench) -> Rows:
+    def on_frames(name: str) -> str:
+        checks = json.loads(run(bench.binary, "verify", bench.encode(name)["path"], "--json"))["checks"]
+        return f"{max(check['normal_degrees'] for check in checks if check['case'] == 'frames'):.2f}"
+
+    yield ["Degrees from the decoded triangles' normal", *NAMES]
+    yield ["Mean", *map(on_frames, NAMES)]
+
+
+TABLES = (frame_times, shader_cost, normals)
