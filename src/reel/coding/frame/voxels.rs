@@ -45,7 +45,7 @@ impl Planes {
     /// The plane that a cell lies on, if any.
     pub fn at(self, cell: i32) -> Option<i32> {
         let plane = ((self.coordinate(i64::from(cell) << FRACTION) + (1 << FRACTION >> 1)) >> FRACTION) as i32;
-        (self.cell(plane) == cell.into()).then_some(plane)
+        (self.cell(plane) == i64::from(cell)).then_some(plane)
     }
 
     pub fn code_all(coder: &mut impl Coder, given: [Self; 3]) -> Result<[Self; 3]> {
