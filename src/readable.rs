@@ -19,6 +19,11 @@ pub fn count(value: usize) -> String {
     Count(value).to_string()
 }
 
+/// A count and what it counts, as in "1 clip" or "2 clips".
+pub fn counted(amount: usize, thing: &str) -> String {
+    format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" })
+}
+
 /// A number to three significant digits, or to the unit if it has more.
 pub fn figure(value: f64) -> String {
     match value.abs() {

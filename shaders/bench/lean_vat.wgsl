@@ -1,5 +1,5 @@
-// The lean VAT, of two fetches and 64 bits a vertex and frame: one RGBA16F texture, with the normal in alpha.
-// src/bench/baselines.rs defines VAT_WIDTH, `VatTexture` and `load`.
+// The lean VAT, of 64 bits a point and frame: one RGBA16F texture, with the normal in alpha.
+// src/bench/baselines.rs defines `VatTexture` and `load`.
 
 @group(1) @binding(0) var frames: VatTexture;
 
@@ -11,11 +11,8 @@ fn unpack_normal(alpha: f32) -> vec3<f32> {
     return vec3(xy + sign(xy) * min(z, 0.0), z);
 }
 
-@vertex
-fn vertex(instance: BaselineInstance, @builtin(vertex_index) index: u32) -> Fragment {
-    let texel = vec2(index % VAT_WIDTH, index / VAT_WIDTH);
-    let before = load(frames, vec2(texel.x, texel.y + instance.rows.x));
-    let after = load(frames, vec2(texel.x, texel.y + instance.rows.y));
-    let normal = mix(unpack_normal(before.w), unpack_normal(after.w), instance.fraction);
-    return transform_vertex(instance, mix(before.xyz, after.xyz, instance.fraction), normal);
+// The position and the normal.
+fn vat_point(texel: vec2<u32>) -> mat2x3<f32> {
+    let point = load(frames, texel);
+    return mat2x3(point.xyz, unpack_normal(point.w));
 }

@@ -17,6 +17,8 @@ pub use bounds::Bounds;
 pub use channel::{Channel, ChannelKind, ChannelSource};
 pub use clip::{Clip, Hidden, Moment};
 pub use compare::{Comparison, FrameError, NormalError, PartError, compare};
+#[cfg(feature = "render")]
+pub(crate) use compare::{check_shapes, check_triangle_counts, matching::TriangleTree};
 #[cfg(feature = "encode")]
 pub(crate) use compare::{kg_error, squared_spread};
 pub use frames::{Animation, FrameSource};

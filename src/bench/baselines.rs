@@ -10,8 +10,6 @@ use crate::gpu::{GpuReel, Instance, Path};
 use crate::headless::pipeline::bind_group;
 use crate::reel::Reel;
 
-const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
-
 /// Twin of `BaselineInstance` in `shaders/bench/baselines.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -35,30 +33,41 @@ const STATIC_LAYOUT: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
 
 /// How a VAT reads its textures: as storage textures where the player does so because that is faster.
 struct TextureAccess {
-    binding: wgpu::BindingType,
-    usage: wgpu::TextureUsages,
-    wgsl: &'static str,
+    is_storage: bool,
 }
 
 impl TextureAccess {
     fn like(path: Path) -> Self {
+        Self { is_storage: path == Path::Image }
+    }
+
+    fn binding(&self, format: wgpu::TextureFormat) -> wgpu::BindingType {
         let view_dimension = wgpu::TextureViewDimension::D2;
-        if path == Path::Image {
+        if self.is_storage {
             let access = wgpu::StorageTextureAccess::ReadOnly;
-            return Self {
-                binding: wgpu::BindingType::StorageTexture { access, format: FORMAT, view_dimension },
-                usage: wgpu::TextureUsages::STORAGE_BINDING,
-                wgsl: "alias VatTexture = texture_storage_2d<rgba16float, read>;\n\
-                       fn load(vat: VatTexture, at: vec2<u32>) -> vec4<f32> { return textureLoad(vat, at); }",
-            };
+            return wgpu::BindingType::StorageTexture { access, format, view_dimension };
         }
         let sample_type = wgpu::TextureSampleType::Float { filterable: false };
-        Self {
-            binding: wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false },
-            usage: wgpu::TextureUsages::TEXTURE_BINDING,
-            wgsl: "alias VatTexture = texture_2d<f32>;\n\
-                   fn load(vat: VatTexture, at: vec2<u32>) -> vec4<f32> { return textureLoad(vat, at, 0); }",
-        }
+        wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false }
+    }
+
+    fn usage(&self) -> wgpu::TextureUsages {
+        if self.is_storage { wgpu::TextureUsages::STORAGE_BINDING } else { wgpu::TextureUsages::TEXTURE_BINDING }
+    }
+
+    /// Defines `VatTexture` and `load`, and for RGBA8 `LookupTexture` and `load_lookup`.
+    fn wgsl(&self) -> String {
+        let of = |alias: &str, load: &str, format: &str| {
+            let (texture, level) = match self.is_storage {
+                true => (format!("texture_storage_2d<{format}, read>"), ""),
+                false => ("texture_2d<f32>".to_owned(), ", 0"),
+            };
+            format!(
+                "alias {alias} = {texture};\n\
+                 fn {load}(vat: {alias}, at: vec2<u32>) -> vec4<f32> {{ return textureLoad(vat, at{level}); }}\n"
+            )
+        };
+        of("VatTexture", "load", "rgba16float") + &of("LookupTexture", "load_lookup", "rgba8unorm")
     }
 }
 
@@ -69,7 +78,7 @@ pub(super) struct Baseline {
     vertices: Option<wgpu::Buffer>,
     instances: Vec<BaselineInstance>,
     instance_buffer: wgpu::Buffer,
-    /// As in [`BakedVat`].
+    /// From stored positions to the mesh's space.
     unpack: Mat4,
     rows_per_frame: u32,
     frames: usize,
@@ -88,37 +97,47 @@ impl Baseline {
     /// Positions in one texture, and normals in another.
     pub fn vat(scene: &Scene, path: Path, baked: &BakedVat) -> Self {
         let shader = include_str!("../../shaders/bench/vat.wgsl");
-        Self::with_textures(scene, path, baked, shader, &[&baked.positions, &baked.normals])
+        Self::with_textures(scene, path, baked, shader, &[&baked.points.positions, &baked.points.normals])
     }
 
     /// Positions and packed normals in one texture.
     pub fn lean_vat(scene: &Scene, path: Path, baked: &BakedVat) -> Self {
         let shader = include_str!("../../shaders/bench/lean_vat.wgsl");
-        Self::with_textures(scene, path, baked, shader, &[&baked.positions])
+        Self::with_textures(scene, path, baked, shader, &[&baked.points.positions])
     }
 
-    fn with_textures(scene: &Scene, path: Path, baked: &BakedVat, shader: &str, textures: &[&[[u16; 4]]]) -> Self {
-        let &BakedVat { width, rows_per_frame, frames, unpack, .. } = baked;
+    /// `shader` binds the textures of `points`, and defines `vat_point`.
+    fn with_textures(scene: &Scene, path: Path, baked: &BakedVat, shader: &str, points: &[&[[u16; 4]]]) -> Self {
+        use wgpu::TextureFormat::{Rgba8Unorm, Rgba16Float};
+        let &BakedVat { width, rows_per_frame, frames, .. } = baked;
         let access = TextureAccess::like(path);
-        let descriptor = wgpu::TextureDescriptor {
-            label: Some("meshreel VAT"),
-            size: wgpu::Extent3d { width, height: rows_per_frame * frames as u32, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: FORMAT,
-            usage: access.usage,
-            view_formats: &[],
-        };
-        let upload = |texels: &&[[u16; 4]]| {
-            let (gpu, bytes) = (&scene.gpu, bytemuck::cast_slice(texels));
+        let upload = |format, texels: usize, bytes: &[u8]| {
+            let descriptor = wgpu::TextureDescriptor {
+                label: Some("meshreel VAT"),
+                size: wgpu::Extent3d { width, height: texels as u32 / width, depth_or_array_layers: 1 },
+                mip_level_count: 1,
+                sample_count: 1,
+                dimension: wgpu::TextureDimension::D2,
+                format,
+                usage: access.usage(),
+                view_formats: &[],
+            };
+            let gpu = &scene.gpu;
             let texture = gpu.device.create_texture_with_data(&gpu.queue, &descriptor, Default::default(), bytes);
-            texture.create_view(&Default::default())
+            (access.binding(format), texture.create_view(&Default::default()))
         };
-        let views: Vec<_> = textures.iter().map(upload).collect();
-        let bindings = views.iter().map(|view| (access.binding, wgpu::BindingResource::TextureView(view))).collect();
-        let shader = format!("const VAT_WIDTH = {width}u;\n{}\n{shader}", access.wgsl);
-        Self { unpack, rows_per_frame, frames, ..Self::new(scene, &shader, bindings, None) }
+        let mut views: Vec<_> =
+            points.iter().map(|texels| upload(Rgba16Float, texels.len(), bytemuck::cast_slice(texels))).collect();
+        let mut mode = include_str!("../../shaders/bench/soft_mode.wgsl");
+        if !baked.lookup.is_empty() {
+            views.push(upload(Rgba8Unorm, baked.lookup.len(), baked.lookup.as_flattened()));
+            mode = include_str!("../../shaders/bench/fluid_mode.wgsl");
+        }
+        let bindings =
+            views.iter().map(|(binding, view)| (*binding, wgpu::BindingResource::TextureView(view))).collect();
+        let constants = format!("const VAT_WIDTH = {width}u;\nconst LOOKUP_BINDING = {}u;", points.len());
+        let shader = [&constants, &access.wgsl(), shader, mode].join("\n");
+        Self { unpack: baked.points.unpack(), rows_per_frame, frames, ..Self::new(scene, &shader, bindings, None) }
     }
 
     fn new(

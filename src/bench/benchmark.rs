@@ -8,13 +8,16 @@ use super::options::Options;
 use super::rounds::{self, Timings};
 use super::row::Row;
 use super::scene::{Scene, reel_wgsl};
-use super::vat::BakedVat;
+use super::{fluid_vat, vat};
 use crate::error::{ErrorKind, Result};
-use crate::gpu::{GpuReel, Instance, POSED_LAYOUT, PackedReel, Path, Player, PlayerOptions, Playhead};
+use crate::gpu::{
+    GpuReel, Instance, POSED_LAYOUT, PackedReel, Path, Player, PlayerOptions, Playhead, lean_vat_bytes, vat_bytes,
+};
 use crate::headless::Headless;
 use crate::reel::Reel;
 use crate::runtime::Cost;
-use crate::verify::Probe;
+use crate::vector::distance;
+use crate::verify::{Probe, expected_positions};
 
 /// The entry that all others are timed against.
 const VAT: usize = 1;
@@ -77,23 +80,26 @@ impl Benchmark {
     pub fn new(gpu: &Headless, options: &Options, packed: &PackedReel) -> Result<Self> {
         let (scene, player) = (Scene::new(gpu, options)?, gpu.player(PlayerOptions::default())?);
         let reference = player.upload_packed(packed)?;
-        let baked = BakedVat::new(&reference, gpu.device.limits().max_texture_dimension_2d)?;
+        let (reel, max_side) = (packed.reel(), gpu.device.limits().max_texture_dimension_2d);
+        let baked = if reel.is_remeshed() { fluid_vat::bake } else { vat::bake }(&reference, max_side)?;
 
         let vertices = packed.geometry().vertex_count() as u64;
         let static_row =
             Row { gpu_bytes: 24 * vertices, fetched_bytes: 24.0, ..Row::new("static", "default", options.instances) };
-        let vat_row = |variant, bytes_per_vertex: u64| Row {
-            gpu_bytes: bytes_per_vertex * vertices * reference.reel().frame_count() as u64,
-            fetched_bytes: 2.0 * bytes_per_vertex as f64,
-            max_error: Some(baked.max_error),
-            ..Row::new("vat", variant, options.instances)
+        let vat_row = |variant, bytes_per_point: u64, fluid_bytes: fn(&Reel) -> u64| {
+            let (gpu_bytes, fetched_bytes) = match reel.is_remeshed() {
+                true => (fluid_bytes(reel), 4 + bytes_per_point),
+                false => (bytes_per_point * vertices * reel.frame_count() as u64, 2 * bytes_per_point),
+            };
+            let (fetched_bytes, max_error) = (fetched_bytes as f64, Some(baked.points.max_error));
+            Row { gpu_bytes, fetched_bytes, max_error, ..Row::new("vat", variant, options.instances) }
         };
         let entry =
             |row, baseline| Entry { row, subject: Subject::Baseline(Box::new(baseline)), timings: Timings::new() };
         let entries = vec![
             entry(static_row, Baseline::static_mesh(&scene, &reference)?),
-            entry(vat_row("default", 16), Baseline::vat(&scene, player.path(), &baked)),
-            entry(vat_row("lean", 8), Baseline::lean_vat(&scene, player.path(), &baked)),
+            entry(vat_row("default", 16, vat_bytes), Baseline::vat(&scene, player.path(), &baked)),
+            entry(vat_row("lean", 8, lean_vat_bytes), Baseline::lean_vat(&scene, player.path(), &baked)),
         ];
         let span = reference.reel().clips()[0].times[baked.frames - 1];
         let mut benchmark = Self { scene, duration: options.duration, fixtures: Vec::new(), reference, span, entries };
@@ -117,8 +123,11 @@ impl Benchmark {
         let half_rank = (reel.mean_rank() / 2.0).ceil() as usize;
         self.add_default(packed)?;
         self.add(packed, Variant { name: "full vertex", general_shader: true, ..Variant::DEFAULT })?;
-        self.add(packed, Variant { name: "half rank", max_rank: half_rank, ..Variant::DEFAULT })?;
-        self.add(packed, Variant { name: "cross-fade", cross_fade: true, ..Variant::DEFAULT })?;
+        // The meshes of single frames have no rank, and do not blend.
+        if !reel.is_remeshed() {
+            self.add(packed, Variant { name: "half rank", max_rank: half_rank, ..Variant::DEFAULT })?;
+            self.add(packed, Variant { name: "cross-fade", cross_fade: true, ..Variant::DEFAULT })?;
+        }
 
         let gpu = self.scene.gpu.clone();
         for &path in Path::ALL {
@@ -143,8 +152,8 @@ impl Benchmark {
 
         let sample = variant.apply(Instance::default().playing(Playhead::once(0, 0.37 * self.span)));
         uploaded.prepare(&[sample])?;
-        let pairs = probe.positions(&uploaded, 0)?.into_iter().zip(sample.positions(&reel)?);
-        let gap = pairs.map(|(gpu, cpu)| crate::vector::distance(gpu, cpu)).fold(0.0, f64::max);
+        let pairs = probe.vertices(&uploaded, 0)?.into_iter().zip(expected_positions(&uploaded, &sample)?);
+        let gap = pairs.filter_map(|(gpu, cpu)| Some(distance(gpu.local_position, cpu?))).fold(0.0, f64::max);
         // If the device cannot hold the instances, that shows now and not in a round.
         uploaded.prepare(&self.arrange(0)?)?;
 
@@ -255,7 +264,7 @@ impl Benchmark {
 #[cfg(all(test, feature = "encode"))]
 mod tests {
     use super::*;
-    use crate::animation::{Animation, Mesh};
+    use crate::animation::{Animation, Clip, Mesh, Snapshot};
 
     /// The red channel of each row's picture of a bending quad that faces `facing` along z.
     fn pictures(facing: f32, vertex_bound: bool) -> Result<Vec<(Row, Vec<u8>)>> {
@@ -265,11 +274,14 @@ mod tests {
         };
         let frames = (0..20).map(|index| frame(index as f32 / 20.0)).collect();
         let animation = Animation::from_frames(Mesh::new(4, vec![[0, 1, 2], [2, 1, 3]]), 30.0, frames)?;
-        let reel = crate::encode(&animation, &crate::Settings::fixed(1, 3))?;
-        let packed = PackedReel::new(&reel)?;
+        pictures_of(&crate::encode(&animation, &crate::Settings::fixed(1, 3))?, vertex_bound)
+    }
+
+    fn pictures_of(reel: &Reel, vertex_bound: bool) -> Result<Vec<(Row, Vec<u8>)>> {
+        let packed = PackedReel::new(reel)?;
         let options = Options { instances: 6, width: 192, height: 128, vertex_bound, ..Options::default() };
         let mut benchmark = Benchmark::new(&Headless::new()?, &options, &packed)?;
-        benchmark.add_every_variant(&packed, &reel)?;
+        benchmark.add_every_variant(&packed, reel)?;
         let (instances, entry_count) = (benchmark.arrange(0)?, benchmark.entries.len());
         let picture = |index| {
             benchmark.time(index, &instances)?;
@@ -279,19 +291,34 @@ mod tests {
         (0..entry_count).map(picture).collect()
     }
 
+    fn assert_alike(pictures: &[(Row, Vec<u8>)]) {
+        let vat = &pictures[VAT].1;
+        let covered = vat.iter().filter(|&&red| red > 0).count();
+        assert!(covered > 1000, "{covered} pixels");
+        for (row, picture) in pictures {
+            let differing = picture.iter().zip(vat).filter(|(a, b)| a.abs_diff(**b) > 12).count();
+            let may_differ = row.path == "static" || ["half rank", "cross-fade"].contains(&row.variant);
+            assert!(may_differ || differing * 50 < covered, "{differing} of {covered} pixels differ: {row:?}");
+        }
+    }
+
     #[test]
     fn both_vats_draw_the_same_picture_as_every_path() -> Result<()> {
         for facing in [1.0, -1.0] {
-            let pictures = pictures(facing, false)?;
-            let vat = &pictures[VAT].1;
-            let covered = vat.iter().filter(|&&red| red > 0).count();
-            assert!(covered > 1000, "{covered} pixels");
-            for (row, picture) in &pictures {
-                let differing = picture.iter().zip(vat).filter(|(a, b)| a.abs_diff(**b) > 12).count();
-                let may_differ = row.path == "static" || ["half rank", "cross-fade"].contains(&row.variant);
-                assert!(may_differ || differing * 50 < covered, "{differing} of {covered} pixels differ: {row:?}");
-            }
+            assert_alike(&pictures(facing, false)?);
         }
+        Ok(())
+    }
+
+    #[test]
+    fn both_fluid_vats_draw_the_same_picture_as_every_path() -> Result<()> {
+        let fan = |_: usize, _: usize, frame: usize| {
+            let rim = (0..frame + 4).map(|at| [(0.3 * at as f32).cos(), (0.3 * at as f32).sin(), 0.0]);
+            let triangles = (1..frame as u32 + 4).map(|at| [0, at, at + 1]).collect();
+            Ok(Snapshot::new([[0.0, 0.0, 0.4]].into_iter().chain(rim).collect(), triangles))
+        };
+        let animation = Animation::remeshed(vec![Clip::uniform("open", 12, 30.0)], vec!["fan".to_owned()], fan)?;
+        assert_alike(&pictures_of(&crate::encode(&animation, &crate::Settings::default())?, false)?);
         Ok(())
     }
 

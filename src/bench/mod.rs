@@ -4,6 +4,8 @@
 //! in the first clip. They take turns in short rounds, so that a busy machine slows them alike.
 //! The baselines and the default vertex path are in every round, and the others in as many as time allows.
 //!
+//! The VATs of a remeshed reel are fluid ones, which look up the point of each corner and do not interpolate.
+//!
 //! Whole frames mostly measure the rasteriser. [`Options::vertex_bound`] measures the vertex shader.
 //!
 //! The `progress` callbacks get the share that is done, from 0 to 1, and cancel by returning an error.
@@ -11,15 +13,21 @@
 mod baselines;
 mod benchmark;
 pub(crate) mod chart;
+mod decoding;
+mod fluid_vat;
 mod options;
 mod plot;
+mod remeshed_figures;
 mod rounds;
 mod row;
 mod scene;
 mod vat;
 
+#[doc(hidden)]
+pub use decoding::triangles_per_second;
 pub use options::Options;
 pub use plot::{plot, plot_costs};
+pub use remeshed_figures::RemeshedFigures;
 pub use row::Row;
 
 use crate::error::{Error, Result};

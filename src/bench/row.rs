@@ -11,6 +11,7 @@ pub struct Row {
     /// `default` for what a caller gets with no options. Otherwise `storage`, `texture`, `image`, `half rank`,
     /// `cross-fade`, or `full vertex`, which takes [the shader that draws any reel](crate::gpu::Player::wgsl).
     /// The `default` VAT takes four fetches and 128 bits a vertex and frame, and the `lean` one two and 64.
+    /// For a remeshed reel they are fluid VATs, of three fetches and two.
     pub variant: &'static str,
     /// The player's path, if a reel was drawn.
     pub player_path: Option<Path>,

@@ -14,7 +14,7 @@ mod timing;
 use crate::animation::Animation;
 use crate::error::Result;
 
-/// A built-in animation. In a clip that loops, the last frame equals the first.
+/// A built-in animation. In a clip that loops, the last frame equals the first, unless the topology changes.
 ///
 /// ```
 /// use meshreel::demo::Demo;

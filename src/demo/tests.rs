@@ -121,7 +121,9 @@ fn the_water_is_remeshed_in_a_closed_loop_and_faces_up() {
     let liquid = animation(Demo::Liquid);
     let water = |frame| liquid.remeshed_frame(0, 0, frame).unwrap();
     assert!(liquid.steady().is_some_and(|basin| basin.mesh().parts == ["basin"]));
-    assert!(water(0).positions == water(liquid.frame_count() - 1).positions);
+    let top = |frame| water(frame).positions.iter().map(|point| point[1]).fold(0.0, f32::max);
+    let [before, first, second] = [liquid.frame_count() - 1, 0, 1].map(top);
+    assert!(((before - first) - (first - second)).abs() < 0.02, "the drop falls by {before}, {first}, {second}");
     for frame in [0, 20, 45] {
         let (now, next) = (water(frame), water(frame + 1));
         assert!(now.mesh.triangles != next.mesh.triangles, "frame {frame}");

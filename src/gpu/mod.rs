@@ -35,7 +35,7 @@ mod uploaded;
 mod wgsl;
 
 pub use lit::Lit;
-pub use memory::{gpu_bytes, vat_bytes};
+pub use memory::{gpu_bytes, lean_vat_bytes, vat_bytes};
 pub use path::Path;
 pub use player::{Player, PlayerOptions};
 pub use posed::POSED_LAYOUT;
@@ -48,5 +48,8 @@ pub use crate::runtime::{Blend, Features, Geometry, Instance, PackedReel, Playhe
 pub use crate::{
     bench,
     headless::{Canvas, Headless},
-    verify::{Check, Probe, ProbedVertex, decode_on_gpu, pose_on_gpu, verify},
+    verify::{
+        Check, Probe, ProbedVertex, Readback, RemeshedProbe, decode_on_gpu, pose_on_gpu, shaded_animation, shaded_pose,
+        verify,
+    },
 };

@@ -8,6 +8,7 @@ use super::subject::Subject;
 use crate::animation::Bounds;
 use crate::error::Result;
 use crate::gpu::{Instance, Playhead, Repeat};
+use crate::verify::slots::shown_time;
 
 /// Rows of copies, about as wide as deep.
 pub(super) struct Crowd {
@@ -46,7 +47,7 @@ impl Crowd {
         }
     }
 
-    /// The copies in stage space. The first plays as `first` does, and the others ahead of it.
+    /// The copies in stage space. One plays as `first` does, and the others ahead of it.
     pub fn instances(&self, subject: &Subject, first: &Instance) -> Result<Vec<Instance>> {
         let (space, period) = (subject.space(), first.playhead.period(subject.reel())?);
         let copy = |index: usize| {
@@ -67,6 +68,12 @@ impl Crowd {
             }
             copy
         };
-        Ok((0..self.count).map(copy).collect())
+        let mut copies: Vec<_> = (0..self.count).map(copy).collect();
+        let reel = subject.reel();
+        if (0..reel.mesh().materials.len()).any(|material| reel.has_frame_textures(material)) {
+            // Those that show one texture come together, and share a draw. Times from 0 up sort as their bits do.
+            copies.sort_by_cached_key(|copy| shown_time(reel, copy).ok().map(|(clip, time)| (clip, time.to_bits())));
+        }
+        Ok(copies)
     }
 }

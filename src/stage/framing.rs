@@ -6,6 +6,7 @@ use crate::animation::{Bounds, Clip, Mesh};
 use crate::error::Result;
 use crate::gpu::{Instance, Playhead};
 use crate::reel::Reel;
+use crate::verify::slots::{shown_time, span_at};
 
 /// The vertices of each of the mesh's parts, in rising order.
 pub(super) fn part_vertices(mesh: &Mesh) -> Vec<Vec<u32>> {
@@ -26,8 +27,16 @@ pub(super) fn part_vertices(mesh: &Mesh) -> Vec<Vec<u32>> {
 #[derive(Clone, Copy)]
 pub(super) struct Framed<'a> {
     pub reel: &'a Reel,
-    /// The vertices of a part, at least one. `None` for the whole mesh.
-    pub part: Option<&'a [u32]>,
+    /// `None` for the whole mesh.
+    pub part: Option<FramedPart<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum FramedPart<'a> {
+    /// Its vertices, at least one.
+    Steady(&'a [u32]),
+    /// An index into the remeshed parts.
+    Remeshed(usize),
 }
 
 impl Framed<'_> {
@@ -35,18 +44,32 @@ impl Framed<'_> {
     pub fn pose_bounds(&self, instance: &Instance) -> Result<Bounds> {
         let mut untransformed = Instance::default().playing(instance.playhead);
         untransformed.blend = instance.blend;
-        let Some(vertices) = self.part else { return untransformed.bounds(self.reel) };
+        let (clip, seconds) = shown_time(self.reel, instance)?;
+        if is_empty_at(self.reel, clip, seconds) {
+            return self.reel.bounds(clip);
+        }
         // A reel has no boxes for its parts, so some vertices are decoded. The margin is for those that are not.
         const SAMPLES: usize = 400;
-        let sampled = vertices.iter().step_by(vertices.len().div_ceil(SAMPLES));
-        let positions = sampled.map(|&vertex| untransformed.position(self.reel, vertex as usize));
-        let bounds = Bounds::of(&positions.collect::<Result<Vec<_>>>()?);
+        let positions = match self.part {
+            Some(FramedPart::Steady(vertices)) => {
+                let sampled = vertices.iter().step_by(vertices.len().div_ceil(SAMPLES));
+                let steady = self.reel.without_remeshed();
+                sampled.map(|&vertex| untransformed.position(&steady, vertex as usize)).collect::<Result<_>>()?
+            }
+            Some(FramedPart::Remeshed(part)) => self.reel.remeshed_pose(part, clip, seconds)?.positions,
+            None => Vec::new(),
+        };
+        if positions.is_empty() {
+            return untransformed.bounds(self.reel);
+        }
+        let bounds = Bounds::of(&positions);
         Ok(bounds.grown(0.03 * bounds.diagonal()))
     }
 
     fn bounds_at(&self, clip: usize, seconds: f64) -> Result<Bounds> {
         match self.part {
             Some(_) => self.pose_bounds(&Instance::default().playing(Playhead::once(clip, seconds))),
+            None if is_empty_at(self.reel, clip, seconds) => self.reel.bounds(clip),
             None => self.reel.bounds_at(clip, seconds),
         }
     }
@@ -109,6 +132,11 @@ impl Framed<'_> {
     pub fn travels(&self, clip: usize) -> Result<bool> {
         Ok(self.typical_bounds(clip, false)?.diagonal() > 1.35 * self.typical_bounds(clip, true)?.diagonal())
     }
+}
+
+/// Whether a reel shows nothing at all at a time.
+pub(super) fn is_empty_at(reel: &Reel, clip: usize, seconds: f64) -> bool {
+    reel.steady().is_none() && (0..reel.remeshed_parts().len()).all(|part| span_at(reel, part, clip, seconds).is_none())
 }
 
 pub(super) fn shifted(Bounds { min, max }: Bounds, by: Vec3) -> Bounds {

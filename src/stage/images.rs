@@ -1,4 +1,4 @@
-//! Decodes a mesh's images, which may be hostile, and makes their mipmaps.
+//! Decodes a mesh's images, which may be hostile, makes their mipmaps, and uploads them.
 
 use std::array::from_fn;
 use std::io::Cursor;
@@ -7,12 +7,13 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use super::bindings::{Bindings, UPLOADED, texture_2d};
 use crate::Limits;
 use crate::animation::{Image, ImageFormat, Mesh};
 use crate::error::{Count, Error, Result};
 
 /// Larger levels are dropped: no window shows their detail.
-const KEPT_SIDE: u32 = 4096;
+pub(super) const KEPT_SIDE: u32 = 4096;
 
 /// One level of an image: sRGB and straight alpha, top row first.
 pub(super) struct Level {
@@ -30,17 +31,40 @@ pub(super) fn decode_used(mesh: &Mesh, limits: &Limits) -> (Vec<Option<Mipmaps>>
     for material in mesh.materials.iter().rev() {
         material.base_color_texture.inspect(|&image| users[image as usize] = Some(&material.name));
     }
-    let (mut budget, mut warnings) = (Budget { side: limits.image_side, bytes: limits.decoded_bytes }, Vec::new());
+    let (mut budget, mut warnings) = (Budget::of(limits), Vec::new());
     let decode = |(image, user): (&Image, Option<&String>)| {
         let name = user?;
-        let level = match image.format {
-            ImageFormat::Png => png(&image.bytes, &mut budget),
-            ImageFormat::Jpeg => jpeg(&image.bytes, &mut budget),
-        };
-        let warn = |error| warnings.push(format!("material {name:?} shows its base colour, not its texture: {error}"));
-        level.map(mipmaps).map_err(warn).ok()
+        let warn = |error| warnings.push(left_out(name, &error));
+        decode_within(image, &mut budget).map_err(warn).ok()
     };
     (mesh.images.iter().zip(users).map(decode).collect(), warnings)
+}
+
+pub(super) fn left_out(material: &str, cause: &Error) -> String {
+    format!("material {material:?} shows its base colour, not its texture: {cause}")
+}
+
+/// One image that has the `limits` to itself.
+pub(super) fn decode(image: &Image, limits: &Limits) -> Result<Mipmaps> {
+    decode_within(image, &mut Budget::of(limits))
+}
+
+fn decode_within(image: &Image, budget: &mut Budget) -> Result<Mipmaps> {
+    let level = match image.format {
+        ImageFormat::Png => png(&image.bytes, budget),
+        ImageFormat::Jpeg => jpeg(&image.bytes, budget),
+    };
+    level.map(mipmaps)
+}
+
+/// A texture of the levels that have at most `max_side` pixels along a side, and that the device can hold.
+pub(super) fn upload(gpu: &Bindings, levels: &[Level], max_side: u32) -> wgpu::TextureView {
+    let max_side = max_side.min(gpu.max_side());
+    let levels = &levels[levels.partition_point(|level| level.size.iter().any(|&side| side > max_side))..];
+    let descriptor = texture_2d(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, UPLOADED);
+    let view = gpu.texture(&wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor });
+    (0..).zip(levels).for_each(|(index, level)| gpu.write(&view, index, level.pixels.as_flattened()));
+    view
 }
 
 struct Budget {
@@ -49,6 +73,10 @@ struct Budget {
 }
 
 impl Budget {
+    fn of(limits: &Limits) -> Self {
+        Self { side: limits.image_side, bytes: limits.decoded_bytes }
+    }
+
     fn take(&mut self, width: u32, height: u32) -> Result<[u32; 2]> {
         let size = format!("{} by {} pixels", Count(width), Count(height));
         if width.min(height) == 0 || width.max(height) as usize > self.side {

@@ -5,10 +5,13 @@ use std::ops::Range;
 
 use wgpu::BindingResource::{Sampler, TextureView};
 
-use super::bindings::{Bindings, UPLOADED, texture_2d};
-use super::images::Level;
+use super::bindings::Bindings;
+use super::frame_textures::{self, FrameTextures};
+use super::images::{self, KEPT_SIDE, Level};
 use super::subject::Subject;
 use crate::animation::{AlphaMode, Channel, ChannelKind, Material, Wrap};
+use crate::error::Result;
+use crate::gpu::Instance;
 
 /// Twin of `Material` in `shaders/stage/mesh.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -35,10 +38,21 @@ pub(super) struct MaterialFeatures {
 pub(super) struct DrawRange {
     pub triangles: Range<u32>,
     pub material: wgpu::BindGroup,
+    /// For a material whose texture changes: runs of instances, each with what it binds in place of `material`.
+    pub runs: Vec<(Range<u32>, wgpu::BindGroup)>,
+    changing: Option<ChangingMaterial>,
     pub features: MaterialFeatures,
     /// Whether what is not solid blends in. Drawing the solid rest first, with depth, keeps the
     /// many materials that claim to blend but hardly do from showing their insides.
     pub blends: bool,
+}
+
+/// What stays the same in a material whose texture changes from frame to frame.
+#[derive(Clone, Debug)]
+struct ChangingMaterial {
+    index: usize,
+    factors: wgpu::Buffer,
+    sampler: wgpu::Sampler,
 }
 
 #[derive(Debug)]
@@ -46,17 +60,21 @@ pub(super) struct Materials {
     pub ranges: Vec<DrawRange>,
     /// All triangles, for the shadings that use no material.
     pub whole: DrawRange,
+    frame_textures: FrameTextures,
 }
 
 impl Materials {
     pub fn new(gpu: &Bindings, subject: &Subject) -> Self {
         let mesh = subject.reel().mesh();
-        let white = upload(gpu, &[Level { size: [1, 1], pixels: vec![[255; 4]] }]);
-        let images: Vec<_> = subject.images().iter().map(|levels| Some(upload(gpu, levels.as_ref()?))).collect();
+        let upload = |levels: &[Level]| images::upload(gpu, levels, KEPT_SIDE);
+        let white = upload(&[Level { size: [1, 1], pixels: vec![[255; 4]] }]);
+        let images: Vec<_> = subject.images().iter().map(|levels| Some(upload(levels.as_ref()?))).collect();
         let has_color_channel = Channel::find(subject.reel().channels(), ChannelKind::Color).is_some();
         let has_vertex_colors = has_color_channel || !mesh.colors.is_empty();
         let mut samplers = HashMap::new();
-        let mut range_of = |material: &Material, has_color: bool| {
+        let mut range_of = |material: &Material, index: Option<usize>| {
+            let changes = index.filter(|&index| subject.reel().has_frame_textures(index));
+            let has_color = changes.is_some() || index.is_some() && has_color(material);
             let image = material.base_color_texture.and_then(|image| images[image as usize].as_ref());
             let cutoffs = match material.alpha_mode {
                 AlphaMode::Opaque => None,
@@ -76,8 +94,14 @@ impl Materials {
             DrawRange {
                 triangles: 0..mesh.triangles.len() as u32,
                 material: gpu.group(&gpu.material, &resources),
+                runs: Vec::new(),
+                changing: changes.map(|index| ChangingMaterial {
+                    index,
+                    factors: factors.clone(),
+                    sampler: sampler.clone(),
+                }),
                 features: MaterialFeatures {
-                    textured: image.is_some(),
+                    textured: image.is_some() || changes.is_some(),
                     one_sided: !material.double_sided,
                     alpha_tested: cutoffs.is_some(),
                 },
@@ -89,29 +113,45 @@ impl Materials {
         if !has_vertex_colors {
             default.base_color = [0.3, 0.42, 0.6, 1.0];
         }
-        let whole = range_of(&default, false);
+        let whole = range_of(&default, None);
         let mut made = HashMap::from([(None, whole.clone())]);
         let ranges = mesh.surfaces.chunk_by(|a, b| a.material == b.material).map(|surfaces| {
             let (first, last) = (&surfaces[0], &surfaces[surfaces.len() - 1]);
-            let material = first.material.map_or(&default, |index| &mesh.materials[index as usize]);
-            let range = made.entry(first.material).or_insert_with(|| range_of(material, has_color(material)));
+            let index = first.material.map(|index| index as usize);
+            let material = index.map_or(&default, |index| &mesh.materials[index]);
+            let range = made.entry(index).or_insert_with(|| range_of(material, index));
             DrawRange { triangles: first.triangles.start..last.triangles.end, ..range.clone() }
         });
-        Self { ranges: ranges.collect(), whole }
+        Self { ranges: ranges.collect(), whole, frame_textures: FrameTextures::default() }
+    }
+
+    /// Binds the textures that `instances` show, for the materials whose textures change.
+    pub fn prepare(&mut self, gpu: &Bindings, subject: &Subject, instances: &[Instance]) -> Result<()> {
+        let runs_of = |range: &DrawRange| match &range.changing {
+            Some(material) => frame_textures::runs(subject, material.index, instances),
+            None => Ok(Vec::new()),
+        };
+        let runs = self.ranges.iter().map(runs_of).collect::<Result<Vec<_>>>()?;
+        let shown = runs.iter().flatten().filter_map(|&(_, texture)| texture).collect();
+        self.frame_textures.load(gpu, subject, &shown)?;
+
+        for (range, runs) in self.ranges.iter_mut().zip(runs) {
+            let Some(ChangingMaterial { factors, sampler, .. }) = &range.changing else { continue };
+            let group = |texture: Option<usize>| match texture.and_then(|index| self.frame_textures.get(index)) {
+                Some(view) => {
+                    gpu.group(&gpu.material, &[factors.as_entire_binding(), TextureView(view), Sampler(sampler)])
+                }
+                None => range.material.clone(),
+            };
+            range.runs = runs.into_iter().map(|(instances, texture)| (instances, group(texture))).collect();
+        }
+        Ok(())
     }
 }
 
 /// Whether the source gave a material more than a name. Those of Alembic's face sets, for one, are plain white.
 fn has_color(material: &Material) -> bool {
     material.base_color_texture.is_some() || material.base_color[..3] != [1.0; 3]
-}
-
-fn upload(gpu: &Bindings, levels: &[Level]) -> wgpu::TextureView {
-    let levels = &levels[levels.partition_point(|level| level.size.iter().any(|&side| side > gpu.max_side()))..];
-    let descriptor = texture_2d(levels[0].size, wgpu::TextureFormat::Rgba8UnormSrgb, UPLOADED);
-    let view = gpu.texture(&wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..descriptor });
-    (0..).zip(levels).for_each(|(index, level)| gpu.write(&view, index, level.pixels.as_flattened()));
-    view
 }
 
 fn address_mode(wrap: Wrap) -> wgpu::AddressMode {

@@ -88,7 +88,15 @@ impl GpuSubject {
                     pass.set_index_buffer(edges.slice(..), wgpu::IndexFormat::Uint32);
                     pass.draw_indexed(0..(edges.size() / 4) as u32, 0, instances.clone());
                 }
-                _ => self.reel.draw_triangles(pass, range.triangles.clone(), instances.clone()),
+                _ if range.runs.is_empty() => {
+                    self.reel.draw_triangles(pass, range.triangles.clone(), instances.clone())
+                }
+                _ => {
+                    for (instances, material) in &range.runs {
+                        pass.set_bind_group(MATERIAL_GROUP, material, &[]);
+                        self.reel.draw_triangles(pass, range.triangles.clone(), instances.clone());
+                    }
+                }
             }
         }
     }
@@ -197,7 +205,11 @@ impl Stage {
             uploaded.source.update(gpu, &subject, source, &shot.instance)?;
         }
         let crowd = shot.crowd_of(&subject)?;
-        uploaded.reel.prepare(&crowd.instances(&subject, &shot.instance)?)?;
+        let instances = crowd.instances(&subject, &shot.instance)?;
+        uploaded.reel.prepare(&instances)?;
+        if shot.shading == Shading::Lit || shot.side_by_side && shot.shading == Shading::Clusters {
+            uploaded.materials.prepare(gpu, &subject, &instances)?;
+        }
         gpu.queue.write_buffer(
             &uploaded.uniforms,
             0,

@@ -8,12 +8,14 @@
 use std::collections::hash_map::{Entry, HashMap};
 
 use super::bindings::{Bindings, UPLOADED, texture_2d};
+use super::remeshed_source::{RemeshedSourceFrame, SourceVertex};
 use super::subject::Subject;
-use crate::animation::{Animation, Channel, ChannelKind};
+use crate::animation::{Animation, Channel, ChannelKind, Moment};
 use crate::error::{Count, Error, Result};
 use crate::gpu::{Geometry, Instance};
 use crate::vector::{add_scaled, distance};
 use crate::verify::pose_samples::{Frame, PoseSample, pose_samples};
+use crate::verify::slots::{seconds_in_frame, shown_time};
 
 /// Twins of the constants in `shaders/stage/mesh.wgsl`.
 const HAS_UV: u32 = 1;
@@ -58,9 +60,12 @@ pub(super) struct SourcePose {
     pub texture: wgpu::TextureView,
     /// For each vertex that the reel draws, a corner of the source that it stands for.
     corners: Vec<Option<usize>>,
-    shown: Vec<PoseSample>,
+    /// The last pose's samples, and the clip and the time of its remeshed parts.
+    shown: Option<(Vec<PoseSample>, (usize, f64))>,
     /// The frames of the last pose. Playback finds most of the next one's among them.
     frames: HashMap<Frame, Values>,
+    /// The last frame of each remeshed part.
+    remeshed: Vec<RemeshedSourceFrame>,
 }
 
 impl SourcePose {
@@ -73,55 +78,97 @@ impl SourcePose {
         }
         let size = [width, (2 * vertices).div_ceil(width)];
         let texture = gpu.texture(&texture_2d(size, wgpu::TextureFormat::Rgba32Uint, UPLOADED));
-        let corners = subject.source().map_or_else(Vec::new, |source| source_corners(geometry, source));
-        Ok(Self { texture, corners, shown: Vec::new(), frames: HashMap::new() })
+        let steady = subject.source().and_then(Animation::steady);
+        let corners = steady.map_or_else(Vec::new, |source| source_corners(geometry, &source));
+        Ok(Self { texture, corners, shown: None, frames: HashMap::new(), remeshed: Vec::new() })
     }
 
     /// Poses the source as `instance` poses the reel.
     pub fn update(&mut self, gpu: &Bindings, subject: &Subject, source: &Animation, instance: &Instance) -> Result<()> {
-        let samples = pose_samples(subject.reel(), instance)?;
-        if samples == self.shown {
+        let shown = (pose_samples(subject.reel(), instance)?, shown_time(subject.reel(), instance)?);
+        if self.shown.as_ref() == Some(&shown) {
             return Ok(());
         }
+        let size = self.texture.texture().size();
+        let mut texels = vec![[0; 4]; size.width as usize * size.height as usize];
+        let vertices = texels.as_chunks_mut().0;
+        if let Some(steady) = source.steady()
+            && let Some(pose) = self.steady_pose(&steady, &shown.0)?
+        {
+            self.pack_steady(subject, &steady, &pose, vertices);
+        }
+        self.pack_remeshed(subject, source, shown.1, vertices)?;
+        gpu.write(&self.texture, 0, bytemuck::cast_slice(&texels));
+        self.shown = Some(shown);
+        Ok(())
+    }
+
+    fn steady_pose(&mut self, source: &Animation, samples: &[PoseSample]) -> Result<Option<Values>> {
         self.frames.retain(|kept, _| samples.iter().any(|(frame, _)| frame == kept));
         let mut pose = None;
-        for &(frame, share) in &samples {
+        for &(frame, share) in samples {
             let values = match self.frames.entry(frame) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(Values::read(source, frame)?),
             };
             pose.get_or_insert_with(|| Values::zeros_like(values)).add_scaled(share, values);
         }
-        let mut texels = pose.map_or_else(Vec::new, |pose| self.texels(subject.packed().geometry(), source, &pose));
-        let size = self.texture.texture().size();
-        texels.resize(size.width as usize * size.height as usize, [0; 4]);
-        gpu.write(&self.texture, 0, bytemuck::cast_slice(&texels));
-        self.shown = samples;
-        Ok(())
+        Ok(pose)
     }
 
-    fn texels(&self, geometry: &Geometry, source: &Animation, pose: &Values) -> Vec<[u32; 4]> {
+    fn pack_steady(&self, subject: &Subject, source: &Animation, pose: &Values, texels: &mut [VertexTexels]) {
         let channels = KINDS.map(|kind| Channel::find(source.channels(), kind).map(|index| &source.channels()[index]));
         let [_, _, colors] = channels;
-        let color_flags =
-            if colors.is_some_and(|colors| colors.width == 4) { HAS_COLOR | HAS_ALPHA } else { HAS_COLOR };
-        let mut texels = Vec::with_capacity(2 * geometry.vertex_count());
-        for ((vertex, derived), corner) in geometry.sources().zip(geometry.normals(&pose.positions)).zip(&self.corners)
-        {
+        let has_alpha = colors.is_some_and(|colors| colors.width == 4);
+        // The slots of remeshed parts come after the steady vertices.
+        let mut positions = pose.positions.clone();
+        positions.resize(subject.reel().mesh().vertex_count, [0.0; 3]);
+
+        let geometry = subject.packed().geometry();
+        let vertices = geometry.sources().zip(geometry.normals(&positions)).zip(&self.corners);
+        for (texels, ((vertex, derived), corner)) in texels.iter_mut().zip(vertices) {
             let [authored, uv, color] = std::array::from_fn(|kind| {
                 let value = channels[kind]?.corners.as_flattened()[(*corner)?];
                 pose.channels[kind].get(value as usize).copied()
             });
-            let [x, y, z] = pose.positions[vertex as usize].map(f32::to_bits);
-            texels.push([x, y, z, pack_normal(authored.and_then(unit).unwrap_or(derived))]);
-
-            let flags = uv.map_or(0, |_| HAS_UV) | color.map_or(0, |_| color_flags);
-            let [u, v, ..] = uv.unwrap_or_default().map(f32::to_bits);
-            let bytes = color.unwrap_or_default().map(|lane| (lane * 255.0).round() as u8);
-            texels.push([u, v, u32::from_le_bytes(bytes), flags]);
+            *texels = pack(&SourceVertex {
+                position: positions[vertex as usize],
+                normal: authored.and_then(unit).unwrap_or(derived),
+                uv: uv.map(|[u, v, ..]| [u, v]),
+                color: color.map(|color| (color, has_alpha)),
+            });
         }
-        texels
     }
+
+    fn pack_remeshed(
+        &mut self,
+        subject: &Subject,
+        source: &Animation,
+        (clip, seconds): (usize, f64),
+        texels: &mut [VertexTexels],
+    ) -> Result<()> {
+        let Moment { frame, fraction } = subject.reel().clips()[clip].moment(seconds);
+        if self.remeshed.first().is_none_or(|kept| (kept.clip, kept.frame) != (clip, frame)) {
+            let read = |part| RemeshedSourceFrame::read(subject, source, part, clip, frame);
+            self.remeshed = (0..source.remeshed_parts().len()).map(read).collect::<Result<_>>()?;
+        }
+        let moving = seconds_in_frame(&subject.reel().clips()[clip], seconds) as f32;
+        for (slot, vertex) in self.remeshed.iter().flat_map(|part| part.vertices(fraction, moving)) {
+            texels[slot as usize] = pack(&vertex);
+        }
+        Ok(())
+    }
+}
+
+type VertexTexels = [[u32; 4]; 2];
+
+fn pack(&SourceVertex { position, normal, uv, color }: &SourceVertex) -> VertexTexels {
+    let color_flags = color.map_or(0, |(_, has_alpha)| if has_alpha { HAS_COLOR | HAS_ALPHA } else { HAS_COLOR });
+    let flags = uv.map_or(0, |_| HAS_UV) | color_flags;
+    let [x, y, z] = position.map(f32::to_bits);
+    let [u, v] = uv.unwrap_or_default().map(f32::to_bits);
+    let bytes = color.unwrap_or_default().0.map(|lane| (lane * 255.0).round() as u8);
+    [[x, y, z, pack_normal(normal)], [u, v, u32::from_le_bytes(bytes), flags]]
 }
 
 /// Finds each of the reel's triangles in the source, which has them in another order and may start them at another corner.

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::framing::is_empty_at;
 use crate::animation::Bounds;
 use crate::error::Result;
 use crate::reel::Reel;
@@ -35,8 +36,11 @@ fn floor_height(reel: &Reel) -> Result<f32> {
     let (mut candidates, mut lowest, mut lowest_segment) = (Vec::new(), f32::INFINITY, 0);
     for (index, clip) in reel.clips().iter().enumerate() {
         for (frame, &seconds) in clip.times.iter().enumerate() {
+            if is_empty_at(reel, index, seconds) {
+                continue;
+            }
             let height = reel.bounds_at(index, seconds)?.min[1];
-            let segment = reel.frame_cursor(index, frame)?.segment;
+            let segment = reel.without_remeshed().frame_cursor(index, frame)?.segment;
             if height < lowest {
                 candidates.clear();
                 (lowest, lowest_segment) = (height, segment);
@@ -49,7 +53,10 @@ fn floor_height(reel: &Reel) -> Result<f32> {
     let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
     let mut floor = f32::INFINITY;
     for &(clip, frame) in candidates.iter().step_by(candidates.len().div_ceil(DECODED_FRAMES).max(1)) {
-        reel.read_frame(clip, frame, &mut positions)?;
+        match reel.is_remeshed() {
+            true => positions = reel.snapshot(clip, reel.clips()[clip].times[frame])?.positions,
+            false => reel.read_frame(clip, frame, &mut positions)?,
+        }
         floor = floor.min(Bounds::of(&positions).min[1]);
     }
     // Most scenes stand on y = 0, and a toe that dips under it should not lift all the rest.

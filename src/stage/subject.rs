@@ -3,14 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::framing::{self, Framed};
+use super::framing::{self, Framed, FramedPart};
 use super::images::{self, Mipmaps};
 use super::space::StageSpace;
 use crate::Limits;
-use crate::animation::{Animation, Clip};
-use crate::error::{Count, Error, Result};
+use crate::animation::{Animation, check_shapes};
+use crate::error::Result;
 use crate::gpu::{Features, PackedReel};
 use crate::reel::Reel;
+use crate::verify::slots::first_remeshed_part;
 
 /// A reel with all the slow work done that showing it takes, and perhaps its source.
 ///
@@ -28,6 +29,7 @@ struct Shared {
     images: Vec<Option<Mipmaps>>,
     space: StageSpace,
     part_vertices: Vec<Vec<u32>>,
+    limits: Limits,
     warnings: Vec<String>,
 }
 
@@ -42,35 +44,28 @@ impl Subject {
 
     /// Like [`new`](Self::new). An image that is damaged or beyond `limits` is left out, with a [warning](Self::warnings).
     pub fn with_limits(reel: &Reel, limits: &Limits) -> Result<Self> {
-        let (images, warnings) = images::decode_used(reel.mesh(), limits);
+        let (images, mut warnings) = images::decode_used(reel.mesh(), limits);
+        warnings.extend(first_frame_texture_faults(reel, limits)?);
         let (packed, space) = (PackedReel::with_budget(reel, Self::RESIDENT_BYTES)?, StageSpace::of(reel)?);
-        let part_vertices = framing::part_vertices(reel.mesh());
-        let shared = Shared { reel: reel.clone(), packed, images, space, part_vertices, warnings };
+        let part_vertices = reel.steady().map_or_else(Vec::new, |steady| framing::part_vertices(steady.mesh()));
+        let shared = Shared { reel: reel.clone(), packed, images, space, part_vertices, limits: *limits, warnings };
         Ok(Self { shared: Arc::new(shared), source: None })
     }
 
     /// The same with the animation that the reel was encoded from, to show its errors.
     /// Fails if their vertices or frames differ in number.
     pub fn with_source(self, source: &Animation) -> Result<Self> {
-        let shape = |vertices: usize, clips: &[Clip]| {
-            let frames: Vec<_> = clips.iter().map(|clip| Count(clip.frame_count()).to_string()).collect();
-            format!("{} vertices and {} frames", Count(vertices), frames.join(" + "))
-        };
         let reel = self.reel();
-        let (given, needed) =
-            (shape(source.mesh().vertex_count, source.clips()), shape(reel.mesh().vertex_count, reel.clips()));
-        if given != needed {
-            return Err(Error::argument(format!(
-                "the source has {given}, but the reel has {needed}. Use the source and the flags that the reel was made from."
-            )));
-        }
+        check_shapes(source, &reel.animation()?)?;
         let source = match reel.is_reordered() {
             false => source.clone(),
             #[cfg(feature = "encode")]
             true => crate::encode::reordered(source)?,
             #[cfg(not(feature = "encode"))]
             true => {
-                return Err(Error::unsupported("matching a reordered reel to its source needs the feature `encode`"));
+                return Err(crate::Error::unsupported(
+                    "matching a reordered reel to its source needs the feature `encode`",
+                ));
             }
         };
         Ok(Self { source: Some(source), ..self })
@@ -96,14 +91,17 @@ impl Subject {
         self.framed(None).travels(clip)
     }
 
-    /// The vertices of one of the mesh's parts. Empty if there is no such part.
+    /// The vertices of one of the mesh's parts. Empty if there is no such part, or if it is remeshed.
     pub(crate) fn part_vertices(&self, part: usize) -> &[u32] {
         self.shared.part_vertices.get(part).map_or(&[], Vec::as_slice)
     }
 
     /// One part, or the whole mesh if `part` is `None` or has no triangles.
     pub(super) fn framed(&self, part: Option<usize>) -> Framed<'_> {
-        let part = part.map(|part| self.part_vertices(part)).filter(|vertices| !vertices.is_empty());
+        let part = part.and_then(|part| match part.checked_sub(first_remeshed_part(self.reel())) {
+            Some(part) => (part < self.reel().remeshed_parts().len()).then_some(FramedPart::Remeshed(part)),
+            None => Some(self.part_vertices(part)).filter(|vertices| !vertices.is_empty()).map(FramedPart::Steady),
+        });
         Framed { reel: self.reel(), part }
     }
 
@@ -122,9 +120,26 @@ impl Subject {
         &self.shared.images
     }
 
+    pub(super) fn limits(&self) -> &Limits {
+        &self.shared.limits
+    }
+
     pub(super) fn space(&self) -> StageSpace {
         self.shared.space
     }
+}
+
+/// A warning for each material whose textures change, and whose first one cannot be shown. The others are decoded
+/// only as they come on show.
+fn first_frame_texture_faults(reel: &Reel, limits: &Limits) -> Result<Vec<String>> {
+    let mut warnings = Vec::new();
+    for (index, material) in reel.mesh().materials.iter().enumerate() {
+        let Some(texture) = reel.frame_texture(index, 0, 0.0)? else { continue };
+        if let Err(error) = images::decode(&reel.read_frame_texture(texture)?, limits) {
+            warnings.push(images::left_out(&material.name, &error));
+        }
+    }
+    Ok(warnings)
 }
 
 impl fmt::Debug for Subject {

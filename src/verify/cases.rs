@@ -47,7 +47,7 @@ fn shifted(reel: &Reel, playhead: Playhead, frames: f64) -> Playhead {
     Playhead { seconds: playhead.seconds + frames * interval, ..playhead }
 }
 
-/// Poses of each kind, spread over all clips. The frames include one in every segment.
+/// Poses of each kind, spread over all clips. The frames include one in every steady segment, and some in long spans.
 pub(super) fn cases(packed: &PackedReel) -> Result<Vec<Case>> {
     let reel = packed.reel();
     let mut frames = Vec::new();
@@ -59,13 +59,21 @@ pub(super) fn cases(packed: &PackedReel) -> Result<Vec<Case>> {
     };
 
     let mut on_frames: Vec<_> = spread(POSES).into_iter().map(|playhead| Pose::at(reel, playhead)).collect();
-    let mut is_covered = vec![false; reel.segments().len()];
-    for &frame in &frames {
-        let segment = reel.cursor(frame.clip, frame.seconds)?.segment;
-        if !is_covered[segment] {
-            is_covered[segment] = true;
-            on_frames.push(Pose::at(reel, frame));
+    if let Some(steady) = reel.steady() {
+        let mut is_covered = vec![false; steady.segments().len()];
+        for &frame in &frames {
+            let segment = steady.cursor(frame.clip, frame.seconds)?.segment;
+            if !is_covered[segment] {
+                is_covered[segment] = true;
+                on_frames.push(Pose::at(reel, frame));
+            }
         }
+    }
+    // The last frame of a span is where it gives way to the next.
+    let long_spans: Vec<_> = reel.spans().iter().filter(|span| span.frames.len() > 1).collect();
+    for span in long_spans.iter().step_by(long_spans.len().div_ceil(2 * POSES).max(1)) {
+        let seconds = reel.clips()[span.clip].times[span.frames.end - 1];
+        on_frames.push(Pose::at(reel, Playhead::once(span.clip, seconds)));
     }
 
     let mut between = Vec::new();
@@ -120,6 +128,10 @@ pub(super) fn cases(packed: &PackedReel) -> Result<Vec<Case>> {
         Case { features: Features::ALL, ..plain("bare vertex", Function::BareVertex, between.clone()) },
         plain("by time alone", Function::VertexAt, by_time.clone()),
     ];
+    if reel.is_remeshed() {
+        // The CPU decodes remeshed parts at full detail only, and a bare vertex has no slots.
+        cases.retain(|case| case.name != "levels of detail" && case.function != Function::BareVertex);
+    }
     if !reel.channels().is_empty() {
         let of_channels = |name, function, poses| Case { has_true_normals: false, ..plain(name, function, poses) };
         cases.push(of_channels("channels", Function::Channel, between));

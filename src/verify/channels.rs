@@ -1,7 +1,6 @@
 //! What the CPU makes of a reel's channels, to set against the shader's.
 
 use super::pose_samples::pose_samples;
-use crate::animation::{Channel, ChannelKind};
 use crate::error::Result;
 use crate::gpu::{GpuReel, Instance};
 
@@ -11,23 +10,19 @@ pub(super) type VertexValues = Vec<Option<[f32; 4]>>;
 /// The share of a channel's largest magnitude by which the GPU may differ from the CPU.
 const TOLERANCE: f32 = 2e-3;
 
+/// The values of one of the reel's channels at its steady vertices.
 pub(super) fn expected(uploaded: &GpuReel, instance: &Instance, channel: usize) -> Result<VertexValues> {
-    let reel = uploaded.reel();
-    let mut sums = vec![[0.0; 4]; reel.channels()[channel].value_count];
+    let (reel, geometry) = (uploaded.reel(), uploaded.geometry());
+    let Some(steady) = reel.steady().filter(|steady| channel < steady.channels().len()) else {
+        return Ok(vec![None; geometry.vertex_count()]);
+    };
+    let mut sums = vec![[0.0; 4]; steady.channels()[channel].value_count];
     let mut values = sums.clone();
     for ((clip, frame), share) in pose_samples(reel, instance)? {
-        reel.read_channel(channel, clip, reel.clips()[clip].times[frame], &mut values)?;
+        steady.read_channel(channel, clip, reel.clips()[clip].times[frame], &mut values)?;
         crate::vector::add_scaled(sums.as_flattened_mut(), share, values.as_flattened());
     }
-    Ok(uploaded.geometry().channel_values(channel).map(|value| value.map(|value| sums[value as usize])).collect())
-}
-
-/// Like [`expected`], for the channel of a kind. Without one, no vertex has a value.
-pub(super) fn expected_of_kind(uploaded: &GpuReel, instance: &Instance, kind: ChannelKind) -> Result<VertexValues> {
-    match Channel::find(uploaded.reel().channels(), kind) {
-        Some(channel) => expected(uploaded, instance, channel),
-        None => Ok(vec![None; uploaded.geometry().vertex_count()]),
-    }
+    Ok(geometry.channel_values(channel).map(|value| sums.get(value? as usize).copied()).collect())
 }
 
 /// The number of vertices whose first `width` lanes are not as expected.

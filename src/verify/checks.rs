@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use super::cases::{Case, Pose, cases};
 use super::channels;
+use super::expected::Expected;
 use super::probe::{Function, Probe, ProbedVertex};
+use super::slots::shown_time;
 use crate::animation::{Channel, ChannelKind};
 use crate::error::Result;
 use crate::gpu::{GpuReel, Instance, PackedReel, Path};
@@ -26,7 +28,8 @@ pub struct Check {
     pub poses: usize,
     /// The largest distance from the CPU's position, now or previous, in the mesh's units.
     pub max_gap: f64,
-    /// The largest gap that passes: 0.005% of the reel's size, plus the rounding of `f32` where the mesh is.
+    /// The largest gap that passes: 0.005% of the reel's size, plus the rounding of `f32` where the mesh is,
+    /// and that of any velocities to the GPU's ten bits.
     pub limit: f64,
     /// The mean angle from the authored normals, or else from those of the CPU's triangles, in degrees.
     /// The vertex shader's are an approximation.
@@ -68,10 +71,10 @@ const COLOR_TOLERANCE: f32 = 4.0 / 255.0;
 
 /// Whether each of the mesh's parts is hidden. In a blend, the clip with the larger share decides.
 fn hidden_parts(reel: &Reel, instance: &Instance) -> Result<Vec<bool>> {
-    let playhead = instance.blend.filter(|blend| blend.share > 0.5).map_or(instance.playhead, |blend| blend.playhead);
-    let frame = reel.cursor(playhead.clip, playhead.clip_seconds(reel)?)?.frame as u32;
+    let (clip, seconds) = shown_time(reel, instance)?;
+    let frame = reel.clips()[clip].moment(seconds).frame as u32;
     let mut hidden = vec![false; reel.mesh().parts.len()];
-    for range in &reel.clips()[playhead.clip].hidden {
+    for range in &reel.clips()[clip].hidden {
         hidden[range.part as usize] |= range.frames.contains(&frame);
     }
     Ok(hidden)
@@ -87,61 +90,62 @@ fn time_rounding(reel: &Reel, instance: &Instance) -> f64 {
     f64::from(f32::EPSILON * reel.size()) * instance.playhead.seconds * fps
 }
 
-/// An authored normal at unit length, unless it is too short for the shader to use.
-fn direction([x, y, z, _]: [f32; 4]) -> Option<[f32; 3]> {
-    let length = distance([x, y, z], [0.0; 3]) as f32;
-    (length > 0.01).then(|| [x, y, z].map(|lane| lane / length))
-}
-
 /// Adds one pose's values in every channel to `check`.
 fn compare_channels(probe: &mut Probe, uploaded: &GpuReel, index: u32, pose: &Pose, check: &mut Check) -> Result<()> {
+    let expected = Expected::of(uploaded, &pose.now)?;
     for (channel, Channel { kind, width, .. }) in uploaded.reel().channels().iter().enumerate() {
         probe.set_arguments(&pose.now.playhead, channel);
         let got = probe.vertices(uploaded, index)?.into_iter().map(|vertex| vertex.color);
         let at_least = if *kind == ChannelKind::Color { COLOR_TOLERANCE } else { 0.0 };
-        check.faults += channels::faults(got, &channels::expected(uploaded, &pose.now, channel)?, *width, at_least);
+        check.faults += channels::faults(got, &expected.channel(channel)?, *width, at_least);
     }
     Ok(())
 }
 
 /// Adds one pose to `check`.
 fn compare(uploaded: &GpuReel, case: &Case, pose: &Pose, probed: &[ProbedVertex], check: &mut Check) -> Result<()> {
-    let (reel, geometry) = (uploaded.reel(), uploaded.geometry());
-    let (now, before) = (pose.now.positions(reel)?, pose.before.positions(reel)?);
-    let hidden = if case.function == Function::BareVertex { Vec::new() } else { hidden_parts(reel, &pose.now)? };
+    let (reel, expected) = (uploaded.reel(), Expected::of(uploaded, &pose.now)?);
+    let (now, before) = (expected.positions(), expected.previous_positions(&pose.before)?);
+    let is_bare = case.function == Function::BareVertex;
+    let hidden = if is_bare { Vec::new() } else { hidden_parts(reel, &pose.now)? };
     let time_rounding = if case.function == Function::VertexAt { time_rounding(reel, &pose.now) } else { 0.0 };
-    let mut normals = geometry.normals(&now);
-    if case.function != Function::BareVertex {
-        let expected = |kind| channels::expected_of_kind(uploaded, &pose.now, kind);
-        for (normal, authored) in normals.iter_mut().zip(expected(ChannelKind::Normal)?) {
-            *normal = authored.and_then(direction).unwrap_or(*normal);
+    let velocity_rounding = expected.velocity_rounding(&pose.before)?;
+    if !is_bare {
+        for (kind, width, at_least) in [(ChannelKind::Color, 3, COLOR_TOLERANCE), (ChannelKind::Uv, 2, 0.0)] {
+            let got = probed.iter().map(|vertex| vertex.value_of(kind));
+            check.faults += channels::faults(got, &expected.of_kind(kind)?, width, at_least);
         }
-        let colors = probed.iter().map(|vertex| channels::srgb(vertex.color));
-        let uvs = probed.iter().map(|&ProbedVertex { uv: [u, v], .. }| [u, v, 0.0, 0.0]);
-        check.faults += channels::faults(colors, &expected(ChannelKind::Color)?, 3, COLOR_TOLERANCE);
-        check.faults += channels::faults(uvs, &expected(ChannelKind::Uv)?, 2, 0.0);
     }
-    let mut degrees = 0.0;
-    for ((got, source), normal) in probed.iter().zip(geometry.sources()).zip(normals) {
-        let source = source as usize;
+    let normals = expected.normals(!is_bare)?;
+    let (mut degrees, mut shown_vertices) = (0.0, 0);
+    for (vertex, (got, source)) in probed.iter().zip(uploaded.geometry().sources()).enumerate() {
+        let Some(position) = now[vertex] else {
+            check.faults += usize::from(!got.hidden);
+            continue;
+        };
         let shown = if got.hidden { got.local_position } else { got.position };
-        for gap in [distance(shown, now[source]), distance(got.previous_position, before[source])] {
+        let previous_gap = before[vertex].map_or(0.0, |before| distance(got.previous_position, before));
+        for gap in [distance(shown, position), previous_gap] {
             check.max_gap = check.max_gap.max(if gap.is_nan() { f64::INFINITY } else { gap });
         }
-        let largest_coordinate = now[source].iter().fold(0.0, |largest, value| value.abs().max(largest));
+        let largest_coordinate = position.iter().fold(0.0, |largest, value| value.abs().max(largest));
         let rounding = 8.0 * f32::EPSILON * largest_coordinate;
-        check.limit = check.limit.max(5e-5 * f64::from(reel.size()) + f64::from(rounding) + time_rounding);
+        let rounding = f64::from(rounding) + time_rounding + velocity_rounding;
+        check.limit = check.limit.max(5e-5 * f64::from(reel.size()) + rounding);
 
         let [x, y, z, _] = got.tangent;
+        // A slot's cluster is one of its span's.
+        let cluster = reel.partition().cluster_of().get(source as usize).filter(|_| expected.is_steady(source));
         let is_sound = is_unit(got.normal)
             && is_unit([x, y, z])
-            && got.source as usize == source
-            && got.cluster == reel.partition().cluster_of()[source]
+            && got.source == source
+            && cluster.is_none_or(|&cluster| got.cluster == cluster)
             && got.hidden == hidden.get(got.part as usize).copied().unwrap_or(false);
         check.faults += usize::from(!is_sound);
-        degrees += degrees_between(got.normal, normal);
+        degrees += degrees_between(got.normal, normals[vertex]);
+        shown_vertices += 1;
     }
-    check.normal_degrees += degrees / (probed.len() * check.poses) as f64;
+    check.normal_degrees += degrees / (shown_vertices.max(1) * check.poses) as f64;
     Ok(())
 }
 

@@ -3,7 +3,8 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::probe::Probe;
-use crate::animation::Animation;
+use super::readback::{Readback, RemeshedProbe};
+use crate::animation::{Animation, require_one_mesh};
 use crate::error::Result;
 use crate::gpu::{Instance, PlayerOptions, Playhead};
 use crate::headless::Headless;
@@ -22,6 +23,14 @@ fn decoder(reel: &Reel) -> Result<impl FnMut(usize, f64) -> Result<Vec<[f32; 3]>
 
 /// Like [`Reel::animation`], but each frame is read back from the vertex shader that draws.
 pub fn decode_on_gpu(reel: &Reel) -> Result<Animation> {
+    if reel.is_remeshed() {
+        let (probe, clips) = (RemeshedProbe::new(reel)?, reel.clips().to_vec());
+        let pose = move |part, clip: usize, frame: usize| {
+            probe.pose(part, clip, clips[clip].times[frame], Readback::Positions)
+        };
+        let steady = reel.steady().map_or_else(|| reel.animation(), |steady| decode_on_gpu(&steady))?;
+        return Ok(steady.with_remeshed(reel.remeshed_parts().to_vec(), pose));
+    }
     let (decode, clips) = (Mutex::new(decoder(reel)?), reel.clips().to_vec());
     Ok(reel.animation()?.with_frames(move |clip: usize, frame: usize, out: &mut [[f32; 3]]| {
         let mut decode = decode.lock().unwrap_or_else(PoisonError::into_inner);
@@ -32,5 +41,6 @@ pub fn decode_on_gpu(reel: &Reel) -> Result<Animation> {
 
 /// Like [`Reel::read_pose`], but read back from the vertex shader that draws.
 pub fn pose_on_gpu(reel: &Reel, clip: usize, seconds: f64) -> Result<Vec<[f32; 3]>> {
+    require_one_mesh(reel.remeshed_parts())?;
     decoder(reel)?(clip, seconds)
 }

@@ -1,14 +1,16 @@
 //! A reel with all that the window says about it. Everything here runs on a worker thread.
 
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use super::content::{self, Content};
 use super::part_errors::{self, PartError};
-use crate::animation::{Animation, Comparison, FrameError, compare};
+use crate::animation::{Animation, Comparison, FrameError, Snapshot, compare};
+use crate::bench::RemeshedFigures;
 use crate::encode::{Progress, Settings, encode_into};
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
-use crate::reel::{PartInfo, Reel};
+use crate::reel::{PartInfo, Reel, SpanInfo};
 use crate::stage::Subject;
 use crate::{Limits, gpu};
 
@@ -40,7 +42,8 @@ pub(super) struct Document {
     /// The parts as they are listed: the furthest off for its size first, and otherwise by name.
     pub part_order: Vec<usize>,
     pub gpu_bytes: u64,
-    /// For each clip, the times at which another segment takes over.
+    pub remeshed: Option<RemeshedFigures>,
+    /// For each clip, the times at which another segment takes over, or a span of several frames starts or ends.
     pub borders: Vec<Vec<f64>>,
     pub warnings: Vec<String>,
     limits: Limits,
@@ -92,13 +95,7 @@ impl Document {
     }
 
     fn new(name: String, path: Option<PathBuf>, reel: &Reel, limits: Limits) -> Result<Self> {
-        let mut borders = Vec::new();
-        for (index, clip) in reel.clips().iter().enumerate() {
-            let segments = (0..clip.frame_count()).map(|frame| Ok(reel.frame_cursor(index, frame)?.segment));
-            let segments = segments.collect::<Result<Vec<_>>>()?;
-            let changes = segments.windows(2).zip(&clip.times[1..]).filter(|(pair, _)| pair[0] != pair[1]);
-            borders.push(changes.map(|(_, &seconds)| seconds).collect());
-        }
+        let borders = (0..reel.clips().len()).map(|clip| borders(reel, clip)).collect::<Result<_>>()?;
         let (subject, gpu_bytes) = (Subject::with_limits(reel, &limits)?, gpu::gpu_bytes(reel)?);
         let warnings = subject.warnings().to_vec();
         let parts = reel.parts();
@@ -115,6 +112,7 @@ impl Document {
             part_errors,
             part_order,
             gpu_bytes,
+            remeshed: RemeshedFigures::of(reel),
             borders,
             warnings,
             limits,
@@ -123,11 +121,11 @@ impl Document {
 
     fn beside(mut self, source: Animation) -> Result<Self> {
         self.subject = self.subject.with_source(&source)?;
-        let decoded = self.reel().animation()?;
+        let decoded = gpu::shaded_animation(self.reel())?;
         let matched = self.subject.source().unwrap_or(&source);
         let comparison = compare(matched, &decoded)?;
         if self.reel().mesh().parts.len() > 1 {
-            self.part_errors = part_errors::measure(&self.subject, matched)?;
+            self.part_errors = part_errors::measured(&comparison);
             self.part_order = part_errors::listing_order(&self.reel().mesh().parts, &self.part_errors);
         }
         if comparison.max_error > f64::from(1.01 * self.reel().max_error() + 1e-6 * self.reel().size()) {
@@ -157,11 +155,30 @@ impl Document {
         number.map_or(frame as f64, |number| (100.0 * number).round() / 100.0)
     }
 
+    /// The spans that a frame shows.
+    pub fn spans_at(&self, clip: usize, frame: usize) -> impl Iterator<Item = &SpanInfo> {
+        self.reel().spans().iter().filter(move |span| span.clip == clip && span.frames.contains(&frame))
+    }
+
     /// The errors in each frame of a clip. Empty without a source.
     pub fn errors(&self, clip: usize) -> &[FrameError] {
         let frames = self.comparison.as_ref().map_or(&[][..], |comparison| &comparison.frames);
         &frames[frames.partition_point(|frame| frame.clip < clip)..frames.partition_point(|frame| frame.clip <= clip)]
     }
+}
+
+fn borders(reel: &Reel, clip: usize) -> Result<Vec<f64>> {
+    let times = &reel.clips()[clip].times;
+    let long_spans = reel.spans().iter().filter(|span| span.clip == clip && span.frames.len() > 1);
+    let mut frames: BTreeSet<usize> = long_spans.flat_map(|span| [span.frames.start, span.frames.end]).collect();
+    if let Some(steady) = reel.steady() {
+        for frame in 1..times.len() {
+            if steady.frame_cursor(clip, frame - 1)?.segment != steady.frame_cursor(clip, frame)?.segment {
+                frames.insert(frame);
+            }
+        }
+    }
+    Ok(frames.range(1..times.len()).map(|&frame| times[frame]).collect())
 }
 
 pub(super) fn encode(source: &Animation, settings: &Settings, progress: &Progress) -> Result<Reel> {
@@ -185,8 +202,41 @@ fn read(mut paths: Vec<PathBuf>, mut options: ReadOptions, progress: &Progress) 
     Ok(SourceFiles { animation: preloaded(source, progress)?, bytes: formats::source_bytes(&paths), warnings })
 }
 
+/// `source` with as many frames of its remeshed parts in memory as fit.
+fn preloaded_remeshed(source: Animation, progress: &Progress) -> Result<Animation> {
+    let clips = source.clips().iter().enumerate();
+    let frames = clips.flat_map(|(index, clip)| (0..clip.frame_count()).map(move |frame| (index, frame)));
+    let (mut loaded, mut bytes) = (HashMap::new(), 0);
+    for (done, (clip, frame)) in frames.enumerate() {
+        progress.reach(done as f32 / source.frame_count() as f32)?;
+        if bytes > PRELOADED_BYTES {
+            break;
+        }
+        for part in 0..source.remeshed_parts().len() {
+            let snapshot = source.remeshed_frame(part, clip, frame)?;
+            bytes += snapshot_bytes(&snapshot) as u64;
+            loaded.insert((part, clip, frame), snapshot);
+        }
+    }
+    let (parts, rest) = (source.remeshed_parts().to_vec(), source.clone());
+    Ok(source.with_remeshed(parts, move |part, clip, frame| match loaded.get(&(part, clip, frame)) {
+        Some(snapshot) => Ok(snapshot.clone()),
+        None => rest.remeshed_frame(part, clip, frame),
+    }))
+}
+
+fn snapshot_bytes(Snapshot { mesh, positions, velocities, channels, .. }: &Snapshot) -> usize {
+    let of_vertices = size_of_val(&positions[..]) + size_of_val(&velocities[..]);
+    let of_corners = size_of_val(&mesh.triangles[..]) + size_of_val(&mesh.uvs[..]) + size_of_val(&mesh.colors[..]);
+    let of_channels = channels.iter().map(|channel| size_of_val(&channel.corners[..]) + 16 * channel.value_count);
+    of_vertices + of_corners + of_channels.chain(mesh.images.iter().map(|image| image.bytes.len())).sum::<usize>()
+}
+
 /// `source` with its frames in memory, if they fit.
 fn preloaded(source: Animation, progress: &Progress) -> Result<Animation> {
+    if source.is_remeshed() {
+        return preloaded_remeshed(source, progress);
+    }
     let total = source.frame_count();
     if 12 * source.mesh().vertex_count as u64 * total as u64 > PRELOADED_BYTES {
         return Ok(source);

@@ -3,7 +3,9 @@
 use glam::Vec3;
 
 use super::scene::Scene;
+use crate::animation::{FrameError, Snapshot};
 use crate::error::Result;
+use crate::reel::Reel;
 use crate::stage::{Camera, Shading};
 
 /// Frames a part, or with `None` the whole mesh, and follows it if it travels.
@@ -14,6 +16,20 @@ pub(super) fn select_part(scene: &mut Scene, part: Option<usize>) -> Result<()> 
     scene.shot = shot;
     scene.camera_control.frame();
     Ok(())
+}
+
+/// The steady mesh or the remeshed part that holds a frame's worst vertex, and the index of that vertex in it.
+fn mesh_around(reel: &Reel, worst: &FrameError) -> Result<(Snapshot, usize)> {
+    let (mut mesh, mut vertex) = (Snapshot::empty(), worst.worst_vertex);
+    if let Some(steady) = reel.steady() {
+        mesh = Snapshot::of_mesh(steady.mesh().clone(), steady.animation()?.frame(worst.clip, worst.frame)?);
+    }
+    let seconds = reel.clips()[worst.clip].times[worst.frame];
+    for part in 0..reel.remeshed_parts().len() {
+        let Some(later) = vertex.checked_sub(mesh.positions.len()) else { break };
+        (mesh, vertex) = (reel.remeshed_pose(part, worst.clip, seconds)?, later);
+    }
+    Ok((mesh, vertex))
 }
 
 /// Pauses on the frame with the largest error, and turns the camera to its vertex.
@@ -28,12 +44,14 @@ pub(super) fn show_worst(scene: &mut Scene) -> Result<()> {
     // The vertex may be in any part.
     scene.shot.part = None;
 
-    let (reel, vertex) = (document.reel(), worst.worst_vertex);
-    let positions = scene.shot.instance.positions(reel)?;
-    let around = reel.mesh().triangles.iter().filter(|triangle| triangle.contains(&(vertex as u32)));
+    let reel = document.reel();
+    let (Snapshot { mesh, positions, .. }, vertex) = mesh_around(reel, &worst)?;
+    let around = mesh.triangles.iter().filter(|triangle| triangle.contains(&(vertex as u32)));
     let corners = around.map(|triangle| triangle.map(|corner| Vec3::from(positions[corner as usize])));
     let normal: Vec3 = corners.map(|[a, b, c]| (b - a).cross(c - a)).sum();
-    let (point, camera) = (Vec3::from(positions[vertex]), scene.shot.camera);
+    // A frame may be empty.
+    let Some(&point) = positions.get(vertex) else { return Ok(()) };
+    let (point, camera) = (Vec3::from(point), scene.shot.camera);
     let facing = normal.try_normalize().unwrap_or(camera.axes()[2]);
     let travel = scene.shot.travel(&document.subject)?;
     scene.camera_control.glide_to(Camera {

@@ -1,10 +1,7 @@
 //! Each part's error, beside its own size.
 
-use crate::animation::{Animation, Bounds};
-use crate::error::Result;
+use crate::animation::Comparison;
 use crate::reel::PartInfo;
-use crate::stage::Subject;
-use crate::vector::distance;
 
 /// In the mesh's units.
 #[derive(Clone, Copy, Default)]
@@ -36,28 +33,7 @@ pub(super) fn listing_order(names: &[String], errors: &[PartError]) -> Vec<usize
     order
 }
 
-/// Measures each part of `subject` against `source`, whose vertices are in the reel's order.
-pub(super) fn measure(subject: &Subject, source: &Animation) -> Result<Vec<PartError>> {
-    let reel = subject.reel();
-    let mut errors = vec![PartError::default(); reel.mesh().parts.len()];
-    let mut wanted = vec![[0.0; 3]; reel.mesh().vertex_count];
-    let (mut decoded, mut points) = (wanted.clone(), Vec::new());
-    for (index, clip) in reel.clips().iter().enumerate() {
-        for frame in 0..clip.frame_count() {
-            source.read_frame(index, frame, &mut wanted)?;
-            reel.read_frame(index, frame, &mut decoded)?;
-            for (part, error) in errors.iter_mut().enumerate() {
-                points.clear();
-                for &vertex in subject.part_vertices(part) {
-                    let point = wanted[vertex as usize];
-                    error.max_error = error.max_error.max(distance(point, decoded[vertex as usize]));
-                    points.push(point);
-                }
-                if !points.is_empty() {
-                    error.size = error.size.max(Bounds::of(&points).diagonal());
-                }
-            }
-        }
-    }
-    Ok(errors)
+/// What a comparison with the source found.
+pub(super) fn measured(comparison: &Comparison) -> Vec<PartError> {
+    comparison.parts.iter().map(|part| PartError { max_error: part.max_error, size: part.size }).collect()
 }

@@ -8,6 +8,7 @@ mod memory;
 mod output;
 mod parts;
 mod reading;
+mod remeshed;
 mod root_motion;
 
 use std::fs;

@@ -2,6 +2,7 @@
 
 mod commands;
 mod materials;
+mod remeshed;
 mod shots;
 
 use meshreel::animation::{Animation, Mesh};

@@ -5,6 +5,7 @@ mod looking;
 mod parts;
 mod person;
 mod playing;
+mod remeshed;
 
 use std::f32::consts::TAU;
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Error measures between two animations.
 
 mod distribution;
-mod matching;
+pub(super) mod matching;
 mod remeshed;
 
 use super::bounds::Bounds;
@@ -89,9 +89,7 @@ impl Comparison {
 /// A remeshed part must have the same number of triangles in each frame, but may have them in any order. Each triangle
 /// of either side is measured against the nearest one of the other that faces the same way, corner by corner.
 pub fn compare(source: &Animation, decoded: &Animation) -> Result<Comparison> {
-    if shape(source) != shape(decoded) {
-        return Err(mismatch(&shape(source), &shape(decoded)));
-    }
+    check_shapes(source, decoded)?;
     let steady = source.steady().zip(decoded.steady());
     let part_vertices = steady.as_ref().map(|(_, decoded)| decoded.mesh().part_vertices());
     let steady_parts = steady.as_ref().map_or(0, |(_, decoded)| decoded.mesh().parts.len());
@@ -130,8 +128,13 @@ pub fn compare(source: &Animation, decoded: &Animation) -> Result<Comparison> {
     Ok(tally.into_comparison(parts))
 }
 
-/// What two animations must share to be compared, in words.
-pub(crate) fn shape(animation: &Animation) -> String {
+/// Fails unless the two have as many steady vertices, remeshed parts and frames.
+pub(crate) fn check_shapes(source: &Animation, decoded: &Animation) -> Result<()> {
+    let (source, decoded) = (shape(source), shape(decoded));
+    if source == decoded { Ok(()) } else { Err(mismatch(&source, &decoded)) }
+}
+
+fn shape(animation: &Animation) -> String {
     let frames: Vec<_> = animation.clips().iter().map(|clip| Count(clip.frame_count()).to_string()).collect();
     let vertices = Count(animation.steady().map_or(0, |steady| steady.mesh().vertex_count));
     let meshes = match animation.remeshed_parts().len() {
@@ -144,7 +147,7 @@ pub(crate) fn shape(animation: &Animation) -> String {
 
 fn mismatch(source: &str, reel: &str) -> Error {
     Error::argument(format!(
-        "the source has {source}, but the reel has {reel}. Compare with the source and the flags that the reel was made from."
+        "the source has {source}, but the reel has {reel}. Use the source and the flags that the reel was made from."
     ))
 }
 

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use meshreel::bench::RemeshedFigures;
 use meshreel::demo::Demo;
 use meshreel::gpu::Headless;
 use meshreel::gpu::bench::{self, Options, Row};
@@ -113,7 +114,16 @@ pub fn run(args: Args) -> Result<()> {
     let (reel, gpu) = (report::open_reel(path)?, Headless::new()?);
     let options = args.options(&gpu, args.vertex_bound, reel.mesh().vertex_count);
     let rows = report::with_steps("Measuring", |progress| bench::measure(&gpu, &reel, &options, progress))?;
-    print(&gpu, &options, &rows, args.json)
+    let rate = bench::triangles_per_second(path, args.seconds / 10)?;
+    print(&gpu, &options, &rows, rate, args.json)?;
+    let Some((rate, figures)) = rate.zip(RemeshedFigures::of(&reel)).filter(|_| !args.json) else { return Ok(()) };
+    report::text(format_args!(
+        "\nThe VATs are fluid ones. One core decodes {} million triangles a second, or {} of these frames: \
+         it can stream {} triangles a frame at 30 fps.",
+        figure(rate / 1e6),
+        figure(rate / figures.mean_triangles().max(1) as f64),
+        count((rate / 30e3) as usize * 1000)
+    ))
 }
 
 fn sweep(args: &Args) -> Result<()> {
@@ -122,12 +132,18 @@ fn sweep(args: &Args) -> Result<()> {
         Some(path) => args.source.read(std::slice::from_ref(path))?,
         None => Demo::default().animation()?,
     };
+    if let Some(part) = animation.remeshed_parts().first() {
+        let message = format!(
+            "the topology of {part:?} changes, so there is no one set of clusters to sweep. Encode it, and give the reel."
+        );
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
     meshreel::output::check(&plot_path)?;
     let (gpu, vertices) = (Headless::new()?, animation.mesh().vertex_count);
     let (options, settings) = (args.options(&gpu, true, vertices), args.sweep_settings(vertices));
     let reels = report::with_steps("Encoding", |progress| encode_all(&animation, &settings, progress))?;
     let rows = report::with_steps("Measuring", |progress| bench::sweep(&gpu, &reels, &options, progress))?;
-    print(&gpu, &options, &rows, args.json)?;
+    print(&gpu, &options, &rows, None, args.json)?;
 
     let plot = if args.max_error.is_some() { bench::plot_costs } else { bench::plot };
     let picture = plot(&rows, &options.describe(&gpu));
@@ -145,7 +161,7 @@ fn encode_all(animation: &Animation, all: &[Settings], progress: &dyn Fn(f32) ->
     Ok(reels)
 }
 
-fn print(gpu: &Headless, options: &Options, rows: &[Row], json: bool) -> Result<()> {
+fn print(gpu: &Headless, options: &Options, rows: &[Row], triangles_per_second: Option<f64>, json: bool) -> Result<()> {
     if json {
         return report::json(&json!({
             "adapter": gpu.name(),
@@ -153,6 +169,7 @@ fn print(gpu: &Headless, options: &Options, rows: &[Row], json: bool) -> Result<
             "width": options.width,
             "height": options.height,
             "vertex_bound": options.vertex_bound,
+            "triangles_per_second": triangles_per_second,
             "rows": rows.iter().map(as_json).collect::<Value>(),
         }));
     }

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use meshreel::Result;
-use meshreel::animation::{ChannelKind, Comparison, FrameError, compare};
+use meshreel::animation::{ChannelKind, Comparison, FrameError, NormalError, compare};
 use serde_json::{Value, json};
 
 use crate::channel_figures::{measured_json, measured_rows};
 use crate::input::{SourceArgs, sampling_row};
 use crate::parts::Parts;
 use crate::report::{self, distance, figure};
+use crate::span_figures;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,13 +49,16 @@ pub fn run(args: Args) -> Result<()> {
     if reel.is_reordered() {
         source = meshreel::encode::reordered(&source)?;
     }
-    let mut decoded = reel.animation()?;
+    let mut decoded = meshreel::gpu::shaded_animation(&reel)?;
     if args.source.options().relative_to.is_none() {
         decoded = decoded.with_root_motion_applied()?;
     }
     let found = compare(&source, &decoded)?;
     let parts = Parts::measured(&reel, &found.parts);
-    let errors = meshreel::encode::compare_channels(&original, &reel)?;
+    let errors = match original.steady().zip(reel.steady()) {
+        Some((source, reel)) => meshreel::encode::compare_channels(&source, &reel)?,
+        None => Vec::new(),
+    };
     let mut channels: Vec<_> = original.channels().iter().zip(errors).collect();
     if reel.relative_to().is_some() && args.source.options().relative_to.is_none() {
         // The reel's normals have turned with its root, and the source's have not.
@@ -65,7 +69,7 @@ pub fn run(args: Args) -> Result<()> {
         json["channels"] = measured_json(&channels);
         return report::json(&json);
     }
-    print(&found, &parts, sampling_error, reel.bpvf(), measured_rows(&channels), args.per_frame)
+    print(&found, &parts, sampling_error, span_figures::rate(&reel), measured_rows(&channels), args.per_frame)
 }
 
 fn as_json(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, bpvf: f64) -> Value {
@@ -87,6 +91,7 @@ fn as_json(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, b
         "rms_error": found.rms_error,
         "kg_error": found.kg_error,
         "snr_db": found.snr(),
+        "normal_degrees": found.normals.map(|normals| json!({ "mean": normals.mean, "p99": normals.p99 })),
         "by_part": parts.json(),
         "frames": found.frames.iter().map(frame).collect::<Value>(),
     })
@@ -96,7 +101,7 @@ fn print(
     found: &Comparison,
     parts: &Parts<'_>,
     sampling_error: Option<f64>,
-    bpvf: f64,
+    rate: String,
     channels: Vec<(&'static str, String)>,
     per_frame: bool,
 ) -> Result<()> {
@@ -108,8 +113,11 @@ fn print(
         ("RMS error", distance(found.rms_error, found.size)),
         ("KG error", format!("{}%", figure(found.kg_error))),
         ("SNR", if found.snr().is_finite() { format!("{:.1} dB", found.snr()) } else { "no error".to_owned() }),
-        ("rate", format!("{} bpvf", figure(bpvf))),
+        ("rate", rate),
     ];
+    rows.extend(found.normals.map(|NormalError { mean, p99, .. }| {
+        ("normals", format!("remeshed ones are off by {}° on average, and 99% within {}°", figure(mean), figure(p99)))
+    }));
     rows.extend(sampling_row(sampling_error, found.size));
     rows.extend(channels);
     report::table(&rows)?;

@@ -5,11 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use meshreel::animation::{ChannelKind, Clip};
+use meshreel::animation::{ChannelKind, Clip, RemeshedSource};
 use meshreel::formats::{self, WriteOptions};
+use meshreel::gpu::Readback;
 use meshreel::reel::{MotionKind, PartInfo};
 use meshreel::{Animation, Error, ErrorKind, Reel, Result};
 
+use crate::remeshed_poses::RemeshedPoses;
+use crate::render::is_named;
 use crate::shaded::with_shading;
 use crate::{report, root_motion};
 
@@ -28,7 +31,7 @@ pub struct Args {
     /// The reel
     reel: PathBuf,
 
-    /// NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj; with --time, NAME.obj
+    /// NAME.pc2, NAME.mdd, NAME.glb or FOLDER/NAME_####.obj; with --time, NAME.obj. Changing topology needs OBJ or .glb
     #[arg(short, long, value_name = "OUT", required_unless_present_any = ["clusters", "geometry_images", "root_motion"])]
     output: Option<PathBuf>,
 
@@ -69,10 +72,22 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| *value >= 0.0 && value.is_finite()).ok_or("give a time from 0 up")
 }
 
+impl Args {
+    fn remeshed_poses(&self, reel: &Reel, output: &Path) -> Result<RemeshedPoses> {
+        let is_glb = is_named(output, "glb");
+        let readback = if is_glb { Readback::Positions } else { Readback::Attributes { normals: self.normals } };
+        RemeshedPoses::new(reel, self.gpu.then_some(readback), self.normals || is_glb, self.apply_root_motion)
+    }
+}
+
 pub fn run(args: Args) -> Result<()> {
     let reel = report::open_reel(&args.reel)?;
     for output in args.output.iter().chain(&args.clusters).chain(&args.root_motion) {
         meshreel::output::check(output)?;
+    }
+    if let Some(part) = reel.remeshed_parts().first().filter(|_| args.clusters.is_some()) {
+        let fault = format!("the topology of {part:?} changes, so --clusters has no one list of vertices to write");
+        return Err(Error::new(ErrorKind::Unsupported, fault).in_file(&args.reel));
     }
     let clip = args.clip.as_deref().map(|name| Clip::find(reel.clips(), name)).transpose()?;
     match (reel.relative_to(), args.root_motion.is_some() || args.apply_root_motion) {
@@ -120,6 +135,25 @@ fn write_pose(reel: &Reel, clip: usize, time: f64, args: &Args, output: &Path) -
     if time > 1.001 * duration + 1e-3 {
         report::warn(format_args!("the clip ends at {} s, so this is its last pose", report::figure(duration)));
     }
+    let steady = reel.steady().map(|steady| steady_pose(&steady, clip, time, args)).transpose()?;
+    let poses = args.remeshed_poses(reel, output)?;
+    let pose = beside(steady, reel, move |part, clip, _| poses.at(part, clip, time))?;
+    let mut options = WriteOptions::default();
+    options.normals = args.normals;
+    formats::write_frame(&pose, clip, reel.clips()[clip].moment(time).frame, output, &options)
+}
+
+/// The `steady` parts of `reel`, and its remeshed ones from `source`.
+fn beside(steady: Option<Animation>, reel: &Reel, source: impl RemeshedSource + 'static) -> Result<Animation> {
+    let parts = reel.remeshed_parts().to_vec();
+    match steady {
+        Some(steady) => Ok(steady.with_remeshed(parts, source)),
+        None => Animation::remeshed(reel.clips().to_vec(), parts, source),
+    }
+}
+
+/// An animation that has the pose at `time` in every frame.
+fn steady_pose(reel: &Reel, clip: usize, time: f64, args: &Args) -> Result<Animation> {
     let mut positions = vec![[0.0; 3]; reel.mesh().vertex_count];
     match args.gpu {
         true => positions = meshreel::gpu::pose_on_gpu(reel, clip, time)?,
@@ -141,9 +175,7 @@ fn write_pose(reel: &Reel, clip: usize, time: f64, args: &Args, output: &Path) -
     if args.apply_root_motion {
         pose = with_turned_normals(pose, reel.root_motion(clip, time)?)?;
     }
-    let mut options = WriteOptions::default();
-    options.normals = args.normals;
-    formats::write_frame(&pose, clip, reel.clips()[clip].moment(time).frame, output, &options)
+    Ok(pose)
 }
 
 /// What an export may add to a part's error: as much again, but too little to make a rigid piece wobble.
@@ -166,23 +198,34 @@ fn with_turned_normals(pose: Animation, transform: [[f32; 4]; 4]) -> Result<Anim
     })
 }
 
-fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) -> Result<Vec<String>> {
+fn steady_frames(reel: &Reel, args: &Args, output: &Path) -> Result<Animation> {
     let mut decoded = if args.gpu { meshreel::gpu::decode_on_gpu(reel)? } else { reel.animation()? };
-    if args.gpu && output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj")) {
+    if args.gpu && is_named(output, "obj") {
         decoded = with_shading(decoded, reel, None, args.normals)?;
     }
-    if args.apply_root_motion {
-        decoded = decoded.with_root_motion_applied()?;
-    }
+    if args.apply_root_motion { decoded.with_root_motion_applied() } else { Ok(decoded) }
+}
+
+fn write_frames(reel: &Reel, clip: Option<usize>, args: &Args, output: &Path) -> Result<Vec<String>> {
     let (done, frames) = (Arc::new(AtomicUsize::new(0)), reel.clips()[clip.unwrap_or(0)].frame_count());
-    let counter = done.clone();
-    let counted = decoded.clone().with_frames(move |clip, frame, positions: &mut [[f32; 3]]| {
-        counter.fetch_add(1, Relaxed);
-        decoded.read_frame(clip, frame, positions)
-    });
+    let counted = |decoded: Animation| {
+        let done = done.clone();
+        decoded.clone().with_frames(move |clip, frame, positions: &mut [[f32; 3]]| {
+            done.store(frame, Relaxed);
+            decoded.read_frame(clip, frame, positions)
+        })
+    };
+    let steady = reel.steady().map(|steady| steady_frames(&steady, args, output).map(counted)).transpose()?;
+    let poses = args.remeshed_poses(reel, output)?;
+    let (counter, clips) = (done.clone(), reel.clips().to_vec());
+    let decoded = beside(steady, reel, move |part, clip: usize, frame: usize| {
+        counter.store(frame, Relaxed);
+        poses.at(part, clip, clips[clip].times[frame])
+    })?;
+
     let mut options = WriteOptions::default();
     (options.clip, options.max_error, options.normals) = (clip, reel.max_error(), args.normals);
     options.part_errors = reel.parts().iter().map(|part| export_error(part).unwrap_or(reel.max_error())).collect();
     let fraction = || done.load(Relaxed) as f32 / frames as f32;
-    report::with_progress("Decoding", fraction, || formats::write(&counted, output, &options))
+    report::with_progress("Decoding", fraction, || formats::write(&decoded, output, &options))
 }

@@ -180,6 +180,13 @@ fn warn_of_residuals(path: &Path, reel: &Reel) {
     }
 }
 
+/// The frames as three floats a vertex, with three 32-bit indices a triangle for each span of a remeshed part.
+fn raw_bytes(reel: &Reel) -> u64 {
+    let steady = reel.steady().map_or(0, |steady| steady.mesh().vertex_count) as u64 * reel.frame_count() as u64;
+    let spans = reel.spans().iter().map(|span| span.vertices as u64 * span.frames.len() as u64 + span.triangles as u64);
+    12 * (steady + spans.sum::<u64>())
+}
+
 pub fn run(args: Args) -> Result<()> {
     if args.goal.max_error.iter().filter(|(part, _)| part.is_none()).count() > 1 {
         let fault = "--max-error can be repeated only as PART=ERROR\n";
@@ -234,11 +241,11 @@ pub fn run(args: Args) -> Result<()> {
         json["levels"] = lower.iter().map(level).collect::<Result<_>>()?;
         return report::json(&json);
     }
-    let raw = 12 * reel.mesh().vertex_count as u64 * reel.frame_count() as u64;
+    let raw = raw_bytes(&reel);
     let mut rows = figures.rows();
     let (source, ratio) = (report::bytes(source_bytes), report::figure(raw as f64 / reel.file_bytes() as f64));
     rows.insert(
-        4,
+        rows.iter().position(|&(label, _)| label == "file").unwrap_or(0),
         ("source", format!("{source}; its frames as floats are {}, {ratio} times the reel", report::bytes(raw))),
     );
     rows.extend(sampling_row(sampling_error, reel.size()));

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use meshreel::animation::Clip;
+use meshreel::bench::RemeshedFigures;
 use meshreel::runtime::Cost;
-use meshreel::{Reel, Result};
+use meshreel::{Reel, Result, gpu};
 use serde_json::{Value, json};
 
-use crate::channel_figures;
 use crate::parts::Parts;
-use crate::report::{self, bytes, count, distance, figure};
+use crate::report::{self, bytes, count, counted, distance, figure};
+use crate::{channel_figures, span_figures};
 
 /// Show what a reel holds, how large each part is, and its errors
 #[derive(Debug, clap::Args)]
@@ -55,76 +56,86 @@ fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
     names.take(SHOWN).map(|name| format!("{name:?}")).chain(more).collect::<Vec<_>>().join(", ")
 }
 
+fn method(reel: &Reel) -> String {
+    let clusters = counted(reel.partition().cluster_count(), "cluster");
+    let segments = counted(reel.segments().len(), "segment");
+    let residual = if reel.segments().iter().any(|info| info.has_residual) { ", with a residual" } else { "" };
+    let (method, mean, max) = (reel.method(), reel.mean_rank(), reel.max_rank());
+    format!("{method}: {clusters}, {segments}, mean rank {mean:.1}, max {max}{residual}")
+}
+
 /// A reel with what it takes on the GPU.
 pub struct Figures<'a> {
     reel: &'a Reel,
     cost: Cost,
     vat_bytes: u64,
-    /// With the normal packed into the position's alpha: 64 bpvf.
+    /// With the normal packed into the position's alpha.
     lean_vat_bytes: u64,
 }
 
 impl<'a> Figures<'a> {
     pub fn of(reel: &'a Reel) -> Result<Self> {
-        let vat_bytes = meshreel::gpu::vat_bytes(reel);
-        Ok(Self { reel, cost: Cost::of(reel)?, vat_bytes, lean_vat_bytes: vat_bytes / 2 })
+        let (vat_bytes, lean_vat_bytes) = (gpu::vat_bytes(reel), gpu::lean_vat_bytes(reel));
+        Ok(Self { reel, cost: Cost::of(reel)?, vat_bytes, lean_vat_bytes })
     }
 
     pub fn rows(&self) -> Vec<(&'static str, String)> {
-        let (reel, mesh) = (self.reel, self.reel.mesh());
-        let gpu_bpvf = reel.bpvf() * self.cost.gpu_bytes as f64 / reel.file_bytes() as f64;
-        let of =
-            |amount: usize, thing: &str| format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" });
-        let (clusters, segments) =
-            (of(reel.partition().cluster_count(), "cluster"), of(reel.segments().len(), "segment"));
-        let residual = if reel.segments().iter().any(|info| info.has_residual) { ", with a residual" } else { "" };
+        let (reel, remeshed) = (self.reel, RemeshedFigures::of(self.reel));
+        let (steady, size) = (reel.steady(), figure(reel.size().into()));
+        let counts = steady.as_ref().map(|steady| {
+            let mesh = steady.mesh();
+            format!("{} vertices, {}", count(mesh.vertex_count), counted(mesh.triangles.len(), "triangle"))
+        });
+        let mesh = match counts {
+            Some(counts) if reel.is_remeshed() => format!("changing topology beside a steady {counts}, size {size}"),
+            Some(counts) => format!("{counts}, size {size}"),
+            None => format!("changing topology, size {size}"),
+        };
         let mut rows = vec![
-            (
-                "mesh",
-                format!(
-                    "{} vertices, {}, size {}",
-                    count(mesh.vertex_count),
-                    of(mesh.triangles.len(), "triangle"),
-                    figure(reel.size().into())
-                ),
-            ),
-            ("motion", format!("{} in {}", of(reel.frame_count(), "frame"), of(reel.clips().len(), "clip"))),
-            ("kinds", format!("{}: {}", of(mesh.parts.len(), "part"), Parts::of(reel).summary())),
-            (
-                "method",
-                format!(
-                    "{}: {clusters}, {segments}, mean rank {:.1}, max {}{residual}",
-                    reel.method(),
-                    reel.mean_rank(),
-                    reel.max_rank()
-                ),
-            ),
-            ("file", format!("{}, {} bpvf", bytes(reel.file_bytes()), figure(reel.bpvf()))),
+            ("mesh", mesh),
+            ("motion", format!("{} in {}", counted(reel.frame_count(), "frame"), counted(reel.clips().len(), "clip"))),
+            ("kinds", format!("{}: {}", counted(reel.mesh().parts.len(), "part"), Parts::of(reel).summary())),
+        ];
+        rows.extend(steady.map(|steady| ("method", method(&steady))));
+        rows.extend(remeshed.iter().flat_map(span_figures::rows));
+        let shader = format!(
+            "about {:.1} times a VAT's instructions; {:.1} loop turns and {:.1} fetches a vertex",
+            self.cost.relative_instructions, self.cost.loop_turns, self.cost.fetches
+        );
+        rows.extend([
+            ("file", format!("{}, {}", bytes(reel.file_bytes()), span_figures::rate(reel))),
             ("max error", distance(reel.max_error().into(), reel.size())),
             ("KG error", format!("{}%", figure(reel.kg_error().into()))),
-            (
-                "GPU memory",
-                format!(
-                    "{}, {} bpvf; a lean VAT takes {}, 64 bpvf",
-                    bytes(self.cost.gpu_bytes),
-                    figure(gpu_bpvf),
-                    bytes(self.lean_vat_bytes)
-                ),
-            ),
-            (
-                "shader",
-                format!(
-                    "about {:.1} times a VAT's instructions; {:.1} loop turns and {:.1} fetches a vertex",
-                    self.cost.relative_instructions, self.cost.loop_turns, self.cost.fetches
-                ),
-            ),
-        ];
+            ("GPU memory", self.gpu_memory(remeshed.as_ref())),
+            ("shader", shader),
+        ]);
         rows.extend(channel_figures::stored_rows(reel));
         rows
     }
 
+    fn gpu_memory(&self, remeshed: Option<&RemeshedFigures>) -> String {
+        let (own, lean) = (bytes(self.cost.gpu_bytes), bytes(self.lean_vat_bytes));
+        match remeshed {
+            Some(figures) => {
+                let [own_rate, lean_rate] =
+                    [self.cost.gpu_bytes, self.lean_vat_bytes].map(|bytes| figure(figures.per_triangle(bytes)));
+                format!("{own}, {own_rate} bytes a triangle; a lean fluid VAT takes {lean}, {lean_rate}")
+            }
+            None => {
+                let bpvf = self.reel.bpvf() * self.cost.gpu_bytes as f64 / self.reel.file_bytes() as f64;
+                format!("{own}, {} bpvf; a lean VAT takes {lean}, 64 bpvf", figure(bpvf))
+            }
+        }
+    }
+
     pub fn json(&self) -> Value {
         let (reel, mesh) = (self.reel, self.reel.mesh());
+        // With changing topology, the counts are those of the largest frame.
+        let (mut vertices, mut triangles) =
+            reel.steady().map_or((0, 0), |steady| (steady.mesh().vertex_count, steady.mesh().triangles.len()));
+        if let Some(figures) = RemeshedFigures::of(reel) {
+            (vertices, triangles) = (vertices + figures.most_vertices, triangles + figures.most_triangles);
+        }
         let clip = |(index, clip): (usize, &Clip)| {
             json!({
                 "name": clip.name,
@@ -136,14 +147,15 @@ impl<'a> Figures<'a> {
         };
         json!({
             "method": reel.method().name(),
-            "vertices": mesh.vertex_count,
-            "triangles": mesh.triangles.len(),
+            "vertices": vertices,
+            "triangles": triangles,
             "frames": reel.frame_count(),
             "clips": reel.clips().iter().enumerate().map(clip).collect::<Value>(),
             "parts": mesh.parts,
             "by_part": Parts::of(reel).json(),
             "materials": mesh.materials.iter().map(|material| material.name.as_str()).collect::<Value>(),
             "channels": channel_figures::stored_json(reel),
+            "remeshed": span_figures::json(reel, self.cost.gpu_bytes),
             "segments": reel.segments().len(),
             "clusters": reel.partition().cluster_count(),
             "max_rank": reel.max_rank(),
@@ -155,7 +167,7 @@ impl<'a> Figures<'a> {
             "sections": reel.section_bytes().into_iter().collect::<Value>(),
             "gpu_bytes": self.cost.gpu_bytes,
             "vat_bytes": self.vat_bytes,
-        "lean_vat_bytes": self.lean_vat_bytes,
+            "lean_vat_bytes": self.lean_vat_bytes,
             "loop_turns": self.cost.loop_turns,
             "relative_instructions": self.cost.relative_instructions,
             "fetches": self.cost.fetches,

@@ -17,12 +17,14 @@ mod method_args;
 mod overwrite;
 mod parse;
 mod parts;
+mod remeshed_poses;
 mod render;
 mod report;
 mod root_motion;
 mod shaded;
 mod shader;
 mod signals;
+mod span_figures;
 mod verify;
 mod view;
 

@@ -58,7 +58,8 @@ impl<'a> Parts<'a> {
             let parts = self.0.iter().filter(|(_, part)| kind(part) == name).count();
             (parts > 0).then(|| format!("{} {name}", count(parts)))
         };
-        let kinds = [MotionKind::Still, MotionKind::Rigid, MotionKind::Deforming].map(MotionKind::name);
+        let kinds =
+            [MotionKind::Still, MotionKind::Rigid, MotionKind::Deforming, MotionKind::Remeshed].map(MotionKind::name);
         kinds.into_iter().chain(["mixed", "empty"]).filter_map(of_kind).collect::<Vec<_>>().join(", ")
     }
 

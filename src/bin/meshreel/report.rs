@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use meshreel::readable::printable;
-pub use meshreel::readable::{bytes, count, distance, figure};
+pub use meshreel::readable::{bytes, count, counted, distance, figure};
 use meshreel::{Error, Reel, Result};
 
 fn write_out(text: &str) -> Result<()> {

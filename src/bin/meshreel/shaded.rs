@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
 use meshreel::animation::{Channel, ChannelKind, Mesh};
-use meshreel::gpu::{Geometry, Headless, Instance, PlayerOptions, Playhead, Probe, ProbedVertex};
+use meshreel::gpu::{Geometry, Headless, Instance, PlayerOptions, Playhead, Probe};
 use meshreel::{Animation, Reel, Result};
 
 /// Gives `animation` the shader's values at `time`, or else at each frame's own.
@@ -44,19 +44,9 @@ pub fn with_shading(animation: Animation, reel: &Reel, time: Option<f64>, normal
             uploaded.prepare(&[Instance::default().playing(playhead)])?;
             (*vertices, *drawn) = (probe.vertices(uploaded, 0)?, Some((clip, frame)));
         }
-        values.iter_mut().zip(vertices).for_each(|(value, vertex)| *value = value_of(vertex, wanted[channel].0));
+        values.iter_mut().zip(vertices).for_each(|(value, vertex)| *value = vertex.value_of(wanted[channel].0));
         Ok(())
     })
-}
-
-fn value_of(vertex: &ProbedVertex, kind: ChannelKind) -> [f32; 4] {
-    let to_srgb = |lane: f32| if lane <= 0.003_130_8 { 12.92 * lane } else { 1.055 * lane.powf(1.0 / 2.4) - 0.055 };
-    let ([x, y, z], [u, v], [r, g, b, alpha]) = (vertex.normal, vertex.uv, vertex.color);
-    match kind {
-        ChannelKind::Color => [to_srgb(r), to_srgb(g), to_srgb(b), alpha],
-        ChannelKind::Normal => [x, y, z, 0.0],
-        _ => [u, v, 0.0, 0.0],
-    }
 }
 
 /// For each triangle of the mesh, the geometry's vertices at its corners.

@@ -22,12 +22,12 @@ const START: f32 = -0.3;
 
 pub(super) fn animation() -> Result<Animation> {
     let Model { mesh, positions: rest } = basin();
-    let clip = Clip::uniform("splash", FRAMES + 1, FPS.into());
+    let clip = Clip::uniform("splash", FRAMES, FPS.into());
     let basin = Animation::new(mesh, vec![clip], move |_, _, positions: &mut [[f32; 3]]| {
         positions.iter_mut().zip(&rest).for_each(|(position, &point)| *position = point.into());
         Ok(())
     })?;
-    let water = |_: usize, _: usize, frame: usize| Ok(water(START + (frame % FRAMES) as f32 / FPS));
+    let water = |_: usize, _: usize, frame: usize| Ok(water(START + frame as f32 / FPS));
     Ok(basin.with_remeshed(vec!["water".to_owned()], water))
 }
 

@@ -103,6 +103,12 @@ impl BenchmarkWindow {
             }
             return;
         }
+        if scene.document.reel().is_remeshed() {
+            ui.label(
+                "This reel's topology changes, so it has no one set of clusters. `meshreel bench NAME.reel` times it.",
+            );
+            return;
+        }
         if ui.add(widgets::primary("Run")).clicked() {
             let (sweep, bounded) = (self.sweep, scene.tuning.settings());
             let (source, reel) = (scene.document.source.clone(), scene.document.reel().clone());

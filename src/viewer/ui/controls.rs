@@ -6,7 +6,7 @@ use eframe::egui::{
 
 use super::{parts, theme, widgets};
 use crate::gpu::Path;
-use crate::readable::{figure, printable};
+use crate::readable::{counted, figure, printable};
 use crate::viewer::action::Action;
 use crate::viewer::scene::Scene;
 
@@ -60,7 +60,7 @@ fn view(scene: &mut Scene, ui: &mut Ui) {
     }
 
     ui.add_enabled_ui(!shot.needs_source(), |ui| {
-        widgets::fact(ui, "Crowd", super::figures::counted(shot.copies(), "instance"));
+        widgets::fact(ui, "Crowd", counted(shot.copies(), "instance"));
         let slider = widgets::slider(ui, "Instances", Slider::new(&mut shot.crowd, 1..=max_crowd).logarithmic(true));
         let slider = slider.on_hover_text("Copies of the reel, each at its own time, from one upload");
         if slider.on_disabled_hover_text("A comparison with the source shows one copy").changed() {

@@ -3,15 +3,12 @@
 use eframe::egui::{Color32, Rect, RichText, Sense, Ui, vec2};
 
 use super::{theme, widgets};
+use crate::bench::RemeshedFigures;
 use crate::gpu;
-use crate::readable::{bytes, count, figure};
+use crate::readable::{bytes, count, counted, figure};
 use crate::reel::Reel;
 use crate::viewer::scene::Scene;
 use crate::viewer::tuning::percent;
-
-pub fn counted(amount: usize, thing: &str) -> String {
-    format!("{} {thing}{}", count(amount), if amount == 1 { "" } else { "s" })
-}
 
 /// How `size` compares with `other`, as in "12.0× smaller".
 fn compared(size: u64, other: u64) -> String {
@@ -36,8 +33,14 @@ fn headline(ui: &mut Ui, name: &str, value: String, color: Color32) {
 fn file_size(scene: &Scene, ui: &mut Ui) {
     let reel = scene.document.reel();
     headline(ui, "File", bytes(reel.file_bytes()), theme::BRIGHT);
-    ui.weak(format!("{} bpvf", figure(reel.bpvf())))
-        .on_hover_text("Bits per vertex per frame, counting the whole file. Plain floats take 96.");
+    match &scene.document.remeshed {
+        Some(figures) => ui
+            .weak(format!("{} bits a triangle", figure(figures.per_triangle(8 * reel.file_bytes()))))
+            .on_hover_text("The whole file, over the triangles of the remeshed parts in all frames"),
+        None => ui
+            .weak(format!("{} bpvf", figure(reel.bpvf())))
+            .on_hover_text("Bits per vertex per frame, counting the whole file. Plain floats take 96."),
+    };
     if let Some(source_bytes) = scene.document.source_bytes {
         ui.weak(compared(reel.file_bytes(), source_bytes))
             .on_hover_text(format!("Than the source's {} on disk", bytes(source_bytes)));
@@ -61,25 +64,23 @@ fn max_error(scene: &Scene, ui: &mut Ui) {
 }
 
 pub fn details(scene: &Scene, ui: &mut Ui) {
-    let (reel, mesh) = (scene.document.reel(), scene.document.reel().mesh());
+    let reel = scene.document.reel();
     widgets::section(ui, "File by section");
     sections(reel, ui);
 
     widgets::section(ui, "GPU memory");
-    let (own, vat) = (scene.document.gpu_bytes, gpu::vat_bytes(reel) / 2);
+    let (own, vat) = (scene.document.gpu_bytes, gpu::lean_vat_bytes(reel));
     let in_use = format!(
         "With all segments resident. This path and crowd hold {} now.",
         bytes(scene.screen.stage().usage().gpu_bytes)
     );
-    for (name, size, color, hint) in [
-        ("Reel", own, theme::GREEN, &*in_use),
-        (
-            "Lean VAT",
-            vat,
-            theme::WEAK,
-            "A vertex animation texture of 64 bpvf: 16-bit floats, with the normal in alpha",
-        ),
-    ] {
+    let (vat_name, vat_hint) = match reel.is_remeshed() {
+        true => {
+            ("Fluid VAT", "A lean one: 12 bytes a triangle and 8 a vertex, with every frame as large as the largest")
+        }
+        false => ("Lean VAT", "A vertex animation texture of 64 bpvf: 16-bit floats, with the normal in alpha"),
+    };
+    for (name, size, color, hint) in [("Reel", own, theme::GREEN, &*in_use), (vat_name, vat, theme::WEAK, vat_hint)] {
         let row = widgets::fact(ui, name, bytes(size)).on_hover_text(hint).rect;
         let room =
             Rect::from_x_y_ranges(row.left() + 64.0..=row.right() - 62.0, row.center().y - 4.0..=row.center().y + 4.0);
@@ -87,7 +88,29 @@ pub fn details(scene: &Scene, ui: &mut Ui) {
         ui.painter().rect_filled(room.with_max_x(room.left() + width), 2, color);
     }
 
-    widgets::section(ui, "Model");
+    if let Some(figures) = &scene.document.remeshed {
+        remeshed(scene, figures, ui);
+    }
+    if let Some(steady) = reel.steady() {
+        widgets::section(ui, if reel.is_remeshed() { "Steady parts" } else { "Model" });
+        model(scene, &steady, ui);
+    }
+}
+
+fn remeshed(scene: &Scene, figures: &RemeshedFigures, ui: &mut Ui) {
+    widgets::section(ui, "Remeshed parts");
+    let now = scene.document.spans_at(scene.shot.instance.playhead.clip, scene.frame()).map(|span| span.triangles);
+    widgets::fact(ui, "Triangles", format!("{} now, {} at most", count(now.sum()), count(figures.most_triangles)));
+    widgets::fact(ui, "Spans", format!("{} in {}", count(figures.spans), counted(figures.frames, "frame")))
+        .on_hover_text("Runs of frames with one topology. A span of one frame is stored as a mesh.");
+    if let Some(normals) = scene.document.comparison.as_ref().and_then(|comparison| comparison.normals) {
+        widgets::fact(ui, "Normals off by", format!("{:.1}°, 99% within {:.1}°", normals.mean, normals.p99))
+            .on_hover_text("The mean angle from the source's. It shows as shimmer; a lower error bound lessens it.");
+    }
+}
+
+fn model(scene: &Scene, reel: &Reel, ui: &mut Ui) {
+    let mesh = reel.mesh();
     let residual = if reel.segments().iter().any(|segment| segment.has_residual) { ", residual" } else { "" };
     widgets::fact(
         ui,
@@ -101,7 +124,7 @@ pub fn details(scene: &Scene, ui: &mut Ui) {
     );
     widgets::fact(ui, "Clusters", format!("{}, by {}", count(reel.partition().cluster_count()), reel.method()));
     widgets::fact(ui, "Rank", format!("mean {:.1}, max {}{residual}", reel.mean_rank(), reel.max_rank()));
-    ranks(scene, ui);
+    ranks(scene, reel, ui);
 }
 
 /// One bar divided among the largest sections, and their names in two columns.
@@ -140,9 +163,8 @@ fn sections(reel: &Reel, ui: &mut Ui) {
 }
 
 /// The ranks of the clusters in the segment on show, the highest first. What the level of detail leaves out is dim.
-fn ranks(scene: &Scene, ui: &mut Ui) {
+fn ranks(scene: &Scene, reel: &Reel, ui: &mut Ui) {
     const BARS: usize = 64;
-    let reel = scene.document.reel();
     let Ok(cursor) = reel.frame_cursor(scene.shot.instance.playhead.clip, scene.frame()) else { return };
     let mut ranks = reel.segments()[cursor.segment].ranks.clone();
     ranks.sort_unstable_by_key(|&rank| std::cmp::Reverse(rank));

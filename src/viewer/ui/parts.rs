@@ -41,7 +41,14 @@ pub fn show(scene: &mut Scene, ui: &mut Ui, actions: &mut Vec<Action>) {
     let Some(part) = selected else { return };
     let kinds: Vec<_> = document.parts[part].kinds.iter().map(|kind| kind.name()).collect();
     widgets::fact(ui, "Motion", kinds.join(", "));
-    widgets::fact(ui, "Vertices", count(document.subject.part_vertices(part).len()));
+    match part.checked_sub(names.len() - document.reel().remeshed_parts().len()) {
+        Some(remeshed) => {
+            let mut spans = document.spans_at(scene.shot.instance.playhead.clip, scene.frame());
+            let vertices = spans.find(|span| span.part == remeshed).map_or(0, |span| span.vertices);
+            widgets::fact(ui, "Vertices now", count(vertices))
+        }
+        None => widgets::fact(ui, "Vertices", count(document.subject.part_vertices(part).len())),
+    };
     if let Some(error) = document.part_errors.get(part) {
         widgets::fact(ui, "Own size", figure(error.size.into()))
             .on_hover_text("The largest diagonal of its box in any frame, in the mesh's units");

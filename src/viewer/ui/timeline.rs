@@ -1,4 +1,4 @@
-//! The clip from start to end: a ruler, the segments' borders, each frame's error, and the playhead.
+//! The clip from start to end: a ruler, the borders of segments and spans, each frame's error, and the playhead.
 
 use eframe::egui::{
     Align2, Color32, CursorIcon, Painter, Pos2, Rangef, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2,
@@ -6,7 +6,7 @@ use eframe::egui::{
 
 use super::{theme, widgets};
 use crate::animation::{Clip, FrameError};
-use crate::readable::figure;
+use crate::readable::{counted, figure, printable};
 use crate::viewer::scene::Scene;
 
 const RULER_HEIGHT: f32 = 18.0;
@@ -81,7 +81,13 @@ pub fn show(scene: &mut Scene, ui: &mut Ui) {
         if let Some(error) = errors.get(frame) {
             text += &format!("\nMax error {}, RMS {}", figure(error.max_error), figure(error.rms_error));
         }
-        if let Some(cursor) = scene.document.reel().frame_cursor(index, frame).ok().filter(|_| !borders.is_empty()) {
+        for span in scene.document.spans_at(index, frame) {
+            let part = printable(&scene.document.reel().remeshed_parts()[span.part]);
+            let (triangles, frames) = (counted(span.triangles, "triangle"), counted(span.frames.len(), "frame"));
+            text += &format!("\n{part}: {triangles}, in a span of {frames}");
+        }
+        let steady = scene.document.reel().steady().filter(|steady| steady.segments().len() > 1 && !borders.is_empty());
+        if let Some(cursor) = steady.and_then(|steady| steady.frame_cursor(index, frame).ok()) {
             text += &format!("\nSegment {}, between the violet marks", cursor.segment);
         }
         response.on_hover_text_at_pointer(text);

@@ -7,7 +7,7 @@ use eframe::egui::{
 
 use super::theme;
 use crate::error::Result;
-use crate::readable::{bytes, count, distance, figure, printable};
+use crate::readable::{bytes, count, counted, distance, figure, printable};
 use crate::stage::{Camera, Shading, Shot};
 use crate::viewer::action::Action;
 use crate::viewer::scene::Scene;
@@ -105,8 +105,8 @@ fn annotate(scene: &Scene, painter: &Painter, rect: Rect) -> Result<()> {
     if let Some(part) = shot.isolated_part() {
         remarks.push(format!("{} alone", printable(&reel.mesh().parts[part])));
     }
-    if shot.shading == Shading::Clusters {
-        remarks.push(super::figures::counted(reel.partition().cluster_count(), "cluster"));
+    if shot.shading == Shading::Clusters && !reel.is_remeshed() {
+        remarks.push(counted(reel.partition().cluster_count(), "cluster"));
     }
     if shot.instance.max_rank < reel.max_rank() {
         remarks.push(format!("{} of {} components", shot.instance.max_rank, reel.max_rank()));
