@@ -27,6 +27,7 @@ mod rigid;
 mod search;
 mod segments;
 mod settings;
+mod spool;
 mod steady;
 mod survey;
 mod tailor;
@@ -42,6 +43,7 @@ use crate::animation::Animation;
 use crate::error::Result;
 use crate::reel::Reel;
 use crate::reel::coding::mesh;
+use spool::Spool;
 
 /// Compresses an animation into a reel in memory.
 ///
@@ -59,19 +61,31 @@ use crate::reel::coding::mesh;
 /// ```
 pub fn encode(animation: &Animation, settings: &Settings) -> Result<Reel> {
     let mut bytes = Vec::new();
-    encode_into(&mut bytes, animation, settings, &Progress::default())?;
+    encode_through(Spool::new(&mut bytes, usize::MAX), animation, settings, &Progress::default())?;
     Reel::from_bytes(bytes)
 }
 
-/// Compresses an animation and writes the reel as it goes, so that neither need fit in memory.
+/// Compresses an animation and writes the reel, so that neither need fit in memory. Beyond 2 MiB the reel waits in a
+/// [temporary](std::env::temp_dir) file until its index is known, which then goes first.
 ///
 /// After an error, what has been written is no reel. [`write_whole`](crate::output::write_whole) keeps
 /// that from reaching a file's name.
 pub fn encode_into(writer: impl Write, animation: &Animation, settings: &Settings, progress: &Progress) -> Result<()> {
+    encode_through(Spool::new(writer, spool::LITTLE_MEMORY), animation, settings, progress)
+}
+
+fn encode_through(
+    mut spool: Spool<impl Write>,
+    animation: &Animation,
+    settings: &Settings,
+    progress: &Progress,
+) -> Result<()> {
     match animation.is_remeshed() {
-        true => remeshed::write(writer, animation, settings, progress),
-        false => steady::write(writer, animation, settings, progress),
+        true => remeshed::write(&mut spool, animation, settings, progress)?,
+        false => steady::write(&mut spool, animation, settings, progress)?,
     }
+    let positions = animation.mesh().vertex_count as f64 * animation.frame_count() as f64;
+    spool.finish(if let Goal::Bpvf(rate) = settings.goal { (rate * positions / 8.0) as u64 } else { u64::MAX })
 }
 
 /// The source with its vertices in the order that [`Settings::reorder`] gives them, to

@@ -4,6 +4,8 @@
 //! the mesh and a small index. Each segment is decoded on its own, when it is first needed.
 
 mod animation;
+#[cfg(feature = "encode")]
+mod arrival;
 mod asset;
 pub(crate) mod channels;
 pub(crate) mod coding;

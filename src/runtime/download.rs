@@ -8,13 +8,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Count, Error, ErrorKind, Result};
 use crate::limits::Limits;
-use crate::reel::Reel;
+use crate::reel::{Reel, container};
 
 /// A reel's file, fed in pieces and in any order. Clones share the bytes, so one thread can feed while another plays.
 ///
 /// Whatever needs bytes that have not arrived fails with [`ErrorKind::Pending`], and can be tried again later.
-/// [`wanted`](Self::wanted) says which bytes those are. A reel opens from the two ends of its file, and each segment
-/// plays as soon as its own bytes are there.
+/// [`wanted`](Self::wanted) says which bytes those are. A reel of several segments opens from the start of its file,
+/// and any other from its two ends. Each segment plays as soon as its own bytes are there.
 ///
 /// ```no_run
 /// use meshreel::runtime::Download;
@@ -69,6 +69,12 @@ impl Download {
     /// For a file of this size, of which nothing has arrived.
     pub fn new(file_bytes: u64) -> Self {
         Self { file_bytes, arrived: Arc::default() }
+    }
+
+    /// The size of a file that starts with these 28 or more bytes, for a response that has no length. A reel states
+    /// it if it can play from its start alone.
+    pub fn stated_size(start: &[u8]) -> Option<u64> {
+        container::stated_file_bytes(start)
     }
 
     fn arrived(&self) -> MutexGuard<'_, Arrived> {

@@ -1,27 +1,31 @@
 //! The outer form of a `.reel` file: a header, the sections' payloads, and a directory at the end.
 //!
 //! The directory comes last so that a long reel can be written as it is encoded. Each payload has a
-//! checksum, and one more covers the header and the directory, so no byte goes unchecked.
+//! checksum, and one more covers the header and the directory, so no byte goes unchecked. A file that
+//! can play while it arrives has a copy of the directory at its start too.
 //!
 //! A reader takes every version up to its own. A writer stamps the lowest that the file's sections need,
 //! so that a reel which uses nothing new still opens in old releases.
 
+mod directory;
+mod head;
 mod nested;
+#[cfg(feature = "encode")]
+pub(crate) mod schedule;
 
 use std::collections::BTreeMap;
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, within};
+use directory::{ENTRY_BYTES, HEADER_BYTES, ReadSeek, TRAILER_BYTES, damaged, read_at};
+pub(crate) use head::stated_file_bytes;
 
 const MAGIC: [u8; 8] = *b"\x89REEL\r\n\x1a";
 const FIRST_VERSION: u32 = 1;
 /// The newest format version that this release reads.
 const VERSION: u32 = 2;
-const HEADER_BYTES: u64 = 12;
-const ENTRY_BYTES: u64 = 12;
-const TRAILER_BYTES: u64 = 8;
 
 /// A kind of section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +64,7 @@ impl Kind {
     const NESTED_WEIGHTS: Self = Self::repeated(b"wght", "channel_weights");
     const NESTED_RESIDUAL: Self = Self::repeated(b"resd", "channel_residual");
     const NESTED_INDEX: Self = Self::repeated(b"indx", "channel_index");
+    const OWNERS: Self = Self::once(b"ownr", "channel_owners");
 
     const ALL: &[Self] = &[
         Self::TOPOLOGY,
@@ -82,6 +87,7 @@ impl Kind {
         Self::NESTED_WEIGHTS,
         Self::NESTED_RESIDUAL,
         Self::NESTED_INDEX,
+        Self::OWNERS,
         Self::SPAN_TABLE,
         Self::SPAN,
         Self::TEXTURE,
@@ -114,10 +120,6 @@ impl Entry {
     }
 }
 
-pub(crate) trait ReadSeek: Read + Seek + Send {}
-
-impl<T: Read + Seek + Send> ReadSeek for T {}
-
 /// An open file whose directory has been checked.
 pub(crate) struct Container {
     source: Arc<Mutex<Box<dyn ReadSeek>>>,
@@ -138,11 +140,16 @@ fn word(bytes: &[u8], index: usize) -> [u8; 4] {
     bytes.as_chunks().0[index]
 }
 
-fn read_at(source: &mut dyn ReadSeek, offset: u64, length: usize) -> Result<Vec<u8>> {
-    let mut bytes = vec![0; length];
-    source.seek(SeekFrom::Start(offset))?;
-    source.read_exact(&mut bytes)?;
-    Ok(bytes)
+/// The directory and the trailer. While the file's end has not arrived, they are taken from any copy at its start.
+fn find_tail(source: &mut dyn ReadSeek, len: u64, limits: &Limits) -> Result<Vec<u8>> {
+    match directory::read_tail(source, len, limits) {
+        Err(error) if error.kind() == ErrorKind::Pending => match head::read_tail(source, len, limits)? {
+            Some(tail) => Ok(tail),
+            // A download wants what was read last.
+            None => directory::read_tail(source, len, limits),
+        },
+        result => result,
+    }
 }
 
 impl Container {
@@ -151,27 +158,24 @@ impl Container {
     }
 
     fn open_up_to(newest: u32, mut source: Box<dyn ReadSeek>, limits: &Limits) -> Result<Self> {
-        let damaged = || Error::invalid("the reel is cut off or damaged: its directory does not match the file");
         let len = source.seek(SeekFrom::End(0))?;
-        let head = read_at(&mut source, 0, len.min(HEADER_BYTES) as usize)?;
-        if !head.starts_with(&MAGIC) {
+        let start = read_at(&mut source, 0, len.min(HEADER_BYTES) as usize)?;
+        if !start.starts_with(&MAGIC) {
             return Err(Error::invalid("this is not a reel. `meshreel encode` makes one from a source."));
         }
-        let room = len.checked_sub(HEADER_BYTES + TRAILER_BYTES).ok_or_else(damaged)?;
-        let version = u32::from_le_bytes(word(&head, 2));
+        if len < HEADER_BYTES + TRAILER_BYTES {
+            return Err(damaged());
+        }
+        let version = u32::from_le_bytes(word(&start, 2));
         if version > newest {
             return Err(Error::unsupported(format!(
                 "the reel has format version {version}, and this meshreel reads up to version {newest}. Update meshreel."
             )));
         }
-        let count = u32::from_le_bytes(word(&read_at(&mut source, len - TRAILER_BYTES, 4)?, 0));
-        let directory_bytes = u64::from(count) * ENTRY_BYTES;
-        let payload_end = HEADER_BYTES + room.checked_sub(directory_bytes).ok_or_else(damaged)?;
-        // A segment has at least one frame and at most four sections.
-        within(count.into(), limits.frames.saturating_mul(4).saturating_add(1024), "sections")?;
-        let tail = read_at(&mut source, payload_end, (len - payload_end) as usize)?;
+        let tail = find_tail(&mut source, len, limits)?;
+        let payload_end = len.checked_sub(tail.len() as u64).ok_or_else(damaged)?;
         let (covered, checksum) = tail.split_at(tail.len() - 4);
-        if version < FIRST_VERSION || crc32fast::hash(&[&head, covered].concat()).to_le_bytes() != checksum {
+        if version < FIRST_VERSION || directory::checksum(&start, covered) != checksum {
             return Err(damaged());
         }
 
@@ -253,18 +257,26 @@ impl Container {
 
     /// Copies the whole file, and fails at the first section whose checksum is wrong.
     pub fn copy_to(&self, writer: &mut dyn Write) -> Result<()> {
-        const BLOCK: u32 = 1 << 20;
         writer.write_all(&header(self.version))?;
         for entry in &self.entries {
-            let mut hasher = crc32fast::Hasher::new();
-            for start in (0..entry.length).step_by(BLOCK as usize) {
-                let block = self.bytes(entry.offset + u64::from(start), (entry.length - start).min(BLOCK) as usize)?;
-                hasher.update(&block);
-                writer.write_all(&block)?;
-            }
-            entry.check(hasher.finalize())?;
+            self.copy_payload(entry, writer)?;
+        }
+        // The file may have been opened from the copy at its start.
+        if self.bytes(self.len - self.tail.len() as u64, self.tail.len())? != self.tail {
+            return Err(damaged());
         }
         Ok(writer.write_all(&self.tail)?)
+    }
+
+    fn copy_payload(&self, entry: &Entry, writer: &mut dyn Write) -> Result<()> {
+        const BLOCK: u32 = 1 << 20;
+        let mut hasher = crc32fast::Hasher::new();
+        for start in (0..entry.length).step_by(BLOCK as usize) {
+            let block = self.bytes(entry.offset + u64::from(start), (entry.length - start).min(BLOCK) as usize)?;
+            hasher.update(&block);
+            writer.write_all(&block)?;
+        }
+        entry.check(hasher.finalize())
     }
 
     /// Adds the sections of all known kinds to another file, in their order.
@@ -308,7 +320,7 @@ impl<W: Write> ContainerWriter<W> {
     pub fn add(&mut self, kind: Kind, payload: &[u8]) -> Result<()> {
         assert!(kind.version <= self.version, "the {} section was not named before the header was written", kind.name);
         let length = within(payload.len() as u64, Limits::default().decoded_bytes, "bytes in a section")? as u32;
-        self.directory.extend([kind.tag, length.to_le_bytes(), crc32fast::hash(payload).to_le_bytes()].as_flattened());
+        self.directory.extend(directory::entry(kind.tag, length, crc32fast::hash(payload)));
         self.payload_bytes += u64::from(length);
         Ok(self.writer.write_all(payload)?)
     }
@@ -319,11 +331,7 @@ impl<W: Write> ContainerWriter<W> {
     }
 
     pub fn finish(mut self) -> Result<()> {
-        let count = (self.directory.len() as u64 / ENTRY_BYTES) as u32;
-        self.directory.extend(count.to_le_bytes());
-        let checksum = crc32fast::hash(&[header(self.version), self.directory.clone()].concat());
-        self.directory.extend(checksum.to_le_bytes());
-        Ok(self.writer.write_all(&self.directory)?)
+        Ok(self.writer.write_all(&directory::tail(&header(self.version), self.directory))?)
     }
 }
 

@@ -1,10 +1,12 @@
 //! The sections of the reels that are nested in a file: an ordinary reel's, with their tags in lower case.
 //!
 //! No other kind has such a twin, so a nested reel has no mesh of its own, and cannot nest further.
+//! Where the segments of several are mixed in order of time, the section `ownr` says whose each is.
 
 use std::collections::BTreeMap;
 
-use super::{Container, ENTRY_BYTES, Entry, Kind};
+use super::directory::ENTRY_BYTES;
+use super::{Container, Entry, Kind};
 use crate::error::{Error, Result};
 
 /// Each kind that a nested reel can hold, and the kind that it is stored as. A nested reel starts with the first.
@@ -20,12 +22,17 @@ impl Container {
     /// A view of each nested reel, in which its sections have their ordinary kinds.
     pub fn nested(&self) -> Result<Vec<Self>> {
         let mut views = Vec::new();
+        let mut owners = self.read(Kind::OWNERS, 0)?.map(Vec::into_iter);
         for stored in &self.entries {
             let Some(&(kind, _)) = TWINS.iter().find(|(_, twin)| twin.tag == stored.tag) else { continue };
             if kind == Kind::CLUSTERS {
                 views.push(self.empty_view());
             }
-            let Some(view) = views.last_mut().filter(|view| kind.repeats || view.count(kind) == 0) else {
+            let owner = match &mut owners {
+                Some(owners) if kind.repeats => owners.next().and_then(|owner| views.get_mut(usize::from(owner))),
+                _ => views.last_mut(),
+            };
+            let Some(view) = owner.filter(|view| kind.repeats || view.count(kind) == 0) else {
                 let Entry { tag, offset, .. } = stored;
                 return Err(Error::invalid(format!(
                     "the reel is damaged: section {} at byte {offset} belongs to no channel",
@@ -36,6 +43,18 @@ impl Container {
             view.len += u64::from(stored.length) + ENTRY_BYTES;
         }
         Ok(views)
+    }
+
+    /// The payload of `ownr` for a file with these sections, in this order. It is empty if none needs an owner.
+    #[cfg(feature = "encode")]
+    pub(super) fn owners(&self, entries: &[Entry]) -> Result<Vec<u8>> {
+        let mut owner_at = BTreeMap::new();
+        for (owner, view) in (0..=u8::MAX).zip(self.nested()?) {
+            let of_segments = TWINS.iter().filter(|(kind, _)| kind.repeats);
+            let sections = of_segments.filter_map(|(kind, _)| view.by_tag.get(&kind.tag)).flatten();
+            owner_at.extend(sections.map(|entry| (entry.offset, owner)));
+        }
+        Ok(entries.iter().filter_map(|entry| owner_at.get(&entry.offset).copied()).collect())
     }
 
     fn empty_view(&self) -> Self {
