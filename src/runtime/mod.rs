@@ -42,6 +42,7 @@ mod playback;
 mod playhead;
 mod prefetch;
 mod records;
+mod remote;
 mod root_motion;
 pub(crate) mod shader;
 mod split;

@@ -35,13 +35,15 @@ impl Model {
     pub fn pack_segment(&self, index: usize) -> Result<Page> {
         let decoded = self.reel.segment(index)?;
         let (texels, work) = segment::pack(&self.reel, &self.geometry, self.packed_ids, &decoded)?;
-        Ok(Page { texels, work, features: None, with_residual: decoded.residual().is_some().then_some(decoded) })
+        Ok(Page { texels, work, with_residual: decoded.residual().is_some().then_some(decoded), ..Page::default() })
     }
 
     /// One row of a packed segment's residual. It is empty if the segment has none.
     pub fn pack_residual_row(&self, segment: &Page, row: usize) -> Page {
-        let texels =
-            segment.with_residual.as_ref().and_then(|decoded| residual::pack_row(&self.geometry, decoded, row));
+        let texels = match &segment.with_residual {
+            Some(decoded) => residual::pack_row(&self.geometry, decoded, row),
+            None => segment.residual_rows.chunks(self.geometry.vertex_count()).nth(row).map(<[_]>::to_vec),
+        };
         Page { texels: texels.unwrap_or_default(), ..Page::default() }
     }
 

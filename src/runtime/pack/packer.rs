@@ -1,5 +1,7 @@
 //! What packing any page of a reel needs.
 
+use std::sync::OnceLock;
+
 use super::header::own_channels;
 use super::model::Model;
 use super::page::SegmentId;
@@ -10,7 +12,10 @@ use crate::parallel;
 use crate::reel::Reel;
 use crate::runtime::features::channel_models;
 use crate::runtime::geometry::Geometry;
-use crate::runtime::texel::TEXEL_BYTES;
+use crate::runtime::texel::{TEXEL_BYTES, Texel};
+
+/// Gives a page that was packed elsewhere, by its number.
+type PageSource = fn(usize) -> Result<Vec<Texel>>;
 
 pub(in crate::runtime) struct Packer {
     reel: Reel,
@@ -19,6 +24,8 @@ pub(in crate::runtime) struct Packer {
     pub tables: Tables,
     /// For a remeshed reel, the first model's geometry and the slots.
     outline: Option<Geometry>,
+    /// Once set, it replaces all packing of segments and spans.
+    pub page_source: OnceLock<PageSource>,
 }
 
 impl Packer {
@@ -44,7 +51,7 @@ impl Packer {
         let tables = Tables::of(reel, &models, &first_segment, channel_entries)?;
         let outline =
             reel.is_remeshed().then(|| models[0].geometry.with_slots(reel.mesh(), steady.mesh().vertex_count));
-        Ok(Self { reel: reel.clone(), models, tables, outline })
+        Ok(Self { reel: reel.clone(), models, tables, outline, page_source: OnceLock::new() })
     }
 
     pub fn reel(&self) -> &Reel {

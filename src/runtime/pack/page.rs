@@ -34,6 +34,8 @@ pub(in crate::runtime) struct Page {
     pub features: Option<Features>,
     /// For a segment with a residual, what the rows of that are packed from.
     pub(super) with_residual: Option<Arc<Segment>>,
+    /// In its place for a segment that was packed elsewhere: all of those rows.
+    pub(super) residual_rows: Vec<Texel>,
 }
 
 /// What a segment asks of the shader's loop.

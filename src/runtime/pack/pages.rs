@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::model::Model;
 use super::packer::Packer;
 use super::page::{Page, PageId, Pages};
 use super::resident::Resident;
 use super::{mesh_span, span_page};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::reel::{Reel, Span};
 use crate::runtime::features::Features;
-use crate::runtime::texel::{MAX_TEXELS, append, check_size, index, table};
+use crate::runtime::texel::{MAX_TEXELS, Texel, append, check_size, index, table};
 
 impl Packer {
     /// Every segment of every model, and then every span.
@@ -20,6 +21,11 @@ impl Packer {
 
     /// A row of a residual is packed again from its segment's page, so it is better asked of its model.
     pub fn pack(&self, page: PageId) -> Result<Page> {
+        if let Some(source) = self.page_source.get()
+            && let Some(number) = self.pages().position(|known| known == page)
+        {
+            return Ok(self.import(page, source(number)?));
+        }
         match page {
             PageId::Segment(segment) => self.models[segment.model].pack_segment(segment.index),
             PageId::Span(span) => self.pack_span(span, &self.reel().load_span(span)?),
@@ -27,6 +33,32 @@ impl Packer {
                 Ok(self.models[segment.model].pack_residual_row(&self.pack(PageId::Segment(segment))?, row))
             }
         }
+    }
+
+    /// The texels of one of the [`pages`](Self::pages), followed by the rows of any residual.
+    pub fn export(&self, number: usize) -> Result<Vec<Texel>> {
+        let id = self.pages().nth(number).ok_or_else(|| Error::argument(format!("there is no page {number}")))?;
+        let mut page = self.pack(id)?;
+        let mut texels = std::mem::take(&mut page.texels);
+        if let Some((model, rows)) = self.residual_of(id) {
+            (0..rows).for_each(|row| texels.extend(model.pack_residual_row(&page, row).texels));
+        }
+        Ok(texels)
+    }
+
+    fn import(&self, id: PageId, mut texels: Vec<Texel>) -> Page {
+        let residual_texels = self.residual_of(id).map_or(0, |(model, rows)| rows * model.geometry.vertex_count());
+        let residual_rows = texels.split_off(texels.len().saturating_sub(residual_texels));
+        texels.shrink_to_fit();
+        Page { texels, residual_rows, ..Page::default() }
+    }
+
+    /// For a segment that has a residual, its model and its number of rows.
+    fn residual_of(&self, id: PageId) -> Option<(&Model, usize)> {
+        let PageId::Segment(segment) = id else { return None };
+        let model = &self.models[segment.model];
+        let info = &model.reel.segments()[segment.index];
+        info.has_residual.then_some((model, info.rows))
     }
 
     pub fn pack_span(&self, index: usize, span: &Span) -> Result<Page> {
