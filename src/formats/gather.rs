@@ -89,8 +89,12 @@ fn join_remeshed(mut inputs: Vec<Vec<RemeshedPart>>, origins: &[(usize, usize)])
 /// Fails if an object is remeshed in one input and steady in another.
 fn check_same_steady_parts(sources: &[(&Path, Source)]) -> Result<()> {
     for (path, source) in sources {
-        for RemeshedPart { name, .. } in source.remeshed.iter().filter(|part| !source.mesh.parts.contains(&part.name)) {
-            if let Some((other, _)) = sources.iter().find(|(_, other)| other.mesh.parts.contains(name)) {
+        let is_steady_elsewhere = |name: &String, other: &Source| {
+            let is_named = other.mesh.parts.contains(name) && !source.mesh.parts.contains(name);
+            is_named || (source.mesh.vertex_count == 0 && other.remeshed.is_empty())
+        };
+        for RemeshedPart { name, .. } in &source.remeshed {
+            if let Some((other, _)) = sources.iter().find(|(_, other)| is_steady_elsewhere(name, other)) {
                 let (path, other) = (path.display(), other.display());
                 return Err(Error::unsupported(format!(
                     "the topology of {name:?} changes in {path}, but not in {other}. The clips of one reel need the \

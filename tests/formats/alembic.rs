@@ -8,9 +8,9 @@ use meshreel::formats;
 use super::ogawa::*;
 use super::support::*;
 
-const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0]];
+pub const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0]];
 /// Clockwise from outside. They enclose a volume of 1.
-const FACES: [i32; 12] = [0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2];
+pub const FACES: [i32; 12] = [0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2];
 
 fn read(objects: Vec<Member>) -> Animation {
     Scratch::new().read("a.abc", archive(objects)).unwrap()
@@ -29,12 +29,12 @@ fn geometry(points: &[&[[f32; 3]]], others: Vec<Member>) -> Member {
     compound(".geom", members)
 }
 
-fn mesh(name: &str, properties: Vec<Member>) -> Member {
+pub fn mesh(name: &str, properties: Vec<Member>) -> Member {
     object(name, "schema=AbcGeom_PolyMesh_v1", properties, Vec::new())
 }
 
 /// `operation` is 0 for a scale and 1 for a translation.
-fn transform(name: &str, operation: u8, samples: &[&[[f32; 3]]], children: Vec<Member>) -> Member {
+pub fn transform(name: &str, operation: u8, samples: &[&[[f32; 3]]], children: Vec<Member>) -> Member {
     let schema = compound(".xform", vec![bytes(".ops", &[&[operation << 4]]), floats(".vals", "", samples)]);
     object(name, "schema=AbcGeom_Xform_v3", vec![schema], children)
 }

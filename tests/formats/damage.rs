@@ -50,6 +50,9 @@ fn mutated_files_are_read_or_refused() {
         "stage.ply",
         "stage.abc",
         "ntsc.abc",
+        "growing.abc",
+        "growing.usda",
+        "growing.usdc",
         "stage.glb",
         "stage.fbx",
         "stage.usdz",
@@ -73,9 +76,39 @@ fn mutated_files_are_read_or_refused() {
                 let last = animation.clips()[0].frame_count() - 1;
                 (0..animation.channels().len()).for_each(|channel| drop(animation.channel_frame(channel, 0, last)));
             }
-            refused += usize::from(read.and_then(|animation| animation.pose(0, 0.15)).is_err());
+            let read_some = |animation: Animation| match animation.is_remeshed() {
+                true => {
+                    (0..animation.frame_count().min(20)).try_for_each(|frame| animation.snapshot(0, frame).map(drop))
+                }
+                false => animation.pose(0, 0.15).map(drop),
+            };
+            refused += usize::from(read.and_then(read_some).is_err());
         }
         assert!(0 < refused && refused < rounds, "{name}: {refused} of {rounds} were refused");
+    }
+}
+
+#[test]
+fn a_mutated_frame_of_a_remeshed_sequence_is_read_or_refused() {
+    let rounds = std::env::var("MESHREEL_MUTATIONS").map_or(100, |rounds| rounds.parse().unwrap());
+    let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
+               element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n";
+    for (extension, small) in [("obj", WEDGE), ("ply", ply)] {
+        let (scratch, whole) = (Scratch::new(), std::fs::read(fixture(&format!("stage.{extension}"))).unwrap());
+        let frames = [small.as_bytes(), &whole, &whole, small.as_bytes()];
+        let (mut random, mut refused) = (Random(0x9e37_79b9_7f4a_7c15), 0);
+        for _ in 0..rounds {
+            let mut files = frames.map(<[u8]>::to_vec);
+            let damaged = &mut files[random.below(frames.len())];
+            (0..=random.below(3)).for_each(|_| random.mutate(damaged));
+            for (frame, bytes) in files.iter().enumerate() {
+                scratch.file(&format!("{frame}.{extension}"), bytes);
+            }
+            let read_all =
+                |animation: Animation| (0..frames.len()).try_for_each(|frame| animation.snapshot(0, frame).map(drop));
+            refused += usize::from(formats::read(scratch.path("")).and_then(read_all).is_err());
+        }
+        assert!(0 < refused && refused < rounds, "{extension}: {refused} of {rounds} were refused");
     }
 }
 

@@ -187,7 +187,26 @@ fn stepped_keys_stay_steps_between_samples() {
 }
 
 #[test]
-fn changing_topology_names_the_object_and_frame_and_can_be_left_out() {
+fn blenders_remeshed_object_reads_alike_from_alembic_and_usd() {
+    let [alembic, usd] = ["growing.abc", "growing.usdc"].map(|file| formats::read(fixture(file)).unwrap());
+    for animation in [&alembic, &usd] {
+        assert_eq!(
+            (animation.remeshed_parts(), &animation.mesh().parts[..]),
+            (&["grid".into()][..], &["cube".into()][..])
+        );
+        assert_warns(animation.warnings(), &["topology", "\"grid\"", "export mistake", "vertex order"]);
+    }
+    let counts = triangle_counts(&usd);
+    assert_eq!(triangle_counts(&alembic), counts);
+    assert!(counts.is_sorted() && counts[0] < counts[8]);
+    for (alembic, usd) in snapshots(&alembic).iter().zip(snapshots(&usd)) {
+        assert_near(&alembic.positions, &usd.positions);
+        assert_eq!(alembic.mesh.uvs.len(), usd.mesh.triangles.len());
+    }
+}
+
+#[test]
+fn changing_topology_can_be_refused_or_left_out() {
     for (file, frame) in [("growing.abc", "frame 2:"), ("growing.usdc", "frame 1003")] {
         let fixed = read_with(fixture(file), |options| options.fixed_topology = true);
         assert_refused(fixed, &["topology", "\"grid\"", frame, "--parts", file]);

@@ -16,6 +16,8 @@ mod left_out;
 mod links;
 mod ogawa;
 mod orientation;
+mod remeshed_frames;
+mod remeshed_scenes;
 mod root_motion;
 mod sampling;
 mod scene_channels;

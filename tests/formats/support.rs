@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
-use meshreel::animation::{Channel, ChannelKind, Mesh, Smoothing};
+use meshreel::animation::{Channel, ChannelKind, Mesh, Smoothing, Snapshot};
 use meshreel::formats::{self, ReadOptions};
 use meshreel::{Animation, Result};
 
@@ -50,6 +50,28 @@ pub fn frames(animation: &Animation) -> Result<Vec<Points>> {
     counts.flat_map(|(clip, count)| (0..count).map(move |frame| animation.frame(clip, frame))).collect()
 }
 
+/// The first remeshed part in each frame of the first clip.
+#[track_caller]
+pub fn snapshots(animation: &Animation) -> Vec<Snapshot> {
+    (0..animation.clips()[0].frame_count()).map(|frame| animation.remeshed_frame(0, 0, frame).unwrap()).collect()
+}
+
+pub fn triangle_counts(animation: &Animation) -> Vec<usize> {
+    snapshots(animation).iter().map(|snapshot| snapshot.mesh.triangles.len()).collect()
+}
+
+/// For each corner of a snapshot, the lanes of the value of the channel `name`.
+#[track_caller]
+pub fn snapshot_values(snapshot: &Snapshot, name: &str) -> Vec<Vec<f32>> {
+    let channel = snapshot.channels.iter().position(|channel| channel.name == name).expect(name);
+    corner_values(&snapshot.clone().into_animation().unwrap(), channel, 0, 0)
+}
+
+/// A PNG file that differs from that of any other `mark`.
+pub fn marked_png(mark: u8) -> Vec<u8> {
+    [std::fs::read(fixture("checks.png")).unwrap(), vec![mark]].concat()
+}
+
 pub fn pc2(frames: &[Points], first_frame: f32, step: f32) -> Vec<u8> {
     let header = [1, frames[0].len() as u32, first_frame.to_bits(), step.to_bits(), frames.len() as u32];
     let words = header.into_iter().chain(frames.iter().flatten().flatten().map(|value| value.to_bits()));
@@ -59,7 +81,11 @@ pub fn pc2(frames: &[Points], first_frame: f32, step: f32) -> Vec<u8> {
 /// Reading, or reading some frame, fails with a message that has all of `words`.
 #[track_caller]
 pub fn assert_refused(read: Result<Animation>, words: &[&str]) {
-    let message = read.and_then(|animation| frames(&animation)).map(drop).expect_err(words[0]).to_string();
+    let read_all = |animation: Animation| match animation.is_remeshed() {
+        true => (0..animation.clips()[0].frame_count()).try_for_each(|frame| animation.snapshot(0, frame).map(drop)),
+        false => frames(&animation).map(drop),
+    };
+    let message = read.and_then(read_all).expect_err(words[0]).to_string();
     assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
 }
 

@@ -64,7 +64,9 @@ fn blenders_exports_read_alike_as_text_and_binary() {
     for [text, binary] in [["ntsc.usda", "ntsc.usdc"], ["stage-text.usdz", "stage.usdz"]] {
         assert_same(&formats::read(fixture(text)).unwrap(), &formats::read(fixture(binary)).unwrap(), text);
     }
-    assert_refused(formats::read(fixture("growing.usda")), &["topology", "\"grid\"", "frame 1003"]);
+    let [text, binary] = ["growing.usda", "growing.usdc"].map(|file| formats::read(fixture(file)).unwrap());
+    assert_same(&text.steady().unwrap(), &binary.steady().unwrap(), "growing");
+    assert_eq!(text.remeshed_frame(0, 0, 5).unwrap(), binary.remeshed_frame(0, 0, 5).unwrap());
 }
 
 #[test]

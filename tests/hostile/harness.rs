@@ -2,7 +2,7 @@
 //!
 //! An error is a fine outcome. A panic, a hang, a large allocation or an index out of range is not.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use meshreel::animation::Mesh;
 use meshreel::formats::{self, ReadOptions};
@@ -67,19 +67,44 @@ fn steady_poses(reel: &Reel) -> Result<()> {
     Ok(())
 }
 
-/// Reads a source file, and the first and last frame of its first clips. `folder` is for scratch files.
+/// Stands between the frames of an OBJ or PLY sequence that is given as one file.
+const FRAME_BREAK: &[u8] = b"\x0c\n";
+
+/// Writes each of up to 8 frames as a numbered file, and returns their paths.
+fn write_frames(mut bytes: &[u8], extension: &str, folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut frames = Vec::new();
+    while let Some(end) =
+        bytes.windows(FRAME_BREAK.len()).position(|window| window == FRAME_BREAK).filter(|_| frames.len() < 7)
+    {
+        frames.push(&bytes[..end]);
+        bytes = &bytes[end + FRAME_BREAK.len()..];
+    }
+    frames.push(bytes);
+    // Frames that an earlier input left behind would join these.
+    let folder = folder.join(format!("{extension}-{}", frames.len()));
+    std::fs::create_dir_all(&folder)?;
+    let paths = Vec::from_iter((0..frames.len()).map(|frame| folder.join(format!("input_{frame}.{extension}"))));
+    paths.iter().zip(frames).try_for_each(|(path, frame)| std::fs::write(path, frame))?;
+    Ok(paths)
+}
+
+/// Reads a source, and some frames of its first clips. `folder` is for scratch files.
 pub fn source(bytes: &[u8], extension: &str, folder: &Path, limits: &Limits) -> Result<()> {
-    let (path, mut options) = (folder.join("input").with_extension(extension), ReadOptions::default());
-    std::fs::write(&path, bytes)?;
+    let (mut paths, mut options) = (vec![folder.join("input").with_extension(extension)], ReadOptions::default());
+    match extension {
+        "obj" | "ply" => paths = write_frames(bytes, extension, folder)?,
+        _ => std::fs::write(&paths[0], bytes)?,
+    }
     options.limits = *limits;
     if matches!(extension, "pc2" | "mdd") {
         let mesh = options.mesh.insert(folder.join("base.obj"));
         std::fs::write(mesh, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
     }
-    let animation = formats::read_with(&[path], &options)?;
+    let animation = formats::read_with(&paths, &options)?;
     for (index, clip) in animation.clips().iter().enumerate().take(3) {
-        animation.frame(index, 0)?;
-        animation.frame(index, clip.frame_count() - 1)?;
+        for frame in (0..clip.frame_count() - 1).take(7).chain([clip.frame_count() - 1]) {
+            animation.snapshot(index, frame)?.validate().expect("a frame that was read is valid");
+        }
     }
     Ok(())
 }

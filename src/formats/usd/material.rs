@@ -1,6 +1,7 @@
 //! The base colour of a UsdPreviewSurface, or of a MaterialX surface that is written as USD.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
 use openusd::sdf::Value;
@@ -8,7 +9,7 @@ use openusd::usd::{Attribute, Prim, TimeCode};
 
 use super::files::Files;
 use super::prim;
-use super::values::{OrInvalid, numbers};
+use super::values::{OrInvalid, Track, numbers};
 use crate::animation::{AlphaMode, Material, Wrap};
 use crate::error::Result;
 use crate::formats::context::Context;
@@ -23,6 +24,8 @@ pub(super) struct Look {
     /// The primvar that it takes its colour from.
     pub color_set: Option<String>,
     pub uv_transform: Affine2,
+    /// If its texture changes over time, the identifier of each one that was found.
+    pub textures: Option<Arc<Track<Option<String>>>>,
 }
 
 /// Adds each material and image to the mesh once, when it is first used.
@@ -101,7 +104,8 @@ impl<'a> Materials<'a> {
     fn read(&mut self, prim: &Prim, builder: &mut MeshBuilder, context: &mut Context) -> Result<Look> {
         const COLORS: [&str; 2] = ["inputs:diffuseColor", "inputs:base_color"];
         let mut material = Material::new(prim.path().name().unwrap_or(""));
-        let mut look = Look { material: 0, uv_set: None, color_set: None, uv_transform: Affine2::IDENTITY };
+        let mut look =
+            Look { material: 0, uv_set: None, color_set: None, uv_transform: Affine2::IDENTITY, textures: None };
         if let Some(surface) = shader(prim, &["outputs:surface", "outputs:mtlx:surface"])? {
             if let Some(texture) = shader(&surface, &COLORS)? {
                 self.texture(&texture, &mut material, &mut look, builder, context)?;
@@ -120,6 +124,26 @@ impl<'a> Materials<'a> {
             context.warn(format!("the material {:?} has no preview surface, so it is white", material.name));
         }
         Ok(Look { material: builder.material(material), ..look })
+    }
+
+    /// `None` unless the samples of `attribute` name several files.
+    fn changing_files(&self, attribute: &Attribute, context: &mut Context) -> Result<Option<Track<Option<String>>>> {
+        let (mut files, mut fault) = (Track::new(), None);
+        for time in attribute.time_sample_times().or_invalid()? {
+            let value = attribute.get_at::<Value>(Some(TimeCode::from(time))).or_invalid()?;
+            let Some(Value::AssetPath(file)) = value else { continue };
+            context.spend(1, 256 + file.asset_path().len())?;
+            let found = match file.resolved_path() {
+                Some(found) => Ok(found.to_owned()),
+                None => context.linked(&self.files.root, file.asset_path()).map(|path| path.to_string_lossy().into()),
+            };
+            files.push_change(time, found.as_ref().ok().cloned());
+            fault = fault.or(found.err());
+        }
+        if let Some(error) = fault {
+            context.warn(format!("a texture was left out: {error}"));
+        }
+        Ok((files.times.len() > 1).then_some(files))
     }
 
     fn texture(
@@ -142,6 +166,7 @@ impl<'a> Materials<'a> {
             }),
             None => builder.image_file(&self.files.root, file.asset_path(), context),
         };
+        look.textures = self.changing_files(&source(texture, "inputs:file")?, context)?.map(Arc::new);
         material.base_color[..3].copy_from_slice(&input(texture, "inputs:scale")?.unwrap_or([1.0; 3]));
         for (wrap, name) in material.wrap.iter_mut().zip(["inputs:wrapS", "inputs:wrapT"]) {
             *wrap = match word(texture, name)?.as_str() {

@@ -1,14 +1,13 @@
 //! A Mesh prim's faces, and what lies on them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::channels::Recipe;
-use super::material::{Look, Materials};
+use super::description::Description;
 use super::points::Points;
-use super::prim::Prim;
 use super::rig::Shape;
 use super::surface::Surface;
-use super::values::{flat, indices};
 use crate::error::Result;
 use crate::formats::context::Context;
 use crate::formats::geometry::{MeshBuilder, Polygons};
@@ -23,63 +22,48 @@ pub(super) struct Faces {
     pub lacks_color: bool,
 }
 
+/// The mesh in one of its topologies. `builder` has the materials that `mesh` refers to.
 pub(super) fn read(
-    prim: &Prim,
-    name: &str,
+    mesh: &Description,
     shape: &Shape,
-    materials: &mut Materials,
+    topology: usize,
     builder: &mut MeshBuilder,
     context: &mut Context,
 ) -> Result<Faces> {
-    let points = &shape.points;
+    let life = shape.points.life(topology);
+    let positions = shape.points.track.held(life.start).clone();
     let mut polygons = Polygons {
-        parts: vec![(name.to_owned(), 0..points.first().len())],
-        positions: points.first().to_vec(),
-        sizes: indices(&prim.numbers_at("faceVertexCounts", points.birth, context)?),
-        corners: indices(&prim.numbers_at("faceVertexIndices", points.birth, context)?),
-        clockwise: prim.word("orientation")? == "leftHanded",
+        parts: vec![(mesh.name.clone(), 0..positions.len())],
+        positions,
+        sizes: mesh.sizes.held(life.start).clone(),
+        corners: mesh.corners.held(life.start).clone(),
+        clockwise: mesh.is_left_handed,
         ..Polygons::default()
     };
     polygons.validate()?;
-    let looks = read_materials(prim, points.birth, &mut polygons, materials, builder, context)?;
-    let mut surface =
-        Surface { prim, name, shape, polygons: &mut polygons, recipes: Vec::new(), used: Vec::new(), context };
+    polygons.face_materials = vec![mesh.look.as_ref().map(|look| look.material); polygons.sizes.len()];
+    for (look, faces) in &mesh.subsets {
+        polygons.assign(faces.held(life.start), look.as_ref().map(|look| look.material));
+    }
+    let looks = Vec::from_iter(mesh.looks().cloned());
+    let (recipes, used) = (Vec::new(), Vec::new());
+    let mut surface = Surface { mesh, shape, life: life.clone(), polygons: &mut polygons, recipes, used, context };
     surface.read_normals()?;
     surface.read_uvs(&looks)?;
     let lacks_color = surface.read_colors(&looks, builder)?;
     surface.read_attributes()?;
     let recipes = surface.recipes.into();
-    cut_holes(prim, name, points, &mut polygons, context)?;
+    cut_holes(mesh, &shape.points, &life, &mut polygons, context);
     Ok(Faces { polygons, recipes, lacks_color })
 }
 
-fn read_materials(
-    prim: &Prim,
-    birth: f64,
-    polygons: &mut Polygons,
-    materials: &mut Materials,
-    builder: &mut MeshBuilder,
-    context: &mut Context,
-) -> Result<Vec<Look>> {
-    let mut looks = Vec::from_iter(materials.bound(prim, builder, context)?);
-    polygons.face_materials = vec![looks.first().map(|look| look.material); polygons.sizes.len()];
-    for subset in prim.children()?.iter().filter(|child| child.kind() == "GeomSubset") {
-        if subset.property_names()?.iter().any(|name| name.starts_with("material:binding")) {
-            let look = materials.bound(subset, builder, context)?;
-            let faces = indices(&subset.numbers_at("indices", birth, context)?);
-            polygons.assign(&faces, look.as_ref().map(|look| look.material));
-            looks.extend(look);
-        }
+fn cut_holes(mesh: &Description, points: &Points, life: &Range<f64>, polygons: &mut Polygons, context: &mut Context) {
+    let holes = mesh.holes.held(life.start);
+    let is_shown = |time: f64| life.contains(&time) && !points.is_empty.held(time);
+    if mesh.holes.samples().any(|(time, other)| is_shown(time) && other != holes) {
+        context.warn_of_lost_motion(format!("the holes of {:?} change. Only the first frame's are kept.", mesh.name));
     }
-    Ok(looks)
-}
-
-fn cut_holes(prim: &Prim, name: &str, points: &Points, polygons: &mut Polygons, context: &mut Context) -> Result<()> {
-    let Some(track) = prim.samples("holeIndices")? else { return Ok(()) };
-    let holes = track.held(points.birth);
-    if track.samples().any(|(time, other)| other != holes && !points.is_empty.held(time)) {
-        context.warn_of_lost_motion(format!("the holes of {name:?} change. Only the first frame's are kept."));
+    if !holes.is_empty() {
+        polygons.remove_faces(holes);
     }
-    polygons.remove_faces(&indices(&flat(holes)));
-    Ok(())
 }

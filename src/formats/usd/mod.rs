@@ -3,14 +3,17 @@
 mod arcs;
 mod channels;
 mod clips;
+mod description;
 mod files;
 mod instancer;
 mod material;
 mod mesh;
 mod nodes;
+mod objects;
 mod points;
 mod prim;
 mod primvar;
+mod remeshed;
 mod rig;
 mod site;
 mod skel;
@@ -32,21 +35,20 @@ use glam::DAffine3;
 use openusd::sdf::Value;
 use openusd::usd::Stage;
 
-use super::channels::ObjectChannel;
 use super::context::Context;
 use super::faults::without_panic;
-use super::geometry::{MeshBuilder, Polygons, Scope};
+use super::geometry::MeshBuilder;
 use super::options::UpAxis;
 use super::source::Source;
 use super::{file, timeline};
-use crate::animation::ChannelKind;
-use crate::error::Result;
-use channels::{ObjectChannels, OfInstance};
+use crate::error::{Error, Result};
+use description::Description;
 use files::Files;
 use material::Materials;
 use mesh::Faces;
+use objects::Objects;
 use prim::Prim;
-use rig::{Object, Rig};
+use remeshed::{RemeshedMesh, Shot};
 use timing::Rates;
 use values::OrInvalid;
 use walk::Found;
@@ -76,52 +78,52 @@ fn read_stage(stage: &Stage, name: &str, files: &Files, context: &mut Context) -
     context.admit(objects.iter().map(|object| [rig.shapes[object.shape].points.first().len(), 0]))?;
     let (mut clip, times) = timing::clip(stage, name, &rig, &rates, context)?;
 
+    let mut remeshed = HashMap::new();
+    for (index, (shape, (prim, name))) in rig.shapes.iter_mut().zip(&meshes).enumerate() {
+        if let Some(topologies) = remeshed::settle(shape, name, &times, context)? {
+            shape.points.read_velocities(prim, rates.units().second, context).map_err(|error| error.in_object(name))?;
+            let mesh = RemeshedMesh::read(prim, name, topologies, files, context);
+            remeshed.insert(index, Arc::new(mesh.map_err(|error| error.in_object(name))?));
+        }
+    }
+    let (root_layer, settings) = (files.root.clone(), context.settings());
+    let shot = Arc::new(Shot { rig: Arc::new(rig), clip: clip.clone(), times, root_layer, settings });
+    let Shot { rig, times, .. } = &*shot;
+
     let (mut builder, mut materials) = (MeshBuilder::default(), Materials::new(files));
-    let (mut kept, mut channels, mut instanced) = (Vec::new(), Vec::new(), HashMap::new());
+    let (mut steady, mut instanced) = (Objects::default(), HashMap::new());
     for object in objects {
         let (prim, name) = &meshes[object.shape];
-        let Some(hidden) = timing::hidden_frames(&rig, &object, name, &times, context)? else { continue };
-        let points = &mut rig.shapes[object.shape].points;
+        let in_object = |error: Error| error.in_object(name);
+        let Some(hidden) = timing::hidden_frames(rig, &object, name, times, context)? else { continue };
+        if let Some(mesh) = remeshed.get(&object.shape) {
+            builder.remeshed.push(remeshed::part(&shot, mesh, object, &hidden, context)?);
+            continue;
+        }
         let faces = match instanced.entry(object.shape) {
             Entry::Occupied(known) => Faces::clone(known.get()),
             Entry::Vacant(unknown) => {
-                if context.is_base_mesh {
-                    points.keep_only_first();
-                } else {
-                    points.check_topology(prim, context).map_err(|error| error.in_object(name))?;
+                let mesh = Description::read(prim, name, &mut materials, &mut builder, context).map_err(in_object)?;
+                if mesh.looks().any(|look| look.textures.is_some()) {
+                    context.warn_of_lost_motion(format!(
+                        "the textures of {name:?} change from frame to frame. Only those of the first are kept."
+                    ));
                 }
-                let faces = mesh::read(prim, name, &rig.shapes[object.shape], &mut materials, &mut builder, context);
-                let faces = faces.map_err(|error| error.in_object(name))?;
+                let faces =
+                    mesh::read(&mesh, &rig.shapes[object.shape], 0, &mut builder, context).map_err(in_object)?;
                 if object.placements.is_empty() { faces } else { unknown.insert(faces).clone() }
             }
         };
-        let (polygons, own_channels) = with_instance_values(faces, &object, &rig);
-        builder.add(polygons, context)?;
-        channels.push(own_channels);
-        timeline::hide(&mut clip, kept.len(), hidden);
-        kept.push(object);
+        let part = steady.add(object, faces, rig, &mut builder, context)?;
+        timeline::hide(&mut clip, part, hidden);
     }
     for error in stage.composition_errors() {
         context.warn(format!("a part of the stage may be missing: {error}"));
     }
-
-    builder.orient([times.len()], |_, frame| {
-        let pose = rig.pose(times[frame]);
-        Ok(kept.iter().map(|object| pose.orientation(object)).collect())
-    });
     if let Some(root) = root {
-        builder.follow_root(&times, |time| Ok(rig.pose(time).transform(root)), context)?;
+        builder.follow_root(times, |time| Ok(rig.pose(time).transform(root)), context)?;
     }
-    let (rig, kept) = (Arc::new(rig), Arc::new(kept));
-    let (shared_rig, shared_objects, frame_times) = (rig.clone(), kept.clone(), times.clone());
-    builder.read_channels_with(move |_, frame, slots| {
-        channels::read(&shared_rig, &shared_objects, &channels, frame_times[frame], slots)
-    });
-    let pose = move |_, time: f64, out: &mut [[f32; 3]]| {
-        rig.pose(time).write(&kept, out);
-        Ok(())
-    };
-    builder.finish_rig(vec![clip], vec![times], pose, context)
+    steady.finish(rig.clone(), builder, clip, times.clone(), context)
 }
 
 /// From the stage's axes and units to Y up, in metres.
@@ -130,27 +132,4 @@ fn to_world(stage: &Stage, context: &Context) -> Result<DAffine3> {
     let up = if is_z_up && context.options.up.is_none() { UpAxis::Z } else { UpAxis::Y };
     // USD defines a stage without units to be in centimetres.
     Ok(DAffine3::from_mat3(up.to_y_up() * timing::stage_number(stage, "metersPerUnit")?.unwrap_or(0.01)))
-}
-
-/// A mesh without a colour, or without an attribute, takes that of the innermost instance that has one.
-fn with_instance_values(faces: Faces, object: &Object, rig: &Rig) -> (Polygons, ObjectChannels) {
-    let Faces { mut polygons, recipes, mut lacks_color } = faces;
-    let mut of_instances = Vec::new();
-    for &placement in object.placements.iter().rev() {
-        let instancer = &rig.instancers[placement.instancer];
-        for (index, (kind, primvar)) in instancer.primvars.iter().enumerate() {
-            let name = primvar::short_name(&primvar.name);
-            let is_own = |own: &ObjectChannel| own.kind == *kind && (*kind == ChannelKind::Color || own.name == name);
-            if (lacks_color || *kind != ChannelKind::Color) && !polygons.channels.iter().any(is_own) {
-                polygons.offer(name, *kind, primvar.width, 1, Scope::Object);
-                of_instances.push(OfInstance { placement, primvar: index });
-            }
-        }
-        if let Some(color) = instancer.instances[placement.instance].color.filter(|_| lacks_color) {
-            polygons.colors.resize(polygons.corners.len(), [255; 4]);
-            polygons.colors.iter_mut().for_each(|own| *own = [color[0], color[1], color[2], own[3].min(color[3])]);
-            lacks_color = false;
-        }
-    }
-    (polygons, ObjectChannels { recipes, of_instances })
 }

@@ -209,15 +209,10 @@ impl Prim {
         self.samples(name)?.map(|samples| to_numbers(samples, context)).transpose()
     }
 
-    /// The sample that holds at `time`. Empty if there is none.
-    pub fn numbers_at(&self, name: &str, time: f64, context: &mut Context) -> Result<Vec<f64>> {
-        let numbers = self.samples(name)?.map_or(Vec::new(), |samples| flat(samples.held(time)));
-        context.spend(numbers.len(), 8).map(|()| numbers)
-    }
-
-    /// Of an attribute that is not meant to change.
+    /// Of an attribute that is not meant to change. Empty if there is none.
     pub fn first_numbers(&self, name: &str, context: &mut Context) -> Result<Vec<f64>> {
-        self.numbers_at(name, f64::NEG_INFINITY, context)
+        let numbers = self.first(name)?.as_ref().map_or(Vec::new(), flat);
+        context.spend(numbers.len(), 8).map(|()| numbers)
     }
 
     fn first(&self, name: &str) -> Result<Option<Value>> {

@@ -1,5 +1,8 @@
 //! Primvars: values over a mesh or over instances, which may be indexed or inherited.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use openusd::sdf::Value;
 
 use super::prim::Prim;
@@ -21,8 +24,8 @@ pub(super) struct Primvar {
     pub element_size: usize,
     /// The numbers in those values together.
     pub width: usize,
-    values: Track<Value>,
-    indices: Option<Track<Value>>,
+    values: Arc<Track<Value>>,
+    indices: Option<Arc<Track<Value>>>,
 }
 
 impl Primvar {
@@ -37,10 +40,16 @@ impl Primvar {
                 _ => Scope::Vertex,
             });
         let element_size = metadata("elementSize")?.as_ref().and_then(number).map_or(1, |size| size.max(1.0) as usize);
-        let indices = prim.samples(&format!("{name}:indices"))?;
+        let indices = prim.samples(&format!("{name}:indices"))?.map(Arc::new);
         let filled = values.values.iter().filter_map(numbers).find(|(all, _)| !all.is_empty());
         let width = filled.map_or(1, |(_, width)| width).saturating_mul(element_size);
-        Ok(Some(Self { name: name.to_owned(), scope, element_size, width, values, indices }))
+        Ok(Some(Self { name: name.to_owned(), scope, element_size, width, values: Arc::new(values), indices }))
+    }
+
+    /// The same with only the samples that hold at some time of `life`.
+    pub fn during(&self, life: &Range<f64>) -> Self {
+        let indices = self.indices.as_ref().map(|indices| indices.during(life));
+        Self { name: self.name.clone(), values: self.values.during(life), indices, ..*self }
     }
 
     /// The prim's own, or else that of its nearest ancestor that has one.
@@ -69,7 +78,7 @@ impl Primvar {
 
     pub fn is_animated(&self) -> bool {
         let changes = |track: &Track<Value>| track.values.iter().any(|value| *value != track.values[0]);
-        changes(&self.values) || self.indices.as_ref().is_some_and(changes)
+        changes(&self.values) || self.indices.as_deref().is_some_and(changes)
     }
 
     /// Its numbers at `time` with the indices applied, and how many make one value. `None` if an index is out of range.

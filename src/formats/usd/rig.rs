@@ -63,7 +63,7 @@ impl Rig {
 
     /// The time codes of each track whose samples are blended.
     pub fn sample_times(&self) -> impl Iterator<Item = &[f64]> {
-        let of_points = self.shapes.iter().map(|shape| &shape.points.track.times[..]);
+        let of_points = self.shapes.iter().flat_map(|shape| [&shape.points.track.times[..], &shape.points.face_times]);
         let of_instances = self.instancers.iter().flat_map(Instancer::sample_times);
         let of_primvars = self.primvar_times.iter().map(Vec::as_slice);
         self.nodes
@@ -119,18 +119,20 @@ impl Pose<'_> {
         normals::transform(&transform.matrix3, values);
     }
 
-    /// Fills in the vertices of `objects`, one object after another.
-    pub fn write(&self, objects: &[Object], mut out: &mut [[f32; 3]]) {
-        for object in objects {
-            let Shape { node, points, binding } = &self.rig.shapes[object.shape];
-            let positions = out.split_off_mut(..points.first().len()).unwrap_or_default();
-            points.pose(self.time, positions);
-            let mut transform = self.placement(object);
-            match binding {
-                Some(binding) => binding.apply(&self.skeletons, &self.matrices[*node], positions),
-                None => transform *= self.matrices[*node],
-            }
-            motion::transform(&transform, positions);
+    /// From the space of the points of an object without a skeleton into the world.
+    pub fn object_transform(&self, object: &Object) -> DAffine3 {
+        self.placement(object) * self.matrices[self.rig.shapes[object.shape].node]
+    }
+
+    /// Fills in an object's vertices.
+    pub fn write(&self, object: &Object, positions: &mut [[f32; 3]]) {
+        let Shape { node, points, binding } = &self.rig.shapes[object.shape];
+        points.pose(self.time, positions);
+        let mut transform = self.placement(object);
+        match binding {
+            Some(binding) => binding.apply(&self.skeletons, &self.matrices[*node], positions),
+            None => transform *= self.matrices[*node],
         }
+        motion::transform(&transform, positions);
     }
 }

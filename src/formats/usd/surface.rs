@@ -1,11 +1,12 @@
 //! The primvars of a Mesh prim: its normals, UVs, colours and attributes.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::channels::{Feed, Recipe};
+use super::description::Description;
 use super::material::Look;
-use super::prim::Prim;
-use super::primvar::{self, DISPLAY_COLOR, DISPLAY_OPACITY, NORMALS, Primvar, short_name};
+use super::primvar::{DISPLAY_COLOR, DISPLAY_OPACITY, NORMALS, Primvar, short_name};
 use super::rig::Shape;
 use crate::animation::{AlphaMode, ChannelKind, Material};
 use crate::error::Result;
@@ -15,9 +16,10 @@ use crate::formats::geometry::{MeshBuilder, Polygons, Scope, to_byte};
 use crate::formats::timeline::probes;
 
 pub(super) struct Surface<'a, 'b> {
-    pub prim: &'a Prim,
-    pub name: &'a str,
+    pub mesh: &'a Description,
     pub shape: &'a Shape,
+    /// When the mesh has these polygons.
+    pub life: Range<f64>,
     pub polygons: &'a mut Polygons,
     /// For each channel of the polygons.
     pub recipes: Vec<Recipe>,
@@ -30,8 +32,8 @@ impl Surface<'_, '_> {
     pub fn read_normals(&mut self) -> Result<()> {
         let Shape { points, binding, .. } = self.shape;
         for name in [NORMALS, "normals"] {
-            let Some(mut feed) = self.fit(Primvar::own(self.prim, name)?)? else { continue };
-            let mut times: Vec<f64> = feed.primvar.times().into_iter().map(|time| time.max(points.birth)).collect();
+            let Some(mut feed) = self.fit(self.primvar(name))? else { continue };
+            let mut times: Vec<f64> = feed.primvar.times().into_iter().map(|time| time.max(self.life.start)).collect();
             times.retain(|&time| !points.is_empty.held(time));
             times.dedup();
             for sample in probes(times.len()) {
@@ -40,7 +42,7 @@ impl Surface<'_, '_> {
                     .normals
                     .extend(normals.map(|all| all.into_iter().map(|[x, y, z, _]| [x, y, z]).collect()));
             }
-            let is_stale = points.moves() && feed.primvar.times().len() == 1;
+            let is_stale = points.moves_during(&self.life) && feed.primvar.times().len() == 1;
             if is_stale || binding.as_ref().is_some_and(|binding| !binding.moves_normals()) {
                 return Ok(());
             }
@@ -56,7 +58,7 @@ impl Surface<'_, '_> {
             }
             return Ok(());
         }
-        if self.prim.word("subdivisionScheme")? == "none" {
+        if self.mesh.is_flat {
             self.polygons.face_groups = vec![0; self.polygons.sizes.len()];
         }
         Ok(())
@@ -65,7 +67,7 @@ impl Surface<'_, '_> {
     pub fn read_uvs(&mut self, looks: &[Look]) -> Result<()> {
         let mut names: Vec<String> = looks.iter().filter_map(|look| look.uv_set.clone()).collect();
         names.push("primvars:st".to_owned());
-        names.extend(primvar::names_of_types(self.prim, &["texCoord"])?);
+        names.extend(self.mesh.uv_sets.clone());
         let Some(feed) = self.first_unused(&names)? else { return Ok(()) };
         let by_material: HashMap<_, _> = looks.iter().map(|look| (Some(look.material), look.uv_transform)).collect();
         let of_faces =
@@ -90,8 +92,8 @@ impl Surface<'_, '_> {
     /// Returns whether the mesh would show a display colour, and has none.
     pub fn read_colors(&mut self, looks: &[Look], builder: &mut MeshBuilder) -> Result<bool> {
         let is_plain = |feed: &Feed| feed.first.len() == 1 && !feed.primvar.is_animated();
-        let display = self.fit(Primvar::inherited(self.prim, DISPLAY_COLOR)?)?;
-        let mut opacity = self.fit(Primvar::inherited(self.prim, DISPLAY_OPACITY)?)?;
+        let display = self.fit(self.primvar(DISPLAY_COLOR))?;
+        let mut opacity = self.fit(self.primvar(DISPLAY_OPACITY))?;
         let shows_display_color = looks.iter().all(|look| look.color_set.as_deref() == Some(DISPLAY_COLOR));
         self.used.extend([DISPLAY_OPACITY.to_owned()]);
 
@@ -100,7 +102,8 @@ impl Surface<'_, '_> {
         let plain_opacity = opacity.take_if(|feed| is_plain(feed)).map_or(1.0, |feed| feed.first[0][0]);
         let is_translucent = opacity.is_some() || plain_opacity < 1.0;
         if looks.is_empty() && (plain_color.is_some() || is_translucent) {
-            let mut material = Material { base_color: plain_color.unwrap_or([1.0; 4]), ..Material::new(self.name) };
+            let mut material =
+                Material { base_color: plain_color.unwrap_or([1.0; 4]), ..Material::new(&self.mesh.name) };
             material.base_color[3] *= plain_opacity;
             material.alpha_mode = if is_translucent { AlphaMode::Blend } else { AlphaMode::Opaque };
             self.polygons.face_materials.fill(Some(builder.material(material)));
@@ -109,7 +112,7 @@ impl Surface<'_, '_> {
         let mut names: Vec<String> = looks.iter().filter_map(|look| look.color_set.clone()).collect();
         let varies = |feed: &Feed| feed.first.len() > 1 || (looks.is_empty() && feed.primvar.is_animated());
         names.extend(display.as_ref().is_some_and(varies).then(|| DISPLAY_COLOR.to_owned()));
-        names.extend(primvar::names_of_types(self.prim, &["color"])?.into_iter().filter(|name| name != DISPLAY_COLOR));
+        names.extend(self.mesh.color_sets.iter().filter(|name| *name != DISPLAY_COLOR).cloned());
         let color = self.first_unused(&names)?;
         self.used.extend(display.as_ref().filter(|feed| !varies(feed)).map(|_| DISPLAY_COLOR.to_owned()));
         let lacks_color = shows_display_color && display.is_none() && color.is_none();
@@ -137,18 +140,17 @@ impl Surface<'_, '_> {
 
     /// Call it last.
     pub fn read_attributes(&mut self) -> Result<()> {
-        let (uv_sets, color_sets) =
-            (primvar::names_of_types(self.prim, &["texCoord"])?, primvar::names_of_types(self.prim, &["color"])?);
-        for name in primvar::attribute_names(self.prim)? {
+        let Description { uv_sets, color_sets, attribute_names, .. } = self.mesh;
+        for name in attribute_names {
             let further =
-                uv_sets.contains(&name).then_some(FURTHER_UVS).or(color_sets.contains(&name).then_some(FURTHER_COLORS));
-            match self.used.contains(&name) {
-                true => self.context.attributes.wants(short_name(&name)),
-                false => self.context.attributes.wants_extra(short_name(&name), further),
+                uv_sets.contains(name).then_some(FURTHER_UVS).or(color_sets.contains(name).then_some(FURTHER_COLORS));
+            match self.used.contains(name) {
+                true => self.context.attributes.wants(short_name(name)),
+                false => self.context.attributes.wants_extra(short_name(name), further),
             };
         }
         for name in &self.context.options.attributes {
-            let primvar = Primvar::inherited(self.prim, &format!("primvars:{name}"))?;
+            let primvar = self.primvar(&format!("primvars:{name}"));
             let Some(feed) = self.fit(primvar.filter(|primvar| primvar.width <= 4))? else { continue };
             self.declare_and_spend(&feed, ChannelKind::Attribute, feed.primvar.width)?;
             self.recipes.push(Recipe::Attribute(feed));
@@ -160,7 +162,7 @@ impl Surface<'_, '_> {
     fn first_unused(&mut self, names: &[String]) -> Result<Option<Feed>> {
         for name in names {
             if !self.used.contains(name)
-                && let Some(feed) = self.fit(Primvar::inherited(self.prim, name)?)?
+                && let Some(feed) = self.fit(self.primvar(name))?
             {
                 self.used.push(name.clone());
                 return Ok(Some(feed));
@@ -169,15 +171,19 @@ impl Surface<'_, '_> {
         Ok(None)
     }
 
+    fn primvar(&self, name: &str) -> Option<Primvar> {
+        self.mesh.primvars.get(name).map(|primvar| primvar.during(&self.life))
+    }
+
     /// Warns of a primvar that has values, but not for these faces.
     fn fit(&mut self, primvar: Option<Primvar>) -> Result<Option<Feed>> {
         let Some(primvar) = primvar else { return Ok(None) };
-        let birth = self.shape.points.birth;
+        let birth = self.life.start;
         let is_empty = primvar.flattened(birth, self.context)?.is_some_and(|(numbers, _)| numbers.is_empty());
         let name = primvar.name.clone();
         let feed = Feed::new(primvar, birth, self.polygons).filter(|_| !is_empty);
         if feed.is_none() && !is_empty {
-            self.context.warn(format!("{name:?} of {} does not fit its faces, and was left out", self.prim.path()));
+            self.context.warn(format!("{name:?} of {} does not fit its faces, and was left out", self.mesh.path));
         }
         Ok(feed)
     }

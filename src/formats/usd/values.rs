@@ -1,5 +1,8 @@
 //! Values as plain numbers, and tracks of them. They are copied out of the stage, which cannot leave its thread.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat4, DQuat, DVec4};
 use openusd::gf;
 use openusd::sdf::Value;
@@ -57,6 +60,10 @@ impl<T> Track<T> {
         }
     }
 
+    pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> Track<U> {
+        Track { times: self.times.clone(), values: self.values.iter().map(convert).collect() }
+    }
+
     pub fn try_map<U>(self, convert: impl FnMut(T) -> Result<U>) -> Result<Track<U>> {
         Ok(Track { times: self.times, values: self.values.into_iter().map(convert).collect::<Result<_>>()? })
     }
@@ -74,6 +81,18 @@ impl<T> Track<T> {
     pub fn around(&self, time: f64) -> (&T, &T, f64) {
         let (index, fraction) = timeline::bracket(&self.times, time);
         (&self.values[index], &self.values[index + usize::from(fraction > 0.0)], fraction)
+    }
+}
+
+impl<T: Clone> Track<T> {
+    /// The samples that hold at some time of `life`.
+    pub fn during(self: &Arc<Self>, life: &Range<f64>) -> Arc<Self> {
+        let first = timeline::bracket(&self.times, life.start).0;
+        let kept = first..self.times.partition_point(|&time| time < life.end).max(first + 1);
+        if kept.len() == self.times.len() {
+            return self.clone();
+        }
+        Arc::new(Self { times: self.times[kept.clone()].to_vec(), values: self.values[kept].to_vec() })
     }
 }
 
