@@ -38,10 +38,10 @@ pub(super) fn remeshed_part<R: SpanReader>(
         let mut own = settings.context();
         let snapshot =
             Span::open(&reader, name, frames.clone(), topology, &mut own)?.snapshot(&reader, frames.start)?;
-        if !snapshot.velocities.is_empty() {
-            own.attributes.count_as_kept(velocity::is_attribute);
-        }
         context.absorb(own);
+        if !snapshot.velocities.is_empty() {
+            context.attributes.count_as_kept(velocity::is_attribute);
+        }
         let named = snapshot.channels.into_iter().filter(|channel| channel.kind == ChannelKind::Attribute);
         attributes.extend(named.map(|channel| channel.name));
     }

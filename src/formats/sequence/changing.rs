@@ -15,7 +15,7 @@ use crate::formats::geometry::{MeshBuilder, with_texture_in};
 use crate::formats::source::Source;
 use crate::formats::spans::{self, SpanReader};
 use crate::formats::timeline::{self, DEFAULT_FPS};
-use crate::formats::{topology, velocity};
+use crate::formats::topology;
 
 pub(super) fn read(
     files: FrameFiles,
@@ -27,45 +27,38 @@ pub(super) fn read(
     let scenes = Arc::new(Scenes::new(files, layout));
     let (paths, wanted) = (&scenes.files.paths, context.options.wanted_frames(clip.frame_count()));
     let (mut builder, mut steady) = (MeshBuilder::default(), Steady::new(&scenes, 0));
-    let mut has_warned_of_gap = false;
+    let mut first_gap = None;
     for (index, Object { names, topologies }) in objects.iter().enumerate() {
-        let is_wanted = names.iter().filter(|name| context.wants(name)).count() > 0;
-        let Some((birth, first)) = topologies.first().filter(|_| is_wanted) else { continue };
-        let (name, gap) = (&names[0], wanted.clone().find(|&frame| topologies.0[frame].is_none()));
+        // Parts that share vertices are one object, which any of their names selects.
+        let Some(name) = names.iter().find(|name| context.wants(name)) else { continue };
+        let Some((birth, first)) = topologies.first() else { continue };
+        let gap = wanted.clone().find(|&frame| topologies.0[frame].is_none());
         let change = topologies.first_change().map(|[_, (frame, topology)]| (frame, topology.vertices));
-        if let Some((frame, vertices)) =
-            change.or(gap.map(|frame| (frame, 0))).filter(|_| context.options.fixed_topology)
+        if context.options.fixed_topology
+            && let Some((frame, vertices)) = change.or(gap.map(|frame| (frame, 0)))
         {
             return Err(scenes.files.mismatch([birth, frame], [first.vertices, vertices]).in_object(name));
         }
         if let Some((frame, vertices)) = change {
             let place = format!("in {} (frame {frame})", paths[frame].display());
             topology::warn_of_change(name, &place, [first.vertices, vertices], context);
-            if !scenes.object(index, frame)?.velocities.is_empty() {
-                context.attributes.count_as_kept(velocity::is_attribute);
-            }
             let reader = RemeshedObject { scenes: scenes.clone(), object: index };
-            // Parts that share vertices are one part, which any of their names selects.
-            let name = names.iter().find(|name| context.options.wants_part(name)).unwrap_or(name);
             builder.remeshed.push(spans::remeshed_part(name, topologies.spans(), reader, context)?);
             continue;
         }
-        if let Some(frame) = gap.filter(|_| !has_warned_of_gap) {
-            has_warned_of_gap = true;
-            context
-                .warn(format!("{} lacks {name:?}. An object is hidden while it is missing.", paths[frame].display()));
-        }
+        first_gap = first_gap.or(gap.map(|frame| (name, paths[frame].display())));
         let shown = Vec::from_iter(topologies.0.iter().map(Option::is_some));
         for part in steady.add(index, &shown, &mut builder, context)? {
             timeline::hide(&mut clip, part, timeline::runs(shown.iter().map(|is_shown| !is_shown)));
         }
         let last = shown.iter().rposition(|&is_shown| is_shown).unwrap_or(birth);
         if let [Ok(first), Ok(last)] = [birth, last].map(|frame| scenes.materials_of(index, frame)) {
-            start::warn_of_changing_materials(
-                [&first, &last].map(|own| (&own.materials[..], &own.images[..])),
-                context,
-            );
+            let ends = [&first, &last].map(|own| (&own.materials[..], &own.images[..]));
+            start::warn_of_changing_materials(ends, context);
         }
+    }
+    if let Some((name, path)) = first_gap {
+        context.warn(format!("{path} lacks {name:?}. An object is hidden while it is missing."));
     }
     steady.finish(builder, clip, context)
 }

@@ -19,7 +19,7 @@ pub(super) fn add_object(
     // If it is damaged, it counts as having no values.
     let last = later.last().filter(|_| !lists.is_empty()).map(|&frame| read(frame).unwrap_or_default());
     let first_frame = FirstFrame::offer(&mut polygons, lists, last.as_ref());
-    if !later.is_empty() || !polygons.normals.is_empty() {
+    if clear_collapsed_normals(&mut polygons) {
         add_later_normals(&mut polygons, later, read);
     }
     builder.add(polygons, context)?;
@@ -29,9 +29,6 @@ pub(super) fn add_object(
 /// A piece that starts as a point has no normals to tell its hard edges by, so those of later frames count too.
 fn add_later_normals(polygons: &mut Polygons, later: &[usize], read: impl Fn(usize) -> Option<Frame>) {
     const PROBES: usize = 8;
-    if !clear_collapsed_normals(polygons) {
-        return;
-    }
     for &frame in later.iter().rev().step_by((later.len() + 1) / PROBES + 1) {
         let later = read(frame).map(|frame| frame.polygons);
         let Some(mut later) = later.filter(|later| later.corners == polygons.corners) else { continue };

@@ -100,11 +100,11 @@ pub(super) fn survey(files: &FrameFiles, numbers: &[f64], context: &mut Context)
         let starts_alike = wanted.start == 0 || vertices(0) == vertices(wanted.start);
         return Ok(Survey::Fixed { first: if starts_alike { 0 } else { wanted.start } });
     }
-    if are_written_like_first(files, wanted.clone(), context.limits.threads) {
+    let lacks_faces = |frame: usize| files.signature(frame).is_some_and(|own| own.vertices > 0 && own.faces.is_none());
+    let first = (1..=wanted.start).rev().find(|&frame| !lacks_faces(frame)).unwrap_or(0);
+    if are_written_like_first(files, first..wanted.end, context.limits.threads) {
         return Ok(Survey::Fixed { first: 0 });
     }
-    let lacks_faces = |frame: usize| files.signature(frame).is_some_and(|own| own.vertices > 0 && own.faces.is_none());
-    let first = (0..=wanted.start).rev().find(|&frame| !lacks_faces(frame)).unwrap_or(0);
     let mut noted = files.settings.context();
     let (outlines, faces_from) = read_outlines(files, first..wanted.end, &mut noted)?;
     let start = &outlines[&first];

@@ -126,17 +126,31 @@ impl<'a> Materials<'a> {
         Ok(Look { material: builder.material(material), ..look })
     }
 
+    /// The file that one of the values of `attribute` names, and its identifier if it is found where it says.
+    fn file(&self, attribute: &Attribute, value: Option<Value>) -> Result<Option<(String, Option<String>)>> {
+        let name = match value {
+            Some(Value::AssetPath(file)) if file.resolved_path().is_some() => {
+                return Ok(Some((file.asset_path().to_owned(), file.resolved_path().map(String::from))));
+            }
+            Some(Value::AssetPath(file)) => file.asset_path().to_owned(),
+            // The time samples of a text layer.
+            Some(Value::String(name)) => name,
+            _ => return Ok(None),
+        };
+        let layers = attribute.property_stack().or_invalid()?;
+        let found = layers.iter().find_map(|(layer, _)| self.files.resolved(&self.files.identifier(&name, layer)).ok());
+        Ok(Some((name, found)))
+    }
+
     /// `None` unless the samples of `attribute` name several files.
     fn changing_files(&self, attribute: &Attribute, context: &mut Context) -> Result<Option<Track<Option<String>>>> {
         let (mut files, mut fault) = (Track::new(), None);
         for time in attribute.time_sample_times().or_invalid()? {
             let value = attribute.get_at::<Value>(Some(TimeCode::from(time))).or_invalid()?;
-            let Some(Value::AssetPath(file)) = value else { continue };
-            context.spend(1, 256 + file.asset_path().len())?;
-            let found = match file.resolved_path() {
-                Some(found) => Ok(found.to_owned()),
-                None => context.linked(&self.files.root, file.asset_path()).map(|path| path.to_string_lossy().into()),
-            };
+            let Some((name, found)) = self.file(attribute, value)? else { continue };
+            context.spend(1, 256 + name.len())?;
+            let stand_in = || context.linked(&self.files.root, &name).map(|path| path.to_string_lossy().into_owned());
+            let found = found.map_or_else(stand_in, Ok);
             files.push_change(time, found.as_ref().ok().cloned());
             fault = fault.or(found.err());
         }
@@ -154,19 +168,20 @@ impl<'a> Materials<'a> {
         builder: &mut MeshBuilder,
         context: &mut Context,
     ) -> Result<()> {
+        let attribute = source(texture, "inputs:file")?;
         // Another kind of shader usually reads the mesh's own colours, which white lets through.
-        let Some(Value::AssetPath(file)) = first(&source(texture, "inputs:file")?)? else {
+        let Some((name, found)) = self.file(&attribute, first(&attribute)?)? else {
             look.color_set = primvar_name(texture)?;
             return Ok(());
         };
-        material.base_color_texture = match file.resolved_path() {
-            Some(found) => *self.images.entry(found.to_owned()).or_insert_with(|| {
+        material.base_color_texture = match found {
+            Some(found) => *self.images.entry(found).or_insert_with_key(|found| {
                 let bytes = self.files.load(found).and_then(|bytes| context.spend(bytes.len(), 1).map(|()| bytes));
-                builder.image(file.asset_path(), bytes, context)
+                builder.image(&name, bytes, context)
             }),
-            None => builder.image_file(&self.files.root, file.asset_path(), context),
+            None => builder.image_file(&self.files.root, &name, context),
         };
-        look.textures = self.changing_files(&source(texture, "inputs:file")?, context)?.map(Arc::new);
+        look.textures = self.changing_files(&attribute, context)?.map(Arc::new);
         material.base_color[..3].copy_from_slice(&input(texture, "inputs:scale")?.unwrap_or([1.0; 3]));
         for (wrap, name) in material.wrap.iter_mut().zip(["inputs:wrapS", "inputs:wrapT"]) {
             *wrap = match word(texture, name)?.as_str() {

@@ -16,6 +16,7 @@ use crate::limits::{Limits, within};
 /// |---|---|
 /// | `// note` | `#/ note` |
 /// | `double x.spline = { KNOTS }` | `double x (spline = '''KNOTS''')` |
+/// | `1: @skin.png@`, a time sample | `1: "skin.png"` |
 /// | `append inactiveIds` | `append_inactiveIds`, and so for each list edit |
 pub(super) fn prepare(bytes: &[u8], limits: &Limits) -> Result<String> {
     let text = text::decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
@@ -26,10 +27,9 @@ pub(super) fn prepare(bytes: &[u8], limits: &Limits) -> Result<String> {
     let body = header.split_once('\n').map_or("", |(_, body)| body);
     let text = ["#usda 1.0\n", before, body].concat();
 
-    let (code, comments) = bare_code(&text)?;
+    let (code, mut edits) = bare_code(&text)?;
     // The parser recurses as deep as a layer nests.
     within(depth(&code), limits.nesting, "levels of nesting")?;
-    let mut edits: Vec<Edit> = comments.into_iter().map(|at| (at..at + 1, "#".to_owned())).collect();
     edits.extend(quoted_splines(&code));
     edits.extend(joined_list_edits(&code));
     Ok(apply(&text, edits))
@@ -66,9 +66,9 @@ fn apply(text: &str, mut edits: Vec<Edit>) -> String {
     edited + &text[done..]
 }
 
-/// `text` with spaces in place of comments, strings and paths, and where each `//` comment starts.
+/// `text` with spaces in place of comments, strings and paths, and the edits that those need.
 /// The paths are checked on the way.
-fn bare_code(text: &str) -> Result<(String, Vec<usize>)> {
+fn bare_code(text: &str) -> Result<(String, Vec<Edit>)> {
     const BRACKETS: [(&str, &str); 10] = [
         ("#", "\n"),
         ("//", "\n"),
@@ -81,9 +81,10 @@ fn bare_code(text: &str) -> Result<(String, Vec<usize>)> {
         ("'", "'"),
         ("@", "@"),
     ];
-    let (mut code, mut comments) = (String::with_capacity(text.len()), Vec::new());
+    let (mut code, mut edits) = (String::with_capacity(text.len()), Vec::new());
     while let Some(plain) = text[code.len()..].bytes().position(|byte| b"#/<\"'@".contains(&byte)) {
         let start = code.len() + plain;
+        let is_sample = text[code.len()..start].trim_end().ends_with(':');
         code += &text[code.len()..start];
         let Some(&(open, close)) = BRACKETS.iter().find(|(open, _)| text[start..].starts_with(open)) else {
             code.push('/');
@@ -91,16 +92,19 @@ fn bare_code(text: &str) -> Result<(String, Vec<usize>)> {
         };
         let inside = &text[start + open.len()..];
         let length = length_until(inside.as_bytes(), close);
+        let end = text.len().min(start + open.len() + length + close.len());
         match open {
-            "//" => comments.push(start),
+            "//" => edits.push((start..start + 1, "#".to_owned())),
+            "@" | "@@@" if is_sample => {
+                edits.push((start..end, format!("\"{}\"", inside[..length].replace('\\', "/").replace('"', "\\\""))));
+            }
             "<" => vet::path(&inside[..length]).map_err(|error| on_line(error, &code))?,
             _ => {}
         }
-        let end = text.len().min(start + open.len() + length + close.len());
         code.extend(text[start..end].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
     }
     code += &text[code.len()..];
-    Ok((code, comments))
+    Ok((code, edits))
 }
 
 fn on_line(error: Error, before: &str) -> Error {
