@@ -7,7 +7,6 @@ precision. Wrong import settings are then imitated too. It needs glslangValidato
 """
 
 import json
-import struct
 import subprocess
 import sys
 import tempfile
@@ -19,10 +18,11 @@ from typing import Any
 import moderngl
 import numpy as np
 import OpenEXR  # type: ignore[import-not-found, import-untyped, unused-ignore]
-import poses
-from check_shaders import hlsl_as_glsl
 from numpy.typing import NDArray
 from PIL import Image
+
+import poses
+from check_shaders import hlsl_as_glsl
 from poses import Floats, Pose
 
 REELS = Path(__file__).parent.parent / "tests/golden/reels"
@@ -88,25 +88,6 @@ ENGINES = {
 }
 
 
-def read_glb(path: Path) -> Pose:
-    """Every attribute of every triangle, by its name in glTF."""
-    data = path.read_bytes()
-    (length,) = struct.unpack_from("<I", data, 12)
-    document, buffer = json.loads(data[20 : 20 + length]), data[28 + length :]
-
-    def array(index: int) -> NDArray[Any]:
-        accessor = document["accessors"][index]
-        kind = {5123: "<u2", 5125: "<u4", 5126: "<f4"}[accessor["componentType"]]
-        view = document["bufferViews"][accessor["bufferView"]]
-        return np.frombuffer(buffer[view["byteOffset"] :][: view["byteLength"]], kind).reshape(accessor["count"], -1)
-
-    pieces: dict[str, list[Floats]] = {}
-    for primitive in (primitive for mesh in document["meshes"] for primitive in mesh["primitives"]):
-        for name, accessor in primitive["attributes"].items():
-            pieces.setdefault(name, []).append(array(accessor)[array(primitive["indices"]).reshape(-1, 3)])
-    return Pose({name: np.concatenate(arrays).astype(np.float64) for name, arrays in pieces.items()})
-
-
 def read_image(path: Path) -> NDArray[Any]:
     """Rows from the top, of floats or of bytes."""
     if path.suffix == ".png":
@@ -133,7 +114,7 @@ class Import:
         self.gl, self.engine = gl, ENGINES[key]
         self.manifest = json.loads(next(folder.glob("*.json")).read_text())
         self.image = read_image(folder / self.manifest["textures"][0]["file"])
-        mesh = read_glb(folder / self.manifest["mesh"]).corners
+        mesh = poses.read_glb(folder / self.manifest["mesh"]).corners
         self.rest = mesh["POSITION"]
         self.index_uvs = mesh[f"TEXCOORD_{self.manifest['index_uv_set']}"]
         shader = vertex_shader(folder / self.manifest["shaders"][key], self.engine.main)
@@ -224,7 +205,7 @@ def wrong_images(image: NDArray[Any]) -> Iterator[tuple[str, NDArray[Any], tuple
     yield "scaled to a power of two", image[rows], (0, 0, 1)
     yield "upside down", image[::-1], (1, 1, 1)
     yield "read as sRGB", with_rgb(poses.to_linear(rgb.clip(0, 1))), (1, 0, 0)
-    yield "stored as sRGB", with_rgb(1.055 * rgb.clip(0, 1) ** (1 / 2.4) - 0.055 * (rgb > 0.01)), (1, 0, 0)
+    yield "stored as sRGB", with_rgb(poses.to_srgb(rgb.clip(0, 1))), (1, 0, 0)
     yield "no alpha", np.concatenate([image[..., :3], np.full_like(alpha, full)], axis=2), (1, 1, 0)
     yield "5 bits a lane", with_rgb((rgb.clip(0, 1) * 31).round() / 31), (1, 1, 0)
     if full == 1:
@@ -263,7 +244,10 @@ def check(gl: moderngl.Context, meshreel: str, reel: Path, flags: list[str], scr
     passed = True
     for key in ENGINES:
         imported = Import(gl, scratch / "export", key)
-        found = [*playback_faults(imported, decoded), *channel_faults(imported, read_glb(scratch / "decoded.glb"), decoded)]
+        found = [
+            *playback_faults(imported, decoded),
+            *channel_faults(imported, poses.read_glb(scratch / "decoded.glb"), decoded),
+        ]
         found += diagnosis_faults(imported)
         print(f"{' '.join([reel.stem, *flags])} in {key}:", "; ".join(found) or "ok")
         passed &= not found
@@ -287,7 +271,7 @@ def check_sharing(gl: moderngl.Context, meshreel: str, scratch: Path) -> bool:
 def main(meshreel: str, reels: list[str]) -> int:
     gl = moderngl.create_context(standalone=True, backend="egl")  # type: ignore[arg-type]
     gl.simple_framebuffer((1, 1)).use()
-    cases = [(Path(reel), []) for reel in reels] or [(REELS / f"{name}.reel", flags) for name, flags in CASES]
+    cases = [(Path(reel), list[str]()) for reel in reels] or [(REELS / f"{name}.reel", flags) for name, flags in CASES]
     failed = 0
     for reel, flags in cases:
         with tempfile.TemporaryDirectory() as scratch:

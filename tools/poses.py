@@ -1,9 +1,12 @@
 """Poses from the CPU decoder, and a comparison with what an engine drew that does not depend on any order."""
 
+import json
+import struct
 import subprocess
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +33,10 @@ class Pose:
 
 def to_linear(srgb: Floats) -> Floats:
     return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def to_srgb(linear: Floats) -> Floats:
+    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
 def decode(meshreel: str, reel: Path, clip: int, seconds: float) -> Pose:
@@ -60,6 +67,25 @@ def read_obj(path: Path) -> Pose:
     table = np.array(rows).reshape(-1, 3, 11)
     lanes = {"position": slice(0, 3), "color": slice(3, 6), "uv": slice(6, 8), "normal": slice(8, 11)}
     return Pose({name: table[..., own] for name, own in lanes.items()}, materials)
+
+
+def read_glb(path: Path) -> Pose:
+    """Every attribute of every triangle, by its name in glTF."""
+    data = path.read_bytes()
+    (length,) = struct.unpack_from("<I", data, 12)
+    document, buffer = json.loads(data[20 : 20 + length]), data[28 + length :]
+
+    def array(index: int) -> NDArray[Any]:
+        accessor = document["accessors"][index]
+        kind = {5123: "<u2", 5125: "<u4", 5126: "<f4"}[accessor["componentType"]]
+        view = document["bufferViews"][accessor["bufferView"]]
+        return np.frombuffer(buffer[view["byteOffset"] :][: view["byteLength"]], kind).reshape(accessor["count"], -1)
+
+    pieces: dict[str, list[Floats]] = {}
+    for primitive in (primitive for mesh in document["meshes"] for primitive in mesh["primitives"]):
+        for name, accessor in primitive["attributes"].items():
+            pieces.setdefault(name, []).append(array(accessor)[array(primitive["indices"]).reshape(-1, 3)])
+    return Pose({name: np.concatenate(arrays).astype(np.float64) for name, arrays in pieces.items()})
 
 
 def matched(got: Pose, expected: Pose) -> Pose:
