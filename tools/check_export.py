@@ -27,11 +27,13 @@ from poses import Floats, Pose
 
 REELS = Path(__file__).parent.parent / "tests/golden/reels"
 CASES = [
+    ("capture", []),
     ("channels", []),
     ("hidden-parts", []),
     ("holds", []),
     ("kinds", []),
     ("packed-residual", []),
+    ("remeshed", []),
     ("segments", ["--max-size=100"]),
     ("textured-parts", ["--texture-format=png"]),
     ("rigid", ["--shared-shader"]),
@@ -174,11 +176,12 @@ def playback_faults(imported: Import, decoded: Callable[[int, float], Pose]) -> 
 
 
 def channel_faults(imported: Import, first_frame: Pose, decoded: Callable[[int, float], Pose]) -> Iterator[str]:
-    """OBJ has the colours at any time, and a decoded .glb has the named attributes of the first frame."""
+    """OBJ has the UVs at any time, and a decoded .glb has the named attributes of the first frame."""
     for index, channel in enumerate(imported.manifest["channels"]):
         if channel["kind"] == "attribute":
             seconds, corners = 0.0, first_frame.corners
-            expected = Pose({"position": corners["POSITION"], "value": corners[f"_{channel['name'].upper()}"]})
+            every_span = Pose({"position": corners["POSITION"], "value": corners[f"_{channel['name'].upper()}"]})
+            expected = poses.matched(every_span, decoded(0, seconds))
         elif channel["kind"] == "UV":
             seconds = 0.37 * imported.manifest["clips"][0]["duration"]
             corners = decoded(0, seconds).corners

@@ -70,7 +70,7 @@ def read_obj(path: Path) -> Pose:
 
 
 def read_glb(path: Path) -> Pose:
-    """Every attribute of every triangle, by its name in glTF."""
+    """Every attribute of every triangle, by its name in glTF. It is zero where a primitive lacks it."""
     data = path.read_bytes()
     (length,) = struct.unpack_from("<I", data, 12)
     document, buffer = json.loads(data[20 : 20 + length]), data[28 + length :]
@@ -81,11 +81,15 @@ def read_glb(path: Path) -> Pose:
         view = document["bufferViews"][accessor["bufferView"]]
         return np.frombuffer(buffer[view["byteOffset"] :][: view["byteLength"]], kind).reshape(accessor["count"], -1)
 
-    pieces: dict[str, list[Floats]] = {}
-    for primitive in (primitive for mesh in document["meshes"] for primitive in mesh["primitives"]):
+    primitives = [primitive for mesh in document["meshes"] for primitive in mesh["primitives"]]
+    triangles = [array(primitive["indices"]).reshape(-1, 3) for primitive in primitives]
+    starts = np.cumsum([0, *map(len, triangles)])
+    corners: dict[str, Floats] = {}
+    for primitive, own, start in zip(primitives, triangles, starts, strict=False):
         for name, accessor in primitive["attributes"].items():
-            pieces.setdefault(name, []).append(array(accessor)[array(primitive["indices"]).reshape(-1, 3)])
-    return Pose({name: np.concatenate(arrays).astype(np.float64) for name, arrays in pieces.items()})
+            values = array(accessor)[own]
+            corners.setdefault(name, np.zeros((starts[-1], *values.shape[1:])))[start : start + len(own)] = values
+    return Pose(corners)
 
 
 def matched(got: Pose, expected: Pose) -> Pose:

@@ -21,7 +21,7 @@ instance uniform bool reel_loops : instance_index(15) = true;
 #define REEL_PLAY \
     ReelVertex reel = reel_play(UV2, VERTEX, REEL_CLIP, REEL_SECONDS, reel_loops); \
     VERTEX = reel.position; \
-    NORMAL = reel.normal; \
+    NORMAL = reel_safe_clip(UV2, 0u) == REEL_NO_CLIP ? NORMAL : reel.normal; \
     TANGENT = reel.tangent.xyz; \
     BINORMAL = cross(reel.normal, reel.tangent.xyz) * reel.tangent.w; \
     UV = reel.uv; \

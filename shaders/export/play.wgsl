@@ -22,7 +22,7 @@ fn reel_play(index_uv: vec2f, rest_position: vec3f, clip_index: u32, seconds: f3
 // Where that vertex was `elapsed` seconds earlier, for motion vectors.
 fn reel_play_previous(index_uv: vec2f, rest_position: vec3f, clip_index: u32, seconds: f32, elapsed: f32, loops: bool) -> vec3f {
     let safe_clip: u32 = reel_safe_clip(index_uv, clip_index);
-    let position: vec3f = reel_vertex_at(reel_index(index_uv), safe_clip, seconds - elapsed, loops).position;
+    let position: vec3f = reel_previous_position_at(reel_index(index_uv), safe_clip, seconds, elapsed, loops);
     return select(position, rest_position, safe_clip == REEL_NO_CLIP);
 }
 

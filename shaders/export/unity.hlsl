@@ -27,7 +27,7 @@ void ReelMotion_float(UnityTexture2D Data, float2 IndexUV, float Clip, float Sec
     float3 origin = float3(0.0, 0.0, 0.0);
     ReelVertex v = reel_play(Data.tex, IndexUV, origin, uint(Clip + 0.5), Seconds, Loops);
     PreviousPosition = reel_mirror(reel_play_previous(Data.tex, IndexUV, origin, uint(Clip + 0.5), Seconds, DeltaTime, Loops));
-    Motion = reel_mirror(v.position) - PreviousPosition;
+    Motion = reel_mirror(v.local_position) - PreviousPosition;
 }
 
 // The value is as the reel holds it, in the axes of the .glb.

@@ -55,7 +55,7 @@ pub(super) fn texture(file: &str, layout: Layout) -> Value {
     })
 }
 
-pub(super) fn clip(reel: &Reel, index: usize) -> Result<Value> {
+pub(super) fn clip(reel: &Reel, index: usize, frame_textures: Vec<Value>) -> Result<Value> {
     let clip = &reel.clips()[index];
     let mut described = json!({
         "name": clip.name,
@@ -64,6 +64,7 @@ pub(super) fn clip(reel: &Reel, index: usize) -> Result<Value> {
         "duration": clip.duration(),
         "loop_duration": Playhead::looping(index, 0.0).period(reel)?,
         "bounds": bounds(reel.bounds(index)?),
+        "frame_textures": frame_textures,
     });
     if reel.relative_to().is_some() {
         let key = |&seconds: &f64| {

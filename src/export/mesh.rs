@@ -32,7 +32,10 @@ pub(super) fn used_materials(reel: &Reel) -> Vec<Option<u32>> {
 /// One mesh with a primitive for each material, whose box is `bounds`.
 pub(super) fn build(packed: &PackedReel, bounds: Bounds) -> Result<StaticMesh<'_>> {
     let (reel, geometry) = (packed.reel(), packed.geometry());
-    let positions = rest_pose(reel)?;
+    let mut positions = reel.steady().map_or(Ok(Vec::new()), |steady| rest_pose(&steady))?;
+    let slot_vertices = reel.mesh().triangles.as_flattened().len() - steady_corners(reel);
+    positions.resize(reel.mesh().vertex_count - slot_vertices, bounds.center());
+    positions.extend(slot_positions(slot_vertices / 3, bounds));
     let normals = geometry.normals(&positions);
     let vertices = (0..).zip(&geometry.vertices).map(|(index, vertex)| StaticVertex {
         position: positions[vertex.source as usize],
@@ -74,6 +77,21 @@ fn rest_pose(reel: &Reel) -> Result<Vec<[f32; 3]>> {
         corners.filter(|&[a, b, c]| (b - a).cross(c - a) == Vec3::ZERO).count()
     };
     Ok(poses.into_iter().min_by_key(degenerate_triangles).unwrap_or_default())
+}
+
+fn steady_corners(reel: &Reel) -> usize {
+    reel.steady().map_or(0, |steady| 3 * steady.mesh().triangles.len())
+}
+
+/// A small triangle for each slot of the remeshed parts, on a lattice in `bounds`. No importer welds or drops these.
+fn slot_positions(slots: usize, bounds: Bounds) -> impl Iterator<Item = [f32; 3]> {
+    let side = (slots as f64).cbrt().ceil() as usize;
+    let size = Vec3::from(bounds.max) - Vec3::from(bounds.min);
+    let step = size.max(Vec3::splat(1e-3 * size.length())) / side as f32;
+    (0..slots).flat_map(move |slot| {
+        let cell = Vec3::from([slot % side, slot / side % side, slot / side / side].map(|index| index as f32));
+        [Vec3::ZERO, Vec3::Z, Vec3::X].map(|corner| (Vec3::from(bounds.min) + (cell + 0.5 * corner) * step).into())
+    })
 }
 
 /// Adds a small triangle in two opposite corners of `bounds`, so that the box by which an engine culls the mesh holds

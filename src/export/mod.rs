@@ -8,18 +8,20 @@ mod folder;
 mod items;
 mod manifest;
 mod mesh;
+mod remeshed;
 mod shader;
 mod texture;
 
 use std::path::Path;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
 use crate::animation::Bounds;
-use crate::error::{Count, Error, Result};
+use crate::error::{Count, Error, ErrorKind, Result};
 use crate::reel::Reel;
 use crate::runtime::Features;
 use folder::Folder;
+use remeshed::FrameTextures;
 use shader::{FLAVOURS, Shader};
 use texture::Layout;
 pub use texture::TextureFormat;
@@ -35,6 +37,8 @@ pub struct Options {
     pub max_size: u32,
     /// Whether the shader plays every reel that is exported with the same options, and not only this one.
     pub shared_shader: bool,
+    /// Whether a remeshed reel also gets a `.glb` with a mesh for each span.
+    pub spans: bool,
     /// Whether files that are not from an earlier export are replaced.
     pub force: bool,
 }
@@ -83,16 +87,23 @@ pub fn export(reel: &Reel, root: &Path, options: &Options) -> Result<Written> {
         shaders.insert(flavour.key.to_owned(), file.into());
     }
 
+    let spans_file = (options.spans && reel.is_remeshed()).then(|| format!("{name}_spans/spans.glb"));
+    let spans_path = spans_file.as_ref().map(|file| folder.claim(file)).transpose()?;
+    let mut frame_textures = FrameTextures::new(reel, format!("{name}_textures"));
+    let describe_clip = |clip| manifest::clip(reel, clip, frame_textures.stage_clip(clip, &mut folder)?);
+    let clips = clips.map(describe_clip).collect::<Result<Vec<_>>>()?;
+
     let mut described = json!({
         "generator": concat!("meshreel ", env!("CARGO_PKG_VERSION")),
         "mesh": mesh_file,
+        "spans": spans_file,
         "vertices": vertices,
         "index_uv_set": 1,
         "textures": [manifest::texture(&texture_file, layout)],
         "shaders": shaders,
         "bounds": manifest::bounds(bounds),
         "max_error": reel.max_error(),
-        "clips": clips.map(|clip| manifest::clip(reel, clip)).collect::<Result<Value>>()?,
+        "clips": clips,
         "channels": manifest::channels(reel),
         "parts": reel.mesh().parts,
         "materials": manifest::materials(reel),
@@ -100,16 +111,21 @@ pub fn export(reel: &Reel, root: &Path, options: &Options) -> Result<Written> {
     described["files"] = folder.files.iter().chain([&manifest_file]).cloned().collect();
     folder.stage_bytes(&manifest_file, format!("{described:#}\n").as_bytes())?;
 
-    // A .glb is published as it is written, so it comes when nothing else can fail.
+    // A .glb is published as it is written, so these come last.
+    let mut warnings = Vec::new();
+    if let Some(path) = spans_path {
+        let advice = |error: Error| Error::new(error.kind(), format!("{error} --no-spans leaves this file out."));
+        let own = remeshed::write_spans(reel, &path).map_err(|error| match error.kind() {
+            ErrorKind::LimitExceeded => advice(error.in_file(&path)),
+            _ => error,
+        })?;
+        warnings.extend(own.iter().map(|warning| format!("{}: {warning}", path.display())));
+    }
     mesh.write(name, &mesh_path)?;
     let files = folder.publish()?;
 
-    let mut warnings = Vec::new();
     if vertices > mesh::MAX_HALF_VERTICES {
         warnings.push(format!("the mesh has {} vertices, so import its UVs at full precision", Count(vertices)));
-    }
-    if let Some(object) = reel.relative_to() {
-        warnings.push(format!("the frames are relative to {object:?}. {manifest_file} has its motion."));
     }
     let texture_size = [layout.width(), layout.height];
     let texture_bytes = u64::from(layout.width() * layout.height) * u64::from(layout.format.bytes_per_pixel());

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use meshreel::{Reel, formats};
 use serde_json::Value;
 
 use super::Scratch;
@@ -68,4 +69,34 @@ fn root_motion_is_in_the_manifest_as_decode_gives_it() {
         let translation: Vec<f32> = row.split(',').skip(3).take(3).map(|cell| cell.parse().unwrap()).collect();
         assert_eq!(serde_json::from_value::<Vec<f32>>(key["translation"].clone()).unwrap(), translation);
     }
+}
+
+#[test]
+fn a_remeshed_reel_gets_a_mesh_for_each_span_and_a_file_for_each_frame_texture() {
+    let scratch = Scratch::with_wave(4, 2);
+    fs::copy("tests/golden/reels/capture.reel", scratch.path("capture.reel")).unwrap();
+    let reel = Reel::open(scratch.path("capture.reel")).unwrap();
+    scratch.succeeds("export capture.reel -o out");
+    let described = manifest(&scratch, "out/capture.json");
+    let path = |file: &Value| scratch.path("out").join(file.as_str().unwrap());
+
+    let spans = formats::read(path(&described["spans"])).unwrap();
+    let steady_triangles = reel.steady().map_or(0, |steady| steady.mesh().triangles.len());
+    let span_triangles: usize = reel.spans().iter().map(|span| span.triangles).sum();
+    assert_eq!(spans.mesh().triangles.len(), steady_triangles + span_triangles);
+
+    let track = &described["clips"][0]["frame_textures"][0];
+    let material = (0..reel.mesh().materials.len()).find(|&material| reel.has_frame_textures(material)).unwrap();
+    let primitive = track["material"].as_u64().unwrap() as usize;
+    assert_eq!(described["materials"][primitive]["name"], reel.mesh().materials[material].name);
+    for &seconds in &reel.clips()[0].times {
+        let key = track["keys"].as_array().unwrap().iter().rfind(|key| key["time"].as_f64().unwrap() <= seconds + 1e-9);
+        let written =
+            key.map(|key| &key["file"]).filter(|file| !file.is_null()).map(|file| fs::read(path(file)).unwrap());
+        let texture = reel.frame_texture(material, 0, seconds).unwrap();
+        assert_eq!(written, texture.map(|texture| reel.read_frame_texture(texture).unwrap().bytes));
+    }
+
+    scratch.succeeds("export capture.reel -o lean --no-spans");
+    assert!(manifest(&scratch, "lean/capture.json")["spans"].is_null() && !scratch.path("lean/capture_spans").exists());
 }

@@ -90,7 +90,16 @@ def shader_cost(bench: Bench) -> Rows:
     full = vat(bench, "vat")
     for label, cost, fetches, bpvf in (("VAT", full, 4, 128), ("Lean VAT", vat(bench, "lean_vat"), 2, 64)):
         ratio = f"{cost.instructions / full.instructions:.1f}"
-        yield [label, str(cost.instructions), ratio, str(cost.registers), str(fetches), str(8 * fetches), "1", str(bpvf)]
+        yield [
+            label,
+            str(cost.instructions),
+            ratio,
+            str(cost.registers),
+            str(fetches),
+            str(8 * fetches),
+            "1",
+            str(bpvf),
+        ]
 
     def row(name: str, flags: str = "") -> tuple[float, list[str]]:
         info: dict[str, Any] = bench.encode(name, flags)

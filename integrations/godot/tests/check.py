@@ -50,7 +50,7 @@ class Case:
 CASES = [
     Case("deforming", "creature", [(2, 0.37)]),
     Case("rigid", "shatter", [(0, 0.313)]),
-    Case("remeshed", "capture", [(0, 0.7)]),
+    Case("remeshed", "capture", [(0, 7 / 9)]),
     Case("remeshed-span", "capture", [(0, 0.25)], scrubs=True),
     Case("scrubbed", "holds", [(1, 0.81)], scrubs=True),
     Case("played-once", "holds", [(1, 1.0)]),
@@ -106,7 +106,7 @@ class Project:
             colored = Pose({"position": decoded["POSITION"], "color": poses.to_srgb(decoded["COLOR_0"][..., :3])})
             pose.corners["color"] = poses.matched(colored, poses.decode(self.meshreel, reel, 0, 0)).corners["color"]
         elif reel.stem == "capture":
-            textures["skin"] = sources.capture_texture(self.folder / "capture", int(seconds * sources.FPS))
+            textures["skin"] = sources.capture_texture(self.folder / "capture", int(seconds * sources.FPS + 1e-6))
         elif reel.stem == "swatches":
             textures["mirrored"] = sources.mirrored_texture(self.folder)
             pose.corners["uv"][np.array(pose.materials) == "mirrored"] /= 2

@@ -45,26 +45,32 @@ func picture() -> Image:
 func add_reference(instances: Array[Dictionary], glb: String) -> Node3D:
 	var reference := Node3D.new()
 	for instance in instances:
-		var mesh := ArrayMesh.new()
 		for surface: Dictionary in instance["surfaces"]:
-			var builder := SurfaceTool.new()
-			builder.begin(Mesh.PRIMITIVE_TRIANGLES)
-			builder.set_material(_material(glb, surface))
-			for lanes: PackedFloat64Array in surface["corners"]:
-				builder.set_normal(Vector3(lanes[3], lanes[4], lanes[5]))
-				builder.set_color(Color(lanes[6], lanes[7], lanes[8]))
-				builder.set_uv(Vector2(lanes[9], lanes[10]))
-				builder.add_vertex(Vector3(lanes[0], lanes[1], lanes[2]))
-			builder.commit(mesh)
-		var node := MeshInstance3D.new()
-		node.mesh = mesh
-		node.position = Exported.vector(instance["offset"])
-		reference.add_child(node)
+			var node := MeshInstance3D.new()
+			var material := _material(glb, surface)
+			node.mesh = _mesh(surface)
+			node.material_override = material
+			node.position = Exported.vector(instance["offset"])
+			# In Compatibility, an ordinary material would otherwise cast shadows from one side only.
+			if material.cull_mode == BaseMaterial3D.CULL_DISABLED:
+				node.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_DOUBLE_SIDED
+			reference.add_child(node)
 	add_child(reference)
 	return reference
 
 
-func _material(glb: String, surface: Dictionary) -> Material:
+func _mesh(surface: Dictionary) -> ArrayMesh:
+	var builder := SurfaceTool.new()
+	builder.begin(Mesh.PRIMITIVE_TRIANGLES)
+	for lanes: PackedFloat64Array in surface["corners"]:
+		builder.set_normal(Vector3(lanes[3], lanes[4], lanes[5]))
+		builder.set_color(Color(lanes[6], lanes[7], lanes[8]))
+		builder.set_uv(Vector2(lanes[9], lanes[10]))
+		builder.add_vertex(Vector3(lanes[0], lanes[1], lanes[2]))
+	return builder.commit()
+
+
+func _material(glb: String, surface: Dictionary) -> BaseMaterial3D:
 	if not _materials.has(glb):
 		var state := GLTFState.new()
 		GLTFDocument.new().append_from_file(glb, state)
@@ -75,5 +81,8 @@ func _material(glb: String, surface: Dictionary) -> Material:
 	material.vertex_color_use_as_albedo = true
 	material.vertex_color_is_srgb = true
 	if surface["texture"] != null:
-		material.albedo_texture = ImageTexture.create_from_image(Image.load_from_file(str(surface["texture"])))
+		var image := Image.load_from_file(str(surface["texture"]))
+		image.generate_mipmaps()
+		material.albedo_texture = ImageTexture.create_from_image(image)
+		material.texture_repeat = true
 	return material

@@ -46,6 +46,10 @@ pub struct Args {
     #[arg(long)]
     shared_shader: bool,
 
+    /// For a remeshed reel, leave out the .glb with a mesh for each span. The shaders do not need it
+    #[arg(long)]
+    no_spans: bool,
+
     /// Replace files even if they are not from an earlier export
     #[arg(long)]
     force: bool,
@@ -61,6 +65,7 @@ pub fn run(args: Args) -> Result<()> {
         },
         max_size: args.max_size,
         shared_shader: args.shared_shader,
+        spans: !args.no_spans,
         force: args.force,
     };
     let written = export(&reel, &args.output, &options).map_err(|error| match error.kind() {
@@ -74,9 +79,14 @@ pub fn run(args: Args) -> Result<()> {
     if !inside.is_empty() {
         files.push(format!("and {} in folders", readable::count(inside.len())));
     }
-    report::table(&[
+    let mut rows = vec![
         ("folder", args.output.display().to_string()),
         ("files", files.join(", ")),
         ("texture", format!("{width} by {height}, {} on the GPU", readable::bytes(written.texture_bytes))),
-    ])
+    ];
+    rows.extend(
+        reel.relative_to()
+            .map(|object| ("root motion", format!("in the .json; the frames are relative to {object:?}"))),
+    );
+    report::table(&rows)
 }

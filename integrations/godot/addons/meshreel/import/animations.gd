@@ -7,6 +7,11 @@ const Exported := preload("exported.gd")
 const MESH_NODE := "Mesh"
 const ROOT_MOTION_NODE := "RootMotion"
 
+# A frame's texture must change when its mesh does, whatever the rounding. So the time stops just short of a loop's end,
+# where the shader would wrap before the player. And the shader shows each frame early by this factor.
+const LOOP_END := 0.99999
+const FRAME_SLACK := 1.000001
+
 
 ## A clip loops if its name matches any of [param looping_patterns].
 static func library(exported: Exported, looping_patterns: PackedStringArray) -> AnimationLibrary:
@@ -30,7 +35,8 @@ static func _animation(exported: Exported, index: int, loops: bool) -> Animation
 
 	var time := _add_track(animation, "instance_shader_parameters/reel_time", Animation.UPDATE_CONTINUOUS)
 	animation.track_insert_key(time, 0.0, 0.0)
-	animation.track_insert_key(time, animation.length, animation.length)
+	var end := animation.length * (LOOP_END if loops else 1.0)
+	animation.track_insert_key(time, end, end)
 
 	var constants: Dictionary[String, Variant] = {
 		"instance_shader_parameters/reel_clip": index,
@@ -41,7 +47,7 @@ static func _animation(exported: Exported, index: int, loops: bool) -> Animation
 		var track := _add_track(animation, property, Animation.UPDATE_DISCRETE)
 		animation.track_insert_key(track, 0.0, constants[property])
 
-	for textures: Dictionary in clip.get("frame_textures", []):
+	for textures: Dictionary in clip["frame_textures"]:
 		_add_frame_textures(animation, textures, exported)
 	if clip.has("root_motion"):
 		_add_root_motion(animation, Exported.dictionaries(clip["root_motion"]))
@@ -61,7 +67,7 @@ static func _add_frame_textures(animation: Animation, textures: Dictionary, expo
 	var track := _add_track(animation, property, Animation.UPDATE_DISCRETE)
 	for key: Dictionary in textures["keys"]:
 		var time: float = key["time"]
-		animation.track_insert_key(track, time, exported.frame_textures.get(str(key["file"])))
+		animation.track_insert_key(track, time / FRAME_SLACK, exported.frame_textures.get(str(key["file"])))
 
 
 static func _add_root_motion(animation: Animation, keys: Array[Dictionary]) -> void:

@@ -90,7 +90,7 @@ func _placeholder_tangents(arrays: Array) -> PackedFloat32Array:
 
 func _read_frame_textures(folder: String) -> Error:
 	for clip in clips:
-		for track: Dictionary in clip.get("frame_textures", []):
+		for track: Dictionary in clip["frame_textures"]:
 			for key: Dictionary in track["keys"]:
 				if key["file"] == null or frame_textures.has(key["file"]):
 					continue

@@ -72,7 +72,9 @@ func _import(
 		push_error("Cannot import %s: there is no temporary folder." % source_file)
 		return ERR_CANT_CREATE
 	var folder := scratch.get_current_dir()
-	var arguments: PackedStringArray = ["export", ProjectSettings.globalize_path(source_file), "-o", folder]
+	var arguments: PackedStringArray = [
+		"export", ProjectSettings.globalize_path(source_file), "-o", folder, "--no-spans"
+	]
 	arguments.append("--max-size=%d" % options["textures/max_data_size"])
 	if options["own_material/shared_shader"]:
 		arguments.append("--shared-shader")

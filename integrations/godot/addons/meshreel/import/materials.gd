@@ -25,7 +25,7 @@ static func assign(exported: Exported, instance: MeshInstance3D) -> void:
 		exported.mesh.surface_set_material(surface, material)
 
 		# An animation changes this material's texture, so each instance of the scene needs its own.
-		for track: Dictionary in exported.clips[0].get("frame_textures", []):
+		for track: Dictionary in exported.clips[0]["frame_textures"]:
 			if track["material"] == surface:
 				var first_texture: Texture2D = exported.frame_textures.get(str(track["keys"][0]["file"]))
 				material.set_shader_parameter("texture_albedo", first_texture)
