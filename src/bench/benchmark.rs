@@ -162,13 +162,14 @@ impl Benchmark {
         let computes = player.path() == Path::Compute;
         if computes {
             // Each triangle of a fan takes two indices and two positions, and then the vertex is drawn.
-            let fan = 3.0 * reel.mesh().triangles.len() as f64 / packed.geometry().vertex_count() as f64;
+            let fan =
+                3.0 * reel.without_remeshed().mesh().triangles.len() as f64 / packed.geometry().vertex_count() as f64;
             fetched += 40.0 + 40.0 * fan + POSED_LAYOUT.array_stride as f64;
         }
         let row = Row {
             player_path: Some(player.path()),
-            clusters: reel.partition().cluster_count(),
-            rank: reel.max_rank().min(variant.max_rank),
+            clusters: reel.steady().map_or(0, |steady| steady.partition().cluster_count()),
+            rank: reel.steady().map_or(0, |steady| steady.max_rank().min(variant.max_rank)),
             file_bytes: Some(reel.file_bytes()),
             fetched_bytes: fetched,
             max_error: Some(f64::from(reel.max_error_at_rank(variant.max_rank)) + gap),

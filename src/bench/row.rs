@@ -15,7 +15,7 @@ pub struct Row {
     pub variant: &'static str,
     /// The player's path, if a reel was drawn.
     pub player_path: Option<Path>,
-    /// The reel's clusters, or 0.
+    /// The clusters of the reel's steady parts, or 0.
     pub clusters: usize,
     /// The highest rank that was drawn, or 0.
     pub rank: usize,

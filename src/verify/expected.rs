@@ -165,8 +165,9 @@ fn advance(pose: &mut Snapshot, seconds: f64) {
     }
 }
 
+/// A reel without steady parts has one vertex in their place.
 fn steady_positions(reel: &Reel, instance: &Instance) -> Result<Vec<[f32; 3]>> {
-    reel.steady().map_or(Ok(Vec::new()), |steady| instance.positions(&steady))
+    instance.positions(&reel.without_remeshed())
 }
 
 /// An authored normal at unit length, unless it is too short for the shader to use.

@@ -105,9 +105,12 @@ fn the_source_looks_like_the_reel_and_the_heat_map_sees_a_shift() {
 
 #[test]
 fn every_path_agrees_with_the_cpu() {
-    let (reel, gpu) = (subject_of(&beside_a_square()).reel().clone(), Headless::new().unwrap());
-    for check in gpu::verify(&gpu, &reel, |_| Ok(())).unwrap() {
-        assert!(check.passed() && check.limit > 0.0, "{check:?}");
+    let gpu = Headless::new().unwrap();
+    for animation in [crate::common::remeshed::scene(), alone()] {
+        let reel = meshreel::encode(&animation, &meshreel::Settings::default()).unwrap();
+        for check in gpu::verify(&gpu, &reel, |_| Ok(())).unwrap() {
+            assert!(check.passed(), "{check:?}");
+        }
     }
 }
 

@@ -194,8 +194,8 @@ fn cells(row: &Row, vat_ms: f64) -> [String; 11] {
     [
         row.path.to_owned(),
         variant,
-        or_dash(row.player_path.map(|_| count(row.clusters))),
-        or_dash(row.player_path.map(|_| count(row.rank))),
+        or_dash((row.clusters > 0).then(|| count(row.clusters))),
+        or_dash((row.clusters > 0).then(|| count(row.rank))),
         figure(row.ms_per_frame),
         figure(row.fps()),
         format!("{:.2}", row.ms_per_frame / vat_ms),
