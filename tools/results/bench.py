@@ -13,6 +13,7 @@ from sequence import NAMES, Frames, Measured, Sequence, read_pc2
 ROOT = Path(__file__).resolve().parents[2]
 
 SCENES = {"wall": "wall.usdc", "sparks": "sparks.abc", "set": "set.abc", "ocean": "ocean.abc", "tree": "tree.usdc"}
+REMESHED = ("fluid", "collision", "dancer")
 
 Rows = Iterator[list[str]]
 """A table: its head, and then its body."""
@@ -41,6 +42,8 @@ class Bench:
             return [sequence.cache, "--mesh", sequence.mesh]
         if scene := SCENES.get(name):
             return [self.corpus / "scenes" / scene]
+        if name in REMESHED:
+            return [self.corpus / "remeshed" / name]
         return [self.corpus / "alembic" / f"{name}.abc"]
 
     def encode(self, name: str, flags: str = "") -> dict[str, Any]:

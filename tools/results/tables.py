@@ -3,8 +3,8 @@
     pip install -r tools/requirements.txt
     python tools/results/tables.py BINARY CORPUS [TABLE...]
 
-CORPUS holds sequences/NAME.pc2 with NAME.obj, alembic/Destruction.abc, and the files in scenes/ that bench.py names.
-It also needs cargo, xz and zstd,
+CORPUS holds sequences/NAME.pc2 with NAME.obj, alembic/Destruction.abc, and what bench.py names in scenes/ and
+remeshed/. It also needs cargo, xz, zstd, a C++ compiler and Draco's library,
 and npx for a peer that peers.json lacks.
 """
 
@@ -20,6 +20,7 @@ from pathlib import Path
 
 import papers
 import playback
+import remeshed
 from bench import ROOT, Bench, Rows, run
 from matplotlib import pyplot, ticker
 from peer_cache import PEERS, measured
@@ -169,6 +170,7 @@ def methods(bench: Bench) -> Rows:
 TABLES: dict[str, Callable[[Bench], Rows]] = {
     table.__name__: table
     for table in (headline, defaults, scenes, rivals, paper, tools, methods, times, *papers.TABLES, *playback.TABLES)
+    + remeshed.TABLES
 }
 
 

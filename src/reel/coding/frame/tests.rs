@@ -3,7 +3,7 @@ use std::collections::HashMap;
 
 use super::encode::CodedFrame;
 use super::*;
-use crate::animation::{Channel, ChannelKind, Smoothing, Snapshot, Surface};
+use crate::animation::{Channel, ChannelKind, Mesh, Smoothing, Snapshot, Surface};
 use crate::error::ErrorKind;
 use crate::limits::Limits;
 use crate::random::Random;
@@ -129,7 +129,7 @@ fn assert_comes_back(source: &Snapshot) {
         max_error = max_error.max(distance(decoded.positions[at], source.positions[from]) as f32);
         let on_grid = from_fn(|axis| frame.origin[axis] + frame.step * frame.cells[at][axis] as f32);
         assert_eq!(decoded.positions[at], on_grid);
-        assert!(distance(decoded.velocities[at], source.velocities[from]) <= bounds.velocity.into());
+        assert!(distance(decoded.velocities[at], source.velocities[from]) <= f64::from(bounds.velocity));
         assert_near(&decoded.mesh.uvs.as_flattened()[new], &source.mesh.uvs.as_flattened()[old], bounds.uv);
         assert_eq!(decoded.mesh.colors.as_flattened()[new], source.mesh.colors.as_flattened()[old]);
         assert_eq!(material(decoded, new), material(source, old));
@@ -295,7 +295,7 @@ fn the_bound_holds_far_from_the_origin_or_the_frame_is_refused() {
         assert_eq!(coded.is_some(), fits, "{offset} and {bound}");
         let Some(coded) = coded else { continue };
         let decoded = decode(&coded.bytes, &Limits::default()).unwrap().snapshot.positions;
-        let is_kept = |&position: &[f32; 3]| decoded.iter().any(|&it| distance(it, position) <= bound.into());
+        let is_kept = |&position: &[f32; 3]| decoded.iter().any(|&it| distance(it, position) <= f64::from(bound));
         assert!(snapshot.positions.iter().all(is_kept));
     }
 }
@@ -342,5 +342,24 @@ fn cut_or_damaged_bytes_give_an_error_or_a_sound_frame() {
                 assert_is_sound(&frame);
             }
         }
+    }
+}
+
+/// Reader and writer share their code, so a round trip alone would not notice a change of format.
+#[test]
+fn frames_that_were_written_before_decode_as_they_did() {
+    let frames: [(&[u8], u32); 3] = [
+        (include_bytes!("../../../../tests/fixtures/mesh_frames/cubic.bin"), 0x6276_6ede),
+        (include_bytes!("../../../../tests/fixtures/mesh_frames/body_centred.bin"), 0xbb17_e85f),
+        (include_bytes!("../../../../tests/fixtures/mesh_frames/voxels.bin"), 0x40c2_5904),
+    ];
+    for (bytes, checksum) in frames {
+        let DecodedFrame { snapshot, cells, .. } = decode(bytes, &Limits::default()).unwrap();
+        let Snapshot { mesh, velocities, channels, channel_values, .. } = snapshot;
+        let surfaces: Vec<_> = mesh.surfaces.iter().map(|it| (it.triangles.end, it.material)).collect();
+        let Mesh { triangles, hard_edges, welds, colors, uvs, .. } = mesh;
+        let (corners, values) = (&channels[1].corners, &channel_values[1]);
+        let all = (triangles, cells, hard_edges, welds, colors, uvs, velocities, surfaces, corners, values);
+        assert_eq!(crc32fast::hash(format!("{all:?}").as_bytes()), checksum);
     }
 }

@@ -1,9 +1,9 @@
-// Google's Draco, as the peer of `benches/remeshed.rs`, which builds and starts it.
+// Google's Draco, as the peer of benches/remeshed.rs. remeshed.py builds it.
 //
-// It reads requests from its input, one a line, and answers each with a line:
+//     draco_peer BOUND FRAME...
 //
-//     encode BOUND PATH    compresses a mesh at level 10, on the coarsest grid that keeps the bound; answers its bytes
-//     decode               decodes that mesh from memory to a draco::Mesh; answers the seconds that this took
+// It compresses each frame at level 10, on the coarsest grid that keeps the bound, and prints the total of their bytes.
+// Then, for each frame number on its input, it decodes that frame from memory and prints the processor's seconds.
 
 #include <draco/compression/decode.h>
 #include <draco/compression/encode.h>
@@ -12,11 +12,12 @@
 #include <draco/io/stdio_file_reader.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstdlib>
+#include <ctime>
 #include <iostream>
 #include <string>
+#include <vector>
 
 namespace {
 
@@ -35,43 +36,43 @@ void set_grid(draco::Encoder& encoder, const draco::Mesh& mesh, float bound) {
     const float cells = std::max({size[0], size[1], size[2]}) / step;
     const int bits = std::max(1, static_cast<int>(std::ceil(std::log2(cells + 1))));
     const float range = step * static_cast<float>((1 << bits) - 1);
-    encoder.SetAttributeExplicitQuantization(draco::GeometryAttribute::POSITION, bits, 3, box.GetMinPoint().data(), range);
+    const float* origin = box.GetMinPoint().data();
+    encoder.SetAttributeExplicitQuantization(draco::GeometryAttribute::POSITION, bits, 3, origin, range);
 }
 
-void encode(const std::string& path, float bound, draco::EncoderBuffer& bytes) {
+draco::EncoderBuffer encode(const std::string& path, float bound) {
     const auto mesh = draco::ReadMeshFromFile(path);
     require(mesh.status());
     draco::Encoder encoder;
     encoder.SetSpeedOptions(0, 0);
     set_grid(encoder, *mesh.value(), bound);
-    bytes.Clear();
+    draco::EncoderBuffer bytes;
     require(encoder.EncodeMeshToBuffer(*mesh.value(), &bytes));
+    return bytes;
 }
 
 double seconds_to_decode(const draco::EncoderBuffer& bytes) {
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     draco::DecoderBuffer buffer;
     buffer.Init(bytes.data(), bytes.size());
     const auto mesh = draco::Decoder().DecodeMeshFromBuffer(&buffer);
-    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
+    const std::clock_t end = std::clock();
     require(mesh.status());
-    return time.count();
+    return static_cast<double>(end - start) / CLOCKS_PER_SEC;
 }
 
 }  // namespace
 
-int main() {
+int main(int count, char** arguments) {
     draco::FileReaderFactory::RegisterReader(draco::StdioFileReader::Open);
-    draco::EncoderBuffer bytes;
-    for (std::string request; std::cin >> request;) {
-        if (request == "encode") {
-            float bound = 0;
-            std::string path;
-            std::getline(std::cin >> bound >> std::ws, path);
-            encode(path, bound, bytes);
-            std::cout << bytes.size() << std::endl;
-        } else {
-            std::cout << seconds_to_decode(bytes) << std::endl;
-        }
+    std::vector<draco::EncoderBuffer> frames;
+    std::size_t total = 0;
+    for (int index = 2; index < count; ++index) {
+        frames.push_back(encode(arguments[index], std::stof(arguments[1])));
+        total += frames.back().size();
+    }
+    std::cout << total << std::endl;
+    for (std::size_t frame = 0; std::cin >> frame;) {
+        std::cout << seconds_to_decode(frames.at(frame)) << std::endl;
     }
 }
