@@ -59,7 +59,7 @@ fn reel_span_vertex(slot: ReelSlot, span: vec4f) -> ReelSpanVertex {
     if (own_face >= reel_int(surface.y)) {
         return found;
     }
-    // The addresses of its root, its corners, and for a mesh the first vertex of each block and its vertices.
+    // The addresses of its root, its corners, and for a mesh its blocks and its vertices.
     let arrays: vec4f = reel_fetch(page);
     let face: i32 = reel_int(surface.x) + own_face;
     let corner: i32 = slot.corner - 3 * own_face;
@@ -68,9 +68,10 @@ fn reel_span_vertex(slot: ReelSlot, span: vec4f) -> ReelSpanVertex {
     if (reel_int(arrays.w) == 0) {
         found.index = reel_table_entry(page + reel_int(arrays.y), 3 * face + corner);
     } else {
-        let offsets: i32 = reel_table_entry(page + reel_int(arrays.y), face);
-        let offset: i32 = (offsets >> (REEL_OFFSET_BITS * u32(corner))) & ((1 << REEL_OFFSET_BITS) - 1);
-        found.index = reel_table_entry(page + reel_int(arrays.z), face >> REEL_BLOCK_SHIFT) + offset;
+        // A corner is an offset in one of its block's four windows on the vertices.
+        let windows: vec4f = reel_fetch(page + reel_int(arrays.z) + (face >> REEL_BLOCK_SHIFT));
+        let bits: i32 = reel_table_entry(page + reel_int(arrays.y), face) >> (REEL_CORNER_BITS * u32(corner));
+        found.index = reel_int(windows[(bits >> REEL_OFFSET_BITS) & 3]) + (bits & ((1 << REEL_OFFSET_BITS) - 1));
     }
     return found;
 }

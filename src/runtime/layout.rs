@@ -41,9 +41,11 @@ pub(super) const ROW_BITS: u32 = 15;
 
 /// The texels at the start of a span's page.
 pub(super) const SPAN_HEADER_TEXELS: usize = 3;
-/// In a span of one frame: the bits of a corner, and the logarithm of the triangles in a block.
-pub(super) const OFFSET_BITS: u32 = 10;
-pub(super) const BLOCK_SHIFT: u32 = 5;
+/// In a span of one frame: the bits of a corner, those of them that are its offset in a window, and the logarithm of
+/// the triangles in a block.
+pub(super) const CORNER_BITS: u32 = 10;
+pub(super) const OFFSET_BITS: u32 = 8;
+pub(super) const BLOCK_SHIFT: u32 = 6;
 /// There too, the bits of each component of a cell, of its further ones among the details, and of a velocity.
 pub(super) const CELL_BITS: u32 = 14;
 pub(super) const HIGH_CELL_BITS: u32 = 6;
@@ -92,6 +94,7 @@ pub(super) fn wgsl_constants() -> String {
         ("NORMAL_BITS", NORMAL_BITS),
         ("REST_BITS", REST_BITS),
         ("ROW_BITS", ROW_BITS),
+        ("CORNER_BITS", CORNER_BITS),
         ("OFFSET_BITS", OFFSET_BITS),
         ("BLOCK_SHIFT", BLOCK_SHIFT),
         ("CELL_BITS", CELL_BITS),

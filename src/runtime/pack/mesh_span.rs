@@ -2,8 +2,8 @@
 //!
 //! | Table | Words | Bits, from the lowest up |
 //! |---|---|---|
-//! | corners | 1 for a triangle | 10 for each corner: its vertex, counted from the block's first |
-//! | blocks | 1 for 32 triangles | the first vertex that they can reach |
+//! | corners | 1 for a triangle | for each corner: 8 of its vertex's offset in a window, and 2 of which window that is |
+//! | [blocks](super::blocks) | 4 for 64 triangles | the first vertex of each window |
 //! | vertices | 2 | 14 each of the cell's x and y; then 14 of its z, and 8 + 8 of an octahedral normal |
 //! | details, for a fine lattice or UVs | 1 for a vertex | 6 more for each of x, y and z, 2 spare, 9 of the tangent's angle, 1 if it is mirrored |
 //! | velocities | 1 for a vertex | 10 for each of x, y and z |
@@ -14,14 +14,14 @@ use std::array::from_fn;
 use std::f32::consts::TAU;
 
 use super::attributes::{append_pairs, color_words};
+use super::blocks::Blocks;
 use super::channels::still_value;
 use super::header::{Header, own_channels};
 use super::span_page;
 use crate::animation::{Channel, Snapshot};
 use crate::reel::coding::frame::{DecodedFrame, ShadedMesh, ShadedVertex};
 use crate::runtime::layout::{
-    ANGLE_SHIFT, ANGLE_STEPS, BLOCK_SHIFT, CELL_BITS, HEADER_TEXELS, HIGH_CELL_BITS, OCTAHEDRON_RADIUS, OFFSET_BITS,
-    VELOCITY_BITS,
+    ANGLE_SHIFT, ANGLE_STEPS, CELL_BITS, HEADER_TEXELS, HIGH_CELL_BITS, OCTAHEDRON_RADIUS, VELOCITY_BITS,
 };
 use crate::runtime::split::is_mirrored;
 use crate::runtime::texel::{Texel, append, fields, index, table, vector, words};
@@ -30,12 +30,12 @@ use crate::vector::{add, cross, dot, scale, sub};
 /// `surface_count` is that of the span's part, and `channels` are the reel's.
 pub(super) fn pack(frame: &DecodedFrame, surface_count: usize, channels: &[Channel]) -> Vec<Texel> {
     let (snapshot, shaded) = (&frame.snapshot, frame.shaded());
-    let Blocks { corners, first_vertices, stored } = Blocks::of(&shaded);
+    let Blocks { corners, windows, stored } = Blocks::of(&shaded.triangles, shaded.vertices.len());
     let vertices: Vec<&ShadedVertex> = stored.iter().map(|&vertex| &shaded.vertices[vertex as usize]).collect();
 
     let mut texels = span_page::start(&snapshot.mesh, surface_count);
     let corners = append(&mut texels, words(&corners));
-    let blocks = append(&mut texels, table(&first_vertices));
+    let blocks = append(&mut texels, table(windows.as_flattened()));
     let vertex_words = |vertex: &&ShadedVertex| {
         let [x, y, z] = frame.cells[vertex.source as usize].map(|cell| cell as i32);
         let [u, v] = octahedral(vertex.normal);
@@ -52,44 +52,6 @@ pub(super) fn pack(frame: &DecodedFrame, surface_count: usize, channels: &[Chann
     texels[1] = [frame.origin[0], frame.origin[1], frame.origin[2], frame.step];
     texels[2] = [index(details), index(velocities), velocity_step, 0.0];
     texels
-}
-
-/// Triangles whose corners count from the first vertex of their block. A vertex that is out of reach is stored again.
-struct Blocks {
-    corners: Vec<f32>,
-    first_vertices: Vec<i32>,
-    /// The shaded vertex at each index.
-    stored: Vec<u32>,
-}
-
-impl Blocks {
-    fn of(shaded: &ShadedMesh) -> Self {
-        const TRIANGLES: usize = 1 << BLOCK_SHIFT;
-        /// What a block can reach of the vertices before it, if all its corners are new.
-        const REACH: usize = (1 << OFFSET_BITS) - 3 * TRIANGLES;
-        let mut blocks = Self {
-            corners: Vec::with_capacity(shaded.triangles.len()),
-            first_vertices: Vec::new(),
-            stored: Vec::new(),
-        };
-        let mut latest = vec![-1; shaded.vertices.len()];
-        for block in shaded.triangles.chunks(TRIANGLES) {
-            let first = blocks.stored.len().saturating_sub(REACH) as i32;
-            blocks.first_vertices.push(first);
-            for triangle in block {
-                let offsets = triangle.map(|vertex| {
-                    let at = &mut latest[vertex as usize];
-                    if *at < first {
-                        *at = blocks.stored.len() as i32;
-                        blocks.stored.push(vertex);
-                    }
-                    *at - first
-                });
-                blocks.corners.push(vector(offsets, OFFSET_BITS));
-            }
-        }
-        blocks
-    }
 }
 
 /// The nearest whole number, without the call that `round` is on some targets.

@@ -1,6 +1,7 @@
 //! Turns a reel into the texels that the shader reads.
 
 mod attributes;
+mod blocks;
 mod channels;
 mod frames;
 mod halo;
