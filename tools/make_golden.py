@@ -1,7 +1,7 @@
 """Adds the golden reels that tests/golden lacks, each with its decoded clips as point caches.
 
 Usage: python3 tools/make_golden.py BINARY
-A reel that exists is never touched: every later version must open it as it is.
+The tests print the text that belongs beside a remeshed one. A reel that exists is never touched: every later version must open it as it is.
 """
 
 import json
@@ -11,6 +11,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -63,6 +64,8 @@ REELS: dict[str, tuple[Motion | str, str]] = {
     "holds": ("steps.glb", ""),
     "root-motion": ("stage.glb", "--parts tube --relative-to cube"),
     "kinds": ("", "--segment-frames 7"),
+    "remeshed": ("", "--attribute wetness"),
+    "capture": ("", ""),
 }
 
 
@@ -133,6 +136,55 @@ def write_frames(folder: Path) -> list[str]:
     return [str(folder)]
 
 
+def patch(side: int, frame: int) -> tuple[list[tuple[float, float]], list[Point], list[list[int]]]:
+    """The UVs, positions and quads of a moving grid."""
+    uvs = [(column / (side - 1), row / (side - 1)) for row in range(side) for column in range(side)]
+    quads = [[a, a + side, a + side + 1, a + 1] for a in range(side * (side - 1)) if a % side < side - 1]
+    return uvs, [wave(u, v, frame) for u, v in uvs], quads
+
+
+def write_remeshed(folder: Path) -> list[str]:
+    """Writes two long spans, single frames and an empty one, with velocities, colours and an attribute."""
+    names = ["x", "y", "z", "vx", "vy", "vz", "red", "green", "blue", "wetness"]
+    for frame, side in enumerate([6, 6, 6, 6, 7, 0, 4, 9, 5, 5, 5, 8]):
+        uvs, points, quads = patch(side, frame)
+        lines = ["ply", "format ascii 1.0", f"element vertex {len(points)}", *(f"property float {n}" for n in names)]
+        lines += [f"element face {len(quads)}", "property list uchar int vertex_indices", "end_header"]
+        for (u, v), (x, y, z) in zip(uvs, points, strict=True):
+            lines.append(" ".join(f"{value:.6f}" for value in (x, y, z, 0.5, u - v, y, u, 0.5 + 2 * y, 0.2, v + y)))
+        lines += ["4 " + " ".join(map(str, quad)) for quad in quads]
+        (folder / f"{frame}.ply").write_text("\n".join([*lines, ""]))
+    return [str(folder)]
+
+
+def png(colour: tuple[int, int, int]) -> bytes:
+    """Two by two pixels: white on one diagonal, and `colour` on the other."""
+
+    def chunk(tag: bytes, data: bytes) -> bytes:
+        return struct.pack(">I", len(data)) + tag + data + struct.pack(">I", zlib.crc32(tag + data))
+
+    rows = bytes([0, 255, 255, 255, *colour, 0, *colour, 255, 255, 255])
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", 2, 2, 8, 2, 0, 0, 0))
+    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
+
+
+def write_capture(folder: Path) -> list[str]:
+    """Writes a still floor, and above it a grid with other faces and another texture in each frame."""
+    for frame in range(6):
+        uvs, points, quads = patch(5 + frame, frame)
+        (folder / f"skin{frame}.png").write_bytes(png((50 * frame, 60, 250 - 50 * frame)))
+        (folder / f"{frame}.mtl").write_text(f"newmtl skin\nKd 1 1 1\nmap_Kd skin{frame}.png\n")
+        lines = [f"mtllib {frame}.mtl", "o floor", "v 0 -1 0", "v 0 -1 1", "v 1 -1 1", "v 1 -1 0", "f 1 2 3 4"]
+        lines += ["o body", "usemtl skin", *(f"v {x} {y} {z}" for x, y, z in points), *(f"vt {u} {v}" for u, v in uvs)]
+        lines += ["f " + " ".join(f"{corner + 5}/{corner + 1}" for corner in quad) for quad in quads]
+        (folder / f"{frame}.obj").write_text("\n".join(lines))
+    return [str(folder)]
+
+
+WRITERS = {"kinds": write_kinds, "channels": write_frames, "remeshed": write_remeshed, "capture": write_capture}
+REMESHED = {"remeshed", "capture"}
+
+
 def main(binary: str) -> None:
     def run(*arguments: object) -> bytes:
         return subprocess.run([binary, *map(str, arguments)], check=True, stdout=subprocess.PIPE).stdout
@@ -143,16 +195,14 @@ def main(binary: str) -> None:
             continue
         reel.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
-            if name == "kinds":
-                given = write_kinds(Path(scratch))
-            elif name == "channels":
-                given = write_frames(Path(scratch))
+            if name in WRITERS:
+                given = WRITERS[name](Path(scratch))
             elif isinstance(source, str):
                 given = [str(TESTS / "fixtures" / source)]
             else:
                 given = write_cache(source, Path(scratch), name == "soup")
             info = json.loads(run("encode", *given, *flags.split(), "--json", "-o", reel))
-        for clip in range(len(info["clips"])):
+        for clip in range(0 if name in REMESHED else len(info["clips"])):
             run("decode", reel, "--clip", clip, "-o", reel.with_suffix(f".{clip}.pc2"))
         print(f"added {name}: {info['sections']}")
 

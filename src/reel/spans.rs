@@ -9,6 +9,7 @@ use super::remeshed::{Remeshed, read_texture};
 use super::span_table::SpanInfo;
 use crate::animation::{Channel, Clip, Image, Mesh, Snapshot, remeshed_part};
 use crate::error::{Error, Result};
+use crate::limits::within;
 use crate::vector::{add, scale};
 
 impl Span {
@@ -136,12 +137,14 @@ impl Reel {
         let Mesh { surfaces, parts, materials, images, .. } = &mut pose.mesh;
         (*parts, *materials, *images) = (vec![name.to_owned()], Vec::new(), Vec::new());
         let frame = remeshed.overall_frame(clip, timing.moment(seconds).frame);
-        let mut material_of = Vec::new();
+        let (mut material_of, mut image_bytes) = (Vec::new(), 0);
         for surface in &remeshed.table.parts[part].surfaces {
             material_of.push(surface.material.as_ref().map(|_| materials.len() as u32));
             let Some(mut material) = surface.material.clone() else { continue };
             if let Some(texture) = surface.texture_at(frame) {
                 material.base_color_texture = Some(images.len() as u32);
+                image_bytes += self.0.container.stored_bytes(Kind::TEXTURE, texture);
+                within(image_bytes, self.0.limits.decoded_bytes, "bytes of textures")?;
                 images.push(read_texture(&self.0.container, texture)?);
             }
             materials.push(material);

@@ -77,7 +77,7 @@ fn all_pages(packer: &Packer, first: &Pages, budget: u64) -> Result<Option<Pages
     let (reel, residuals) = (packer.reel(), packer.residual_texels());
     let others: Vec<PageId> = packer.pages().filter(|id| !first.contains_key(id)).collect();
     // One segment of each model must be resident in any case.
-    let could_stream = !others.is_empty() || residuals > 0;
+    let could_stream = !others.is_empty() || residuals > 0 || reel.is_remeshed();
     let is_over_budget =
         |texels: u64| could_stream && texels + residuals + Resident::span_clips_texels(packer) > budget;
     // No span takes less than this, so a long fluid is not decoded only to find that it does not fit.

@@ -1,5 +1,7 @@
 //! Reels from released versions, which every later version must open whole. `tools/make_golden.py` adds them.
 
+mod remeshed;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,7 +9,12 @@ use std::path::{Path, PathBuf};
 use meshreel::Reel;
 use meshreel::reel::MotionKind::{Deforming, Rigid, Still};
 
+/// Those with one mesh for all frames.
 fn reels() -> Vec<PathBuf> {
+    all_reels().into_iter().filter(|path| !Reel::open(path).unwrap().is_remeshed()).collect()
+}
+
+fn all_reels() -> Vec<PathBuf> {
     let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/reels")).unwrap();
     let mut reels: Vec<_> =
         files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == "reel").collect();

@@ -93,6 +93,19 @@ fn each_limit_refuses_a_reel_that_is_over_it() {
 }
 
 #[test]
+fn slots_and_spans_count_towards_the_limits() {
+    let sound = include_bytes!("../golden/reels/remeshed.reel");
+    // Its largest span has 128 triangles.
+    let lowerings: [fn(&mut Limits); 3] =
+        [|limits| limits.triangles = 127, |limits| limits.vertices = 3 * 128, |limits| limits.decoded_bytes = 20_000];
+    for lower in lowerings {
+        let mut limits = Limits::default();
+        lower(&mut limits);
+        assert_eq!(harness::reel(sound, &limits).unwrap_err().kind(), ErrorKind::LimitExceeded, "{limits:?}");
+    }
+}
+
+#[test]
 fn pieces_count_towards_the_limits() {
     let lowerings: [fn(&mut Limits); 2] = [|limits| limits.clusters = 4, |limits| limits.decoded_bytes = 15_000];
     for lower in lowerings {

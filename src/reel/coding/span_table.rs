@@ -169,14 +169,16 @@ pub(crate) fn decode(bytes: &[u8], clips: &[Clip], textures: usize, limits: &Lim
             return Err(damaged("has a texture that does not exist, or is out of place"));
         }
     }
+    let mut most_vertices = vec![0; table.parts.len()];
     for span in &table.spans {
         let frames = clips.get(span.clip).map_or(0, Clip::frame_count);
         let fits_clip = !span.frames.is_empty() && span.frames.end <= frames.saturating_sub(span.continues.into());
         if span.part >= table.parts.len() || !fits_clip || (!span.is_temporal && span.frames.len() > 1) {
             return Err(damaged("has a span of a part or of frames that do not exist"));
         }
-        within(span.vertices as u64, limits.vertices, "vertices")?;
+        most_vertices[span.part] = most_vertices[span.part].max(span.vertices as u64);
         within(span.triangles as u64, limits.triangles, "triangles")?;
     }
+    within(most_vertices.iter().sum(), limits.vertices, "vertices")?;
     Ok(table)
 }
