@@ -22,8 +22,8 @@ const HEAD_DEPTH: f64 = 3.0;
 /// About the instructions of a rigid vertex in all.
 const RIGID_INSTRUCTIONS: f64 = 249.0;
 /// About the instructions of a slot's vertex in a span of one frame, and what finding its vertex adds in a temporal one.
-const MESH_SPAN_INSTRUCTIONS: f64 = 250.0;
-const SLOT_INSTRUCTIONS: f64 = 150.0;
+const MESH_SPAN_INSTRUCTIONS: f64 = 307.0;
+const SLOT_INSTRUCTIONS: f64 = 340.0;
 /// There a vertex fetches its triangle, its block and itself.
 const MESH_SPAN_FETCHES: f64 = 3.0;
 /// A channel's sum has no tangents and is not transformed, so it takes about this share of a position's instructions.
