@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Remakes the README's pictures from the built-in demo: assets/viewer.png and assets/demo.gif."""
+"""Remakes the README's pictures in assets from the built-in demos. It needs ImageMagick."""
 
 import argparse
 import subprocess
@@ -30,12 +30,26 @@ def film(binary: Path) -> None:
         subprocess.run([binary, "render", reel, *view, "-o", ASSETS / "demo.gif"], check=True)
 
 
+def gallery(binary: Path) -> None:
+    """One still of each demo, side by side."""
+    seconds = {"flag": 0.9, "creature": 0.9, "shatter": 0.9, "liquid": 0.9}
+    with tempfile.TemporaryDirectory() as folder:
+        stills = [Path(folder) / f"{name}.png" for name in seconds]
+        for still in stills:
+            reel, view = still.with_suffix(".reel"), ["--size", "800x640", "--time", str(seconds[still.stem])]
+            subprocess.run([binary, "demo", still.stem, "-o", reel], check=True)
+            subprocess.run([binary, "render", reel, *view, "-o", still], check=True)
+        layout = ["-tile", "x1", "-geometry", "400x320+0+0", "-depth", "8", "-strip"]
+        subprocess.run(["montage", *stills, *layout, ASSETS / "kinds.png"], check=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, nargs="?", default=Path("target/release/meshreel"))
     binary = parser.parse_args().binary.resolve()
     screenshot(binary)
     film(binary)
+    gallery(binary)
 
 
 if __name__ == "__main__":
