@@ -144,9 +144,9 @@ def patch(side: int, frame: int) -> tuple[list[tuple[float, float]], list[Point]
 
 
 def write_remeshed(folder: Path) -> list[str]:
-    """Writes two long spans, single frames and an empty one, with velocities, colours and an attribute."""
+    """Writes a long span, single frames and an empty one, with velocities, colours and an attribute."""
     names = ["x", "y", "z", "vx", "vy", "vz", "red", "green", "blue", "wetness"]
-    for frame, side in enumerate([6, 6, 6, 6, 7, 0, 4, 9, 5, 5, 5, 8]):
+    for frame, side in enumerate([6, 6, 6, 6, 6, 6, 7, 0, 4, 9, 5, 8]):
         uvs, points, quads = patch(side, frame)
         lines = ["ply", "format ascii 1.0", f"element vertex {len(points)}", *(f"property float {n}" for n in names)]
         lines += [f"element face {len(quads)}", "property list uchar int vertex_indices", "end_header"]

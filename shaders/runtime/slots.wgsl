@@ -117,7 +117,11 @@ fn reel_span_point(found: ReelSpanVertex, seconds: f32) -> ReelPoint {
     }
 #if TEMPORAL_SPANS
     if (reel_int(reel_fetch(found.page).w) == 0) {
-        return reel_point(found.index, reel_cursor_at(reel_model(found.time.root, 0), 0, seconds, false));
+        let model: ReelModel = reel_model(found.time.root, 0);
+        var cursor: ReelCursor = reel_cursor_at(model, 0, seconds, false);
+        // Before the span, its first interval goes on backwards, so that its first frame has a motion vector.
+        cursor.fraction += min(seconds, 0.0) / reel_frame_time(reel_moment(model, 0, 0.0, false).frames, 1);
+        return reel_point(found.index, cursor);
     }
 #endif
     return reel_mesh_point(found.page, found.index, seconds);

@@ -1,6 +1,5 @@
 //! An open reel: its facts, its segments, and positions at any time.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -48,8 +47,8 @@ pub(super) struct Shared {
     pub root_motion: Option<Arc<RootMotion>>,
     /// The segments that were asked for last, the latest at the end.
     pub recent: Mutex<Vec<(usize, Arc<Segment>)>>,
-    /// For each remeshed part, the span that was asked for last.
-    pub recent_spans: Mutex<BTreeMap<usize, (usize, Arc<Span>)>>,
+    /// The span of each remeshed part that was asked for last, as far as the limits allow.
+    pub recent_spans: Mutex<Vec<(usize, Arc<Span>)>>,
 }
 
 /// A decoded span. The material of each of its surfaces is an index into its part's surfaces, and they rise.
@@ -153,9 +152,9 @@ impl Reel {
         self.0.limits.threads.max(1)
     }
 
-    /// Which vertex of the steady parts belongs to which cluster.
+    /// Which vertex belongs to which cluster. The slots of remeshed parts are given cluster 0, but are not its members.
     pub fn partition(&self) -> &Partition {
-        &self.0.composition.partition
+        self.remeshed().map_or(&self.0.composition.partition, |remeshed| &remeshed.partition)
     }
 
     /// The number of deforming clusters, which may be 0. The clusters after them are rigid or still pieces.

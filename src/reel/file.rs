@@ -72,7 +72,7 @@ impl Reel {
             shared.index.clip_frames.iter_mut().for_each(|frames| frames.closed = false);
         }
         shared.open_channels()?;
-        let steady = (&shared.mesh, &shared.channels[..]);
+        let steady = (&shared.mesh, &shared.channels[..], &*shared.composition.partition);
         let remeshed = Remeshed::open(&shared.container, steady, &shared.index.clips, limits)?;
         Ok(Self(Arc::new(shared), remeshed.map(Arc::new)))
     }
@@ -116,7 +116,8 @@ impl Reel {
         8.0 * self.file_bytes() as f64 / (steady + remeshed)
     }
 
-    /// Whether the source's vertex order was given up for a smaller file.
+    /// Whether the source's vertex order was given up for a smaller file. A [span](Self::spans) that is not temporal
+    /// never keeps it, whatever this says.
     pub fn is_reordered(&self) -> bool {
         self.0.container.count(Kind::ORDER) == 0
     }

@@ -22,6 +22,14 @@ impl Partition {
         Self { cluster_of, member_index, members }
     }
 
+    /// The same with further vertices, up to `count`, that stand in for the first and are nobody's members.
+    pub(crate) fn padded(&self, count: usize) -> Self {
+        let mut padded = self.clone();
+        padded.cluster_of.resize(count, 0);
+        padded.member_index.resize(count, 0);
+        padded
+    }
+
     /// The number of clusters.
     pub fn cluster_count(&self) -> usize {
         self.members.len()

@@ -6,18 +6,21 @@
 use super::coding::mesh::MemoryBudget;
 use super::coding::span_table::{self, damaged};
 use super::container::{Container, Kind};
+use super::partition::Partition;
 use super::span_table::{SlotSurface, SpanTable};
 use crate::animation::{Bounds, Channel, Clip, Image, Mesh, Surface};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 
 /// What a slot takes in the outline and in the runtime's geometry, apart from channels.
-const SLOT_BYTES: usize = 192;
+const SLOT_BYTES: usize = 216;
 
 pub(crate) struct Remeshed {
     pub table: SpanTable,
     pub part_names: Vec<String>,
     pub outline: Mesh,
+    /// With an entry for each vertex of the outline.
+    pub partition: Partition,
     /// The steady parts' channels, and then those that only spans have.
     pub channels: Vec<Channel>,
     /// For each of the outline's materials from the first remeshed one on, its part and its surface in that.
@@ -33,7 +36,7 @@ impl Remeshed {
     /// `None` if the file has no remeshed parts.
     pub(super) fn open(
         container: &Container,
-        (steady, steady_channels): (&Mesh, &[Channel]),
+        (steady, steady_channels, partition): (&Mesh, &[Channel], &Partition),
         clips: &[Clip],
         limits: &Limits,
     ) -> Result<Option<Self>> {
@@ -53,6 +56,7 @@ impl Remeshed {
             part_names: table.parts.iter().map(|part| part.name.clone()).collect(),
             channels: channels(steady_channels, &table, outline.triangles.len(), &mut budget)?,
             sorted_spans: sorted_spans(&table)?,
+            partition: partition.padded(outline.vertex_count),
             table,
             outline,
             material_surfaces,

@@ -19,7 +19,8 @@ pub struct SpanInfo {
     pub vertices: usize,
     /// The triangles of its mesh.
     pub triangles: usize,
-    /// Whether it is a nested reel, which interpolates between its frames. Otherwise it is one frame, coded as a mesh.
+    /// Whether it is a nested reel, which interpolates between its frames. Otherwise it is one mesh, which
+    /// lasts for one frame unless the source repeats it.
     pub is_temporal: bool,
     /// Whether the next span has the same topology. This one then holds that one's first frame too, and blends into it.
     pub continues: bool,

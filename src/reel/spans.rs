@@ -27,6 +27,15 @@ impl Span {
         }
     }
 
+    /// About the most memory that it takes while it is in use.
+    fn memory(&self) -> u64 {
+        let mesh = self.mesh();
+        let own = (64 + 32 * self.channels().len() as u64) * (mesh.vertex_count + mesh.triangles.len()) as u64;
+        let Self::Temporal(reel) = self else { return own };
+        let segment = reel.segments().iter().map(|info| info.decoding_bytes(reel.partition())).max();
+        own + reel.file_bytes() + 2 * segment.unwrap_or(0)
+    }
+
     /// The mesh at `seconds` after the span's first frame.
     fn pose(&self, seconds: f64) -> Result<Snapshot> {
         match self {
@@ -99,13 +108,17 @@ impl Reel {
     /// Like [`load_span`](Self::load_span). The last one of each part is kept.
     fn span(&self, index: usize) -> Result<Arc<Span>> {
         let recent = || self.0.recent_spans.lock().unwrap_or_else(PoisonError::into_inner);
-        let part = self.spans()[index].part;
-        let kept = recent().get(&part).filter(|(kept, _)| *kept == index).map(|(_, span)| span.clone());
+        let kept = recent().iter().find(|(kept, _)| *kept == index).map(|(_, span)| span.clone());
         if let Some(span) = kept {
             return Ok(span);
         }
         let span = Arc::new(self.load_span(index)?);
-        recent().insert(part, (index, span.clone()));
+        let mut recent = recent();
+        recent.retain(|&(kept, _)| self.spans()[kept].part != self.spans()[index].part);
+        if recent.iter().map(|(_, kept)| kept.memory()).sum::<u64>() > self.0.limits.decoded_bytes as u64 {
+            recent.clear();
+        }
+        recent.push((index, span.clone()));
         Ok(span)
     }
 
@@ -162,8 +175,12 @@ impl Reel {
             Some(steady) => steady.steady_pose(clip, seconds)?,
             None => Snapshot::without_parts(),
         };
+        let mut image_bytes = 0;
         for (part, name) in self.remeshed_parts().iter().enumerate() {
-            scene.append_part(name, self.remeshed_pose(part, clip, seconds)?);
+            let pose = self.remeshed_pose(part, clip, seconds)?;
+            image_bytes += pose.mesh.images.iter().map(|image| image.bytes.len() as u64).sum::<u64>();
+            within(image_bytes, self.0.limits.decoded_bytes, "bytes of textures")?;
+            scene.append_part(name, pose);
         }
         Ok(scene)
     }

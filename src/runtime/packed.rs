@@ -97,7 +97,7 @@ fn all_pages(packer: &Packer, first: &Pages, budget: u64) -> Result<Option<Pages
         if is_over_budget(texels) {
             return Ok(None);
         }
-        let values = 64 * batch.iter().filter_map(mesh_triangles).sum::<usize>();
+        let values = batch.iter().filter_map(mesh_triangles).fold(0, usize::saturating_add).saturating_mul(64);
         let packed = parallel::map(reel.threads(), batch.len(), values, |index| packer.pack(batch[index]));
         for (&id, page) in batch.iter().zip(packed) {
             let page = match page {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use super::instance::Instance;
@@ -10,8 +11,8 @@ use super::playhead::{Playhead, Repeat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::reel::Reel;
 
-/// The most jobs that the host has for one reel at a time.
-const MAX_JOBS: usize = 2;
+/// The most jobs that the host has for one reel at a time: two for each span that is next, within these.
+const JOBS: RangeInclusive<usize> = 2..=16;
 
 /// How many frames ahead spans are packed. Most last for only one, which may be less than it takes to decode.
 const SPAN_LOOKAHEAD: usize = 4;
@@ -112,9 +113,11 @@ impl Prefetcher {
         self.offered.retain(|&id, page| host_has_job(page) || (is_upcoming(id) && !must_retry(page)));
 
         let running = self.offered.values().filter(|page| host_has_job(page)).count();
+        let next_spans = self.upcoming.iter().filter(|&&(soon, _)| soon == 1).count();
+        let max_jobs = (2 * next_spans).clamp(*JOBS.start(), *JOBS.end());
         let mut jobs = Vec::new();
         for &(_, id) in &self.upcoming {
-            if running + jobs.len() < MAX_JOBS && !is_resident(id) && !self.offered.contains_key(&id) {
+            if running + jobs.len() < max_jobs && !is_resident(id) && !self.offered.contains_key(&id) {
                 let page = SharedPage::default();
                 self.offered.insert(id, page.clone());
                 jobs.push(PackJob { packer: self.packer.clone(), id, page });

@@ -170,3 +170,53 @@ fn nothing_at_all_plays_and_a_blown_up_frame_is_named() {
     let error = meshreel::encode(&blown, &Settings::default()).unwrap_err().to_string();
     assert!(error.contains("\"part\" in frame 2"), "{error}");
 }
+
+fn span_shapes(animation: &Animation) -> Vec<(std::ops::Range<usize>, bool)> {
+    encode(animation).spans().iter().map(|span| (span.frames.clone(), span.is_temporal)).collect()
+}
+
+#[test]
+fn a_repeated_frame_is_one_mesh_and_velocities_carry_a_run_to_its_end() {
+    let on_twos = alone(4, |frame| patch(4 + frame / 2, |u, v| [u, u * v, v]));
+    assert_eq!(span_shapes(&on_twos), [(0..2, false), (2..4, false)]);
+    assert_within(&on_twos.snapshot(0, 1).unwrap(), &encode(&on_twos).snapshot(0, 0.15).unwrap(), 0.002);
+
+    let rising = alone(8, |frame| {
+        let mut snapshot = patch(if frame < 6 { 4 } else { 5 }, |u, v| [u, frame as f32 / FPS as f32, v]);
+        snapshot.velocities = vec![[0.0, 1.0, 0.0]; snapshot.positions.len()];
+        snapshot
+    });
+    assert_eq!(span_shapes(&rising), [(0..5, true), (5..6, false), (6..7, false), (7..8, false)]);
+    let reel = encode(&rising);
+    for seconds in [0.45, 0.55, 0.65] {
+        assert!((reel.snapshot(0, seconds).unwrap().positions[0][1] - seconds as f32).abs() < 0.003, "{seconds}");
+    }
+}
+
+#[test]
+fn loose_triangles_blend_only_while_they_touch_in_the_same_way() {
+    let soup = alone(3, |frame| {
+        let grid = patch(5, |u, v| [u, 0.1 * frame as f32 * u * u, v]);
+        let mut corners =
+            Vec::from_iter(grid.mesh.triangles.as_flattened().iter().map(|&at| grid.positions[at as usize]));
+        corners.rotate_left(if frame == 2 { 9 } else { 0 });
+        let triangles = (0..corners.len() as u32 / 3).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
+        Snapshot::new(corners, triangles)
+    });
+    assert_eq!(span_shapes(&soup), [(0..2, true), (2..3, false)]);
+}
+
+#[test]
+fn a_material_whose_colour_changes_keeps_one_surface_with_a_warning() {
+    let fading = alone(3, |frame| {
+        let mut snapshot = patch(4 + frame, |u, v| [u, u * v, v]);
+        snapshot.mesh.materials.push(meshreel::animation::Material::new("paint"));
+        (snapshot.mesh.materials[0].base_color[0], snapshot.mesh.surfaces[0].material) = (0.3 * frame as f32, Some(0));
+        snapshot
+    });
+    let (mut bytes, progress) = (Vec::new(), meshreel::encode::Progress::default());
+    meshreel::encode::encode_into(&mut bytes, &fading, &Settings::default(), &progress).unwrap();
+    let reel = Reel::from_bytes(bytes).unwrap();
+    assert_eq!((reel.mesh().triangles.len(), reel.partition().cluster_of().len()), (50, reel.mesh().vertex_count));
+    assert!(matches!(&progress.warnings()[..], [warning] if warning.contains("paint")));
+}

@@ -86,3 +86,15 @@ fn slots_have_normals_tangents_uvs_colours_and_motion() {
         }
     }
 }
+
+#[test]
+fn the_first_frame_of_a_span_has_a_motion_vector() {
+    let (rigs, tear) = (rigs(), TEAR as f64);
+    let vertices =
+        rigs[0].read(&mut rigs[0].player.upload(&REEL).unwrap(), at_frame(tear).after(&at_frame(tear - 1.0)));
+    let next = REEL.remeshed_pose(SHEET, 0, (tear + 1.0) / FPS).unwrap();
+    for (vertex, &later) in shown(&vertices, SHEET).iter().zip(next.mesh.triangles.as_flattened()) {
+        let mirrored = 2.0 * Vec3::from(vertex.position) - Vec3::from(next.positions[later as usize]);
+        assert!(gap(vertex.previous_position, mirrored.into()) < 1e-4, "{vertex:?}");
+    }
+}

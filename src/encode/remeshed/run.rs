@@ -1,5 +1,6 @@
 //! Frames of one topology that follow each other, and the animation that they make.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::survey::snapshot_bytes;
@@ -19,6 +20,8 @@ impl Run {
     /// A span is packed and streamed whole, so seeking gets slow beyond these.
     const MAX_FRAMES: usize = 256;
     const MAX_POSITIONS: usize = 1 << 23;
+    /// A nested reel of fewer frames is larger than their meshes.
+    const MIN_FRAMES: usize = 5;
 
     pub fn new(part: usize, clip: usize, frame: usize, snapshot: Snapshot) -> Self {
         let info = SpanInfo { part, clip, frames: frame..frame + 1, ..SpanInfo::default() };
@@ -27,10 +30,41 @@ impl Run {
 
     /// Whether a frame of this clip has its topology.
     pub fn matches(&self, clip: usize, snapshot: &Snapshot) -> bool {
-        let (own, other) = (&self.snapshots[0].mesh, &snapshot.mesh);
+        let last = &self.snapshots[self.snapshots.len() - 1];
+        let (own, other) = (&last.mesh, &snapshot.mesh);
+        // The indices of loose triangles say nothing: any two such meshes of one size have the same.
+        let is_loose = own.vertex_count == 3 * own.triangles.len();
         self.info.clip == clip
             && (own.vertex_count, &own.surfaces, &own.triangles)
                 == (other.vertex_count, &other.surfaces, &other.triangles)
+            && (&own.hard_edges, &own.welds) == (&other.hard_edges, &other.welds)
+            && (!is_loose || touch_alike(&last.positions, &snapshot.positions))
+    }
+
+    /// Whether all its frames are the same, so that one mesh serves.
+    pub fn is_one_mesh(&self) -> bool {
+        !self.info.continues && self.snapshots.windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    /// The runs that it is coded as, once a change of topology has ended it.
+    ///
+    /// Its last frame has none to blend into. If that has velocities, it becomes a mesh that moves by them, and so do
+    /// all frames of a run that is too short for the temporal model to pay.
+    pub fn ended(mut self) -> Vec<Self> {
+        let SpanInfo { part, clip, ref frames, continues, .. } = self.info;
+        if continues
+            || frames.len() == 1
+            || self.snapshots[frames.len() - 1].velocities.is_empty()
+            || self.is_one_mesh()
+        {
+            return vec![self];
+        }
+        if frames.len() < Self::MIN_FRAMES {
+            return frames.clone().zip(self.snapshots).map(|(frame, own)| Self::new(part, clip, frame, own)).collect();
+        }
+        let last = Self::new(part, clip, frames.end - 1, self.snapshots[frames.len() - 1].clone());
+        (self.info.frames.end, self.info.continues) = (last.info.frames.start, true);
+        vec![self, last]
     }
 
     pub fn is_full(&self, max_bytes: u64) -> bool {
@@ -72,6 +106,17 @@ impl Run {
             Ok(())
         })
     }
+}
+
+/// Whether most vertices that lie on an earlier one in the first frame lie on that same one in the second.
+fn touch_alike(first: &[[f32; 3]], second: &[[f32; 3]]) -> bool {
+    let (mut earliest, mut touching, mut parted) = (HashMap::new(), 0, 0);
+    for (vertex, position) in first.iter().enumerate() {
+        let other = *earliest.entry(position.map(f32::to_bits)).or_insert(vertex);
+        touching += usize::from(other != vertex);
+        parted += usize::from(second[other] != second[vertex]);
+    }
+    10 * parted <= touching
 }
 
 /// One of each channel that any frame has, and one for UVs and for colours if those of the mesh change.

@@ -1,4 +1,4 @@
-//! Codes one run as a span: a single frame as a mesh, and more as a nested reel.
+//! Codes one run as a span: as a mesh if its frames are all the same, and otherwise as a nested reel.
 
 use super::bounds::PartBound;
 use super::run::Run;
@@ -37,8 +37,8 @@ pub(super) fn code(
 ) -> Result<CodedSpan> {
     let size = run.snapshots.iter().map(|snapshot| used_bounds(snapshot).diagonal()).fold(0.0, f32::max);
     let distance = bound.for_size(size);
-    if let [snapshot] = &run.snapshots[..]
-        && let Some(coded) = as_mesh(snapshot, &run.info, clip, distance, settings, progress)?
+    if run.is_one_mesh()
+        && let Some(coded) = as_mesh(&run.snapshots[0], &run.info, clip, distance, settings, progress)?
     {
         return Ok(coded);
     }
@@ -72,7 +72,9 @@ fn as_mesh(
     let seconds = moving_seconds(clip, info.frames.start);
     // The error of a velocity adds at most the bound again by the next frame. One that small is no motion.
     let velocity_bound = distance / seconds.max(1e-6);
-    if snapshot.velocities.iter().all(|&velocity| glam::Vec3::from(velocity).length() <= velocity_bound) {
+    let is_slow = snapshot.velocities.iter().all(|&velocity| glam::Vec3::from(velocity).length() <= velocity_bound);
+    // A mesh that is repeated stands still, whatever its velocities say.
+    if is_slow || info.frames.len() > 1 {
         snapshot.velocities.clear();
     }
     let bounds = FrameBounds {
@@ -93,10 +95,10 @@ fn as_mesh(
     Ok(Some(CodedSpan {
         info: SpanInfo { vertices: decoded.mesh.vertex_count, triangles: decoded.mesh.triangles.len(), ..info.clone() },
         bytes: coded.bytes,
-        boxes: vec![Bounds::of(&decoded.positions).union(Bounds::of(&ends)).grown(distance)],
+        boxes: vec![Bounds::of(&decoded.positions).union(Bounds::of(&ends)).grown(distance); info.frames.len()],
         max_error: coded.max_error,
-        squared_error: coded.squared_error,
-        squared_spread: squared_spread(&source.positions),
+        squared_error: coded.squared_error * info.frames.len() as f64,
+        squared_spread: squared_spread(&source.positions) * info.frames.len() as f64,
         has_uvs: !decoded.mesh.uvs.is_empty(),
         has_colors: !decoded.mesh.colors.is_empty(),
         channels: decoded.channels.into_iter().zip(coded.channel_errors).map(in_reported_units).collect(),
@@ -118,7 +120,7 @@ fn as_reel(run: Run, clip: &Clip, settings: &Settings, progress: &Progress) -> R
         info: SpanInfo { vertices: mesh.vertex_count, triangles: mesh.triangles.len(), is_temporal: true, ..info },
         bytes,
         max_error: reel.max_error(),
-        squared_error: (f64::from(reel.kg_error()) / 100.0).powi(2) * spread,
+        squared_error: if spread > 0.0 { (f64::from(reel.kg_error()) / 100.0).powi(2) * spread } else { 0.0 },
         squared_spread: spread,
         has_uvs: !mesh.uvs.is_empty(),
         has_colors: !mesh.colors.is_empty(),

@@ -42,14 +42,20 @@ fn is_same(known: &SlotSurface, material: Option<&Material>) -> bool {
         && *own == Material { name: name.clone(), base_color_texture: None, ..material.clone() }
 }
 
+fn has_same_name(known: &SlotSurface, material: Option<&Material>) -> bool {
+    let (Some(own), Some(material)) = (&known.material, material) else { return false };
+    own.name == material.name && material.base_color_texture.is_some() != known.textures.is_empty()
+}
+
 /// Sorts a frame's triangles by the part's `known` surfaces, whose indices become their materials, and adds to those.
-/// `frame` is counted over all clips.
+/// `frame` is counted over all clips. Returns the names of the materials that are known, but shade in another way.
 pub(super) fn assign(
     snapshot: &mut Snapshot,
     frame: usize,
     known: &mut Vec<SlotSurface>,
     textures: &mut Textures,
-) -> Result<()> {
+) -> Result<Vec<String>> {
+    let mut restyled = Vec::new();
     let mesh = &mut snapshot.mesh;
     let mut surfaces = std::mem::take(&mut mesh.surfaces);
     surfaces.retain(|surface| !surface.triangles.is_empty());
@@ -58,8 +64,13 @@ pub(super) fn assign(
     for surface in &mut surfaces {
         let material = surface.material.map(|index| &mesh.materials[index as usize]);
         let earlier = taken.iter().position(|&by| by == Some(surface.material));
-        let free = || (0..known.len()).find(|&index| taken[index].is_none() && is_same(&known[index], material));
-        let index = earlier.or_else(free).unwrap_or(known.len());
+        let free = |fits: fn(&SlotSurface, Option<&Material>) -> bool| {
+            (0..known.len()).find(|&index| taken[index].is_none() && fits(&known[index], material))
+        };
+        let exact = earlier.or_else(|| free(is_same));
+        let by_name = free(has_same_name).filter(|_| exact.is_none());
+        restyled.extend(by_name.and(material).map(|material| material.name.clone()));
+        let index = exact.or(by_name).unwrap_or(known.len());
         if index == known.len() {
             let material = material.map(|material| Material { base_color_texture: None, ..material.clone() });
             known.push(SlotSurface { material, ..SlotSurface::default() });
@@ -82,5 +93,5 @@ pub(super) fn assign(
         let slots = &mut known[surface.material.unwrap_or(0) as usize].slots;
         *slots = surface.triangles.len().max(*slots);
     }
-    Ok(())
+    Ok(restyled)
 }

@@ -9,8 +9,9 @@ use crate::encode::survey::Survey;
 use crate::error::{Count, Error, Result};
 use crate::limits::{Limits, within};
 
-/// Reading, coding and checking a frame take up to this many times the memory of its snapshot.
-pub(super) const WORK_FACTOR: u64 = 12;
+/// Reading, coding and checking a frame take up to this many times the memory of its mesh, and of its images.
+const MESH_FACTOR: u64 = 12;
+const IMAGE_FACTOR: u64 = 3;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct PartExtent {
@@ -36,10 +37,11 @@ pub(super) struct SceneSurvey {
 struct FrameExtent {
     steady: Bounds,
     parts: Vec<Bounds>,
+    /// The memory that working on it takes.
     bytes: u64,
 }
 
-/// About the memory that a snapshot takes.
+/// About the memory that a snapshot takes, without its images.
 pub(super) fn snapshot_bytes(snapshot: &Snapshot) -> u64 {
     let Snapshot { mesh, positions, velocities, channels, channel_values } = snapshot;
     let corners = size_of_val(&mesh.triangles[..]) * (1 + channels.len());
@@ -68,14 +70,15 @@ fn measure(animation: &Animation, steady: Option<&Animation>, clip: usize, frame
             )));
         }
         extent.parts.push(bounds);
-        extent.bytes += snapshot_bytes(&snapshot);
+        let images: usize = snapshot.mesh.images.iter().map(|image| image.bytes.len()).sum();
+        extent.bytes += MESH_FACTOR * snapshot_bytes(&snapshot) + IMAGE_FACTOR * images as u64;
     }
     Ok(extent)
 }
 
 /// How many frames of this size fit half of the memory. The other half holds the frames of unfinished runs.
 fn affordable_frames(frame_bytes: u64, memory: u64) -> Result<usize> {
-    let per_frame = 2 * WORK_FACTOR * frame_bytes.max(1);
+    let per_frame = 2 * frame_bytes.max(1);
     match memory.saturating_sub(Job::PROGRAM_MEMORY) / per_frame {
         0 => Err(Error::limit(format!(
             "the remeshed parts need at least {} MiB of memory to encode, and {} MiB are allowed",

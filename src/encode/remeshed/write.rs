@@ -1,5 +1,6 @@
 //! Goes through the frames in order, and writes each span as its run ends.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use rayon::prelude::*;
@@ -52,10 +53,13 @@ pub(in crate::encode) fn write(
             done += 1;
         }
         if done == frames.len() {
-            spans.ended.extend(spans.open.iter_mut().filter_map(Option::take));
+            spans.ended.extend(spans.open.iter_mut().filter_map(Option::take).flat_map(Run::ended));
         }
         spans.write_ended(&progress.part(0.0, 0.0))?;
         progress.reach(done as f32 / frames.len() as f32)?;
+    }
+    for name in &spans.restyled {
+        progress.warn(format!("the material {name:?} changes over time, and keeps its first colour and settings"));
     }
     spans.finish()
 }
@@ -72,6 +76,8 @@ struct SpanWriter<'a, W> {
     /// The runs that are still to be coded, in the order in which they ended.
     ended: Vec<Run>,
     textures: Textures,
+    /// The names of the materials that shade in another way in later frames.
+    restyled: BTreeSet<String>,
     table: SpanTable,
     boxes: Vec<Bounds>,
     squared_error: f64,
@@ -104,6 +110,7 @@ impl<'a, W: Write> SpanWriter<'a, W> {
             bounds,
             ended: Vec::new(),
             textures: Textures::default(),
+            restyled: BTreeSet::new(),
             table,
             boxes: vec![Bounds::EMPTY; animation.frame_count()],
             squared_error: 0.0,
@@ -114,7 +121,9 @@ impl<'a, W: Write> SpanWriter<'a, W> {
     /// Takes each part's snapshot of the next frame. `overall` is that frame's number over all clips.
     fn add_frame(&mut self, clip: usize, frame: usize, overall: usize, snapshots: Vec<Snapshot>) -> Result<()> {
         for (part, mut snapshot) in snapshots.into_iter().enumerate() {
-            surfaces::assign(&mut snapshot, overall, &mut self.table.parts[part].surfaces, &mut self.textures)?;
+            let known = &mut self.table.parts[part].surfaces;
+            let restyled = surfaces::assign(&mut snapshot, overall, known, &mut self.textures)?;
+            self.restyled.extend(restyled);
             match self.open[part].as_mut().filter(|run| run.matches(clip, &snapshot)) {
                 Some(run) if !run.is_full(self.max_run_bytes) => {
                     run.push(snapshot);
@@ -124,9 +133,12 @@ impl<'a, W: Write> SpanWriter<'a, W> {
                 None => {}
             }
             let next = (!snapshot.is_empty()).then(|| Run::new(part, clip, frame, snapshot));
-            self.ended.extend(std::mem::replace(&mut self.open[part], next));
+            self.ended.extend(std::mem::replace(&mut self.open[part], next).into_iter().flat_map(Run::ended));
         }
-        Ok(())
+        let slots: usize = self.table.parts.iter().flat_map(|part| &part.surfaces).map(|surface| surface.slots).sum();
+        let vertices = self.animation.mesh().vertex_count + 3 * slots;
+        within(vertices as u64, Limits::default().vertices, "vertices, with three for each remeshed triangle,")
+            .map(drop)
     }
 
     fn write_ended(&mut self, progress: &Progress) -> Result<()> {
@@ -142,7 +154,7 @@ impl<'a, W: Write> SpanWriter<'a, W> {
         // Meshes are coded side by side. A nested reel takes all threads and all memory by itself.
         let (mut runs, mut coded) = (std::mem::take(&mut self.ended).into_iter().peekable(), Vec::new());
         while runs.peek().is_some() {
-            let meshes: Vec<Run> = std::iter::from_fn(|| runs.next_if(|run| run.snapshots.len() == 1)).collect();
+            let meshes: Vec<Run> = std::iter::from_fn(|| runs.next_if(Run::is_one_mesh)).collect();
             coded.par_extend(meshes.into_par_iter().map(code));
             coded.extend(runs.next().map(code));
         }
@@ -175,17 +187,12 @@ impl<'a, W: Write> SpanWriter<'a, W> {
     }
 
     fn finish(mut self) -> Result<()> {
-        let (limits, mesh) = (Limits::default(), self.animation.mesh());
-        let slots: usize = self.table.parts.iter().flat_map(|part| &part.surfaces).map(|surface| surface.slots).sum();
-        within(
-            (mesh.vertex_count + 3 * slots) as u64,
-            limits.vertices,
-            "vertices, with three for each remeshed triangle,",
-        )?;
         within(self.table.channels.len() as u64, Channel::MAX_COUNT, "channels")?;
         let cells = |bounds: &Bounds| (*bounds != Bounds::EMPTY).then(|| self.table.grid.cells(bounds));
         self.table.boxes = self.boxes.iter().map(cells).collect();
-        self.table.kg_error = (kg_error(self.squared_error, self.squared_spread) as f32).min(f32::MAX);
+        if self.squared_spread > 0.0 {
+            self.table.kg_error = (kg_error(self.squared_error, self.squared_spread) as f32).min(f32::MAX);
+        }
         self.file.add(Kind::SPAN_TABLE, &span_table::encode(self.table)?)?;
         self.file.finish()
     }

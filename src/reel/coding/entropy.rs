@@ -215,10 +215,18 @@ impl<const N: usize> Distribution for Symbols<N> {
 }
 
 /// The adaptive distribution of a number of any size.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Number {
     longer: [Flag; 32],
     top_bits: [[Flag; 3]; 32],
+}
+
+impl Default for Number {
+    // Inlined, this is 256 stores wherever a model is made, which adds a tenth to the WebAssembly module.
+    #[inline(never)]
+    fn default() -> Self {
+        Self { longer: [Flag::default(); _], top_bits: [[Flag::default(); _]; _] }
+    }
 }
 
 /// Presents a [`Distribution`] to the range coder.

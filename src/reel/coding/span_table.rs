@@ -173,7 +173,7 @@ pub(crate) fn decode(bytes: &[u8], clips: &[Clip], textures: usize, limits: &Lim
     for span in &table.spans {
         let frames = clips.get(span.clip).map_or(0, Clip::frame_count);
         let fits_clip = !span.frames.is_empty() && span.frames.end <= frames.saturating_sub(span.continues.into());
-        if span.part >= table.parts.len() || !fits_clip || (!span.is_temporal && span.frames.len() > 1) {
+        if span.part >= table.parts.len() || !fits_clip {
             return Err(damaged("has a span of a part or of frames that do not exist"));
         }
         most_vertices[span.part] = most_vertices[span.part].max(span.vertices as u64);
