@@ -196,7 +196,9 @@ def main(binary: str) -> None:
         reel.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
             if name in WRITERS:
-                given = WRITERS[name](Path(scratch))
+                # The folder gives its name to the clip.
+                (Path(scratch) / name).mkdir()
+                given = WRITERS[name](Path(scratch) / name)
             elif isinstance(source, str):
                 given = [str(TESTS / "fixtures" / source)]
             else:
