@@ -7,7 +7,6 @@ precision. Wrong import settings are then imitated too. It needs glslangValidato
 """
 
 import json
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -38,6 +37,9 @@ CASES = [
     ("textured-parts", ["--texture-format=png"]),
     ("rigid", ["--shared-shader"]),
 ]
+
+# The GPU has a remeshed part's velocities in 10 bits, which shows between frames.
+REMESHED_GAP = 2e-4
 
 # Each `main` gets these, with the clip, the seconds, the elapsed time and 1 for a loop in `time`.
 INPUTS = {"rest": 3, "index_uv": 2, "time": 4, "channel": 1}
@@ -151,6 +153,7 @@ class Import:
 
 
 def playback_faults(imported: Import, decoded: Callable[[int, float], Pose]) -> Iterator[str]:
+    max_gap = REMESHED_GAP if imported.manifest["spans"] else poses.MAX_GAP
     for index, clip in enumerate(imported.manifest["clips"]):
         duration, period = clip["duration"], clip["loop_duration"]
         least, most = clip["bounds"]["min"], clip["bounds"]["max"]
@@ -158,7 +161,7 @@ def playback_faults(imported: Import, decoded: Callable[[int, float], Pose]) -> 
         for seconds, offset, loops in times:
             where = f"clip {index} at {seconds + offset:.3f} s"
             got = imported.draw(index, seconds + offset, loops=loops)
-            yield from (f"{where}: {fault}" for fault in poses.faults(got, decoded(index, seconds)))
+            yield from (f"{where}: {fault}" for fault in poses.faults(got, decoded(index, seconds), max_gap))
             shown = got.shown().corners
             if (shown["position"] < least).any() or (shown["position"] > most).any():
                 yield f"{where}: a vertex is outside the bounds"
@@ -231,9 +234,6 @@ def diagnosis_faults(imported: Import) -> Iterator[str]:
 
 
 def check(gl: moderngl.Context, meshreel: str, reel: Path, flags: list[str], scratch: Path) -> bool:
-    def run(*arguments: object) -> None:
-        subprocess.run([meshreel, *map(str, arguments)], check=True, capture_output=True)
-
     known: dict[tuple[int, float], Pose] = {}
 
     def decoded(clip: int, seconds: float) -> Pose:
@@ -242,8 +242,8 @@ def check(gl: moderngl.Context, meshreel: str, reel: Path, flags: list[str], scr
             pose.corners["color"] = poses.to_linear(pose.corners["color"])
         return known[clip, seconds]
 
-    run("export", reel, "-o", scratch / "export", *flags)
-    run("decode", reel, "-o", scratch / "decoded.glb")
+    poses.run(meshreel, "export", reel, "-o", scratch / "export", *flags)
+    poses.run(meshreel, "decode", reel, "-o", scratch / "decoded.glb")
     passed = True
     for key in ENGINES:
         imported = Import(gl, scratch / "export", key)
@@ -261,8 +261,7 @@ def check_sharing(gl: moderngl.Context, meshreel: str, scratch: Path) -> bool:
     """A shared shader is the same for every reel, and a reel's own refuses the texture of another kind of reel."""
     for name in ("rigid", "kinds"):
         for folder, flags in (("own", "--max-size=32"), ("shared", "--shared-shader")):
-            command = [meshreel, "export", str(REELS / f"{name}.reel"), flags, "-o", str(scratch / folder / name)]
-            subprocess.run(command, check=True, capture_output=True)
+            poses.run(meshreel, "export", REELS / f"{name}.reel", flags, "-o", scratch / folder / name)
     is_shared = len({path.read_text() for path in scratch.glob("shared/*/*.glsl")}) == 1
     imported = Import(gl, scratch / "own/rigid", "glsl")
     imported.image = read_image(scratch / "own/kinds/kinds_data.exr")

@@ -39,14 +39,19 @@ def to_srgb(linear: Floats) -> Floats:
     return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
+def run(meshreel: str, *arguments: object) -> str:
+    """The tool's output. Its messages show only if it fails."""
+    done = subprocess.run([meshreel, *map(str, arguments)], capture_output=True, text=True)
+    if done.returncode != 0:
+        raise RuntimeError(done.stderr)
+    return done.stdout
+
+
 def decode(meshreel: str, reel: Path, clip: int, seconds: float) -> Pose:
     """Positions, normals, UVs as in glTF, and sRGB colours."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "pose.obj"
-        command = [meshreel, "decode", str(reel), f"--clip={clip}", f"--time={seconds}", "--normals", "-o", str(path)]
-        done = subprocess.run(command, capture_output=True, text=True)
-        if done.returncode != 0:
-            raise RuntimeError(done.stderr)
+        run(meshreel, "decode", reel, f"--clip={clip}", f"--time={seconds}", "--normals", "-o", path)
         return read_obj(path)
 
 

@@ -24,7 +24,12 @@ from poses import Floats, Pose
 ADD_ON = Path(__file__).resolve().parent.parent
 GOLDEN = ADD_ON.parent.parent / "tests/golden/reels"
 RENDERERS = ("forward_plus", "gl_compatibility")
-OPTIONS = {"holds": 'animation/looping_clips="j*, other"', "capture": "textures/compress_colors=true"}
+OPTIONS = {
+    "holds": 'animation/looping_clips="j*, other"',
+    "capture": "textures/compress_colors=true",
+    # It is only imported, which compiles a shader with every feature.
+    "kinds": "own_material/shared_shader=true",
+}
 
 # A pixel differs if any of its lanes does by more than this, of 255.
 PIXEL_STEP = 24
@@ -81,8 +86,7 @@ class Project:
         return log.read_text() + (f"\nERROR: exit code {code}" if code else "")
 
     def tool(self, *arguments: object) -> str:
-        done = subprocess.run([self.meshreel, *map(str, arguments)], check=True, capture_output=True, text=True)
-        return done.stdout
+        return poses.run(self.meshreel, *arguments)
 
     def add_reel(self, name: str) -> None:
         reel = self.root / "reels" / f"{name}.reel"
@@ -191,7 +195,7 @@ def import_faults(project: Project) -> Iterator[str]:
     for path in project.root.glob("example/*.import"):
         path.unlink()
 
-    for name in sorted({case.reel for case in CASES}):
+    for name in sorted({*OPTIONS, *(case.reel for case in CASES)}):
         project.add_reel(name)
     yield from logged_errors(project.run("--headless", "--import", program=project.meshreel))
 
