@@ -1,0 +1,5 @@
+// One browser runs everything, a page at a time. `./test` builds and packs the package first.
+
+import "./playback.js";
+import "./page.js";
+import "./installed.js";
