@@ -45,20 +45,24 @@ fn clips(scene: &mut Scene, ui: &mut Ui) {
     }
 }
 
-fn view(scene: &mut Scene, ui: &mut Ui) {
-    widgets::section(ui, "View");
-    let (most, max_crowd) = (scene.document.reel().max_rank(), scene.max_crowd());
-    let shot = &mut scene.shot;
-    let mut rank = shot.instance.max_rank.min(most);
+/// A slider for the level of detail, up to the `most` components in any cluster.
+fn components(max_rank: &mut usize, most: usize, ui: &mut Ui) {
+    let mut rank = most.min(*max_rank);
     widgets::fact(ui, "Components", format!("{rank} of {most}"));
     let slider = widgets::slider(ui, "Components drawn", Slider::new(&mut rank, 0..=most));
-    if slider
-        .on_hover_text("A level of detail: each cluster uses at most this many. The file does not change.")
-        .changed()
-    {
-        shot.instance.max_rank = if rank < most { rank } else { usize::MAX };
+    let hint = "A level of detail: each cluster uses at most this many. The file does not change.";
+    if slider.on_hover_text(hint).changed() {
+        *max_rank = if rank < most { rank } else { usize::MAX };
     }
+}
 
+fn view(scene: &mut Scene, ui: &mut Ui) {
+    widgets::section(ui, "View");
+    if let Some(steady) = scene.document.reel().steady() {
+        components(&mut scene.shot.instance.max_rank, steady.max_rank(), ui);
+    }
+    let max_crowd = scene.max_crowd();
+    let shot = &mut scene.shot;
     ui.add_enabled_ui(!shot.needs_source(), |ui| {
         widgets::fact(ui, "Crowd", counted(shot.copies(), "instance"));
         let slider = widgets::slider(ui, "Instances", Slider::new(&mut shot.crowd, 1..=max_crowd).logarithmic(true));
