@@ -41,7 +41,10 @@ pub fn stored_rows(reel: &Reel) -> impl Iterator<Item = (&'static str, String)> 
     stored(reel).map(|(channel, info)| {
         let (values, motion) = (count(channel.value_count), if info.is_moving { "moving" } else { "still" });
         let (size, error) = (bytes(info.file_bytes), error_text(channel.kind, info.max_error));
-        row(channel, &format!("{values} {motion} values, {size}, {error}"))
+        match info.file_bytes {
+            0 => row(channel, &format!("stored in the spans, {error}")),
+            _ => row(channel, &format!("{values} {motion} values, {size}, {error}")),
+        }
     })
 }
 
