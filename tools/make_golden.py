@@ -1,7 +1,8 @@
 """Adds the golden reels that tests/golden lacks, each with its decoded clips as point caches.
 
 Usage: python3 tools/make_golden.py BINARY
-The tests print the text that belongs beside a remeshed one. A reel that exists is never touched: every later version must open it as it is.
+The tests print the text that belongs beside a remeshed one.
+A reel that exists is never touched: every later version must open it as it is.
 """
 
 import json
