@@ -7,6 +7,7 @@ use crate::random::Random;
 /// Some points as seeds, and every point's nearest.
 pub(crate) struct Seeding {
     /// The point that each seed is.
+    #[cfg_attr(not(feature = "video"), allow(dead_code, reason = "only geometry video asks"))]
     pub seeds: Vec<usize>,
     /// For each point, the index of its nearest seed.
     pub labels: Vec<u32>,

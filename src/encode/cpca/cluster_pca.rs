@@ -12,7 +12,7 @@ use crate::reel::playback_cost::{BLOCK_TERMS, HEAD_TERMS};
 use crate::vector::add_scaled;
 
 /// What a block costs to play, as a number of components' cost in the file.
-const BLOCK_PRICE: f64 = 2.5;
+const BLOCK_PRICE: f64 = 3.0;
 
 pub(super) struct ClusterPca {
     pub nodes: Vec<u32>,

@@ -52,7 +52,7 @@ impl Cost {
     /// Lower is better: the logarithm of a weighted product of the file's size, the shader's instructions and the
     /// GPU memory.
     pub fn score(&self) -> f64 {
-        const INSTRUCTIONS_POWER: f64 = 0.7;
+        const INSTRUCTIONS_POWER: f64 = 0.75;
         const MEMORY_POWER: f64 = 0.35;
         /// Beyond this many blocks a vertex, playback is slow enough to count a good deal more.
         const MANY_BLOCKS: f64 = 6.5;
