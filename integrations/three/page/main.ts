@@ -9,6 +9,7 @@ const DEMOS = {
   flag: new URL("demos/flag.reel", import.meta.url),
   creature: new URL("demos/creature.reel", import.meta.url),
   shatter: new URL("demos/shatter.reel", import.meta.url),
+  liquid: new URL("demos/liquid.reel", import.meta.url),
 };
 type Demo = keyof typeof DEMOS;
 

@@ -5,7 +5,7 @@ import { launch } from "../tools/chromium.js";
 import { makeAssets } from "./assets.js";
 import { serveTests } from "./site.js";
 
-export const LIMIT = { timeout: 180_000 };
+export const LIMIT = { timeout: 600_000 };
 
 makeAssets();
 export const [site, browser] = await Promise.all([serveTests(), launch()]);

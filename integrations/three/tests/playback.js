@@ -21,7 +21,7 @@ for (const [renderer, suites] of Object.entries(SUITES)) {
       const module = await page.evaluateHandle((suite) => import(`/tests/browser/${suite}.js`), suite);
       const expectedLogs = await module.evaluate(({ expectedLogs }) => expectedLogs);
       for (const name of await module.evaluate(({ cases }) => Object.keys(cases))) {
-        if (!name.includes(process.env.CASE ?? "")) continue;
+        if (!name.match(process.env.CASE ?? "")) continue;
         await t.test(name, LIMIT, async () => {
           const failure = await module.evaluate(({ cases }, name) => cases[name](), name).catch((error) => error);
           assert.deepEqual(

@@ -25,6 +25,7 @@ const KINDS = [
   "channels",
   "packed-residual",
   "soup",
+  "remeshed",
   "capture",
   "flag",
 ];
@@ -63,8 +64,8 @@ export const cases = {
     ]),
   ),
 
-  async "reels that stream play as the tool decodes them"() {
-    for (const name of ["kinds", "channels", "packed-residual", "capture"]) {
+  async "reels that stream, remeshed too, play as the tool decodes them"() {
+    for (const name of ["kinds", "channels", "packed-residual", "remeshed"]) {
       assert(!(await playsAsDecoded(name, { budget: 0 })), `${name} is resident`);
     }
   },

@@ -39,6 +39,7 @@ export const cases = {
   "a ray hits the current pose, with its UV": () => hitsThePose("flag", [0.2, 0.7]),
   "a ray finds a UV that moves": () => hitsThePose("channels", [0.6]),
   "a ray hits a remeshed part": () => hitsThePose("capture", [0.1, 0.5, 0.9]),
+  "a ray hits every kind of remeshed span": () => hitsThePose("remeshed", [0.1, 0.5, 0.9]),
   "a ray passes through hidden parts": () => hitsThePose("hidden-parts", [0.1, 0.4, 0.6, 0.9]),
 
   async "a ray tells which instance it hit"() {
