@@ -2,6 +2,8 @@
 
 mod download;
 mod host;
+#[cfg(feature = "encode")]
+mod playing_order;
 #[cfg(all(feature = "encode", feature = "formats"))]
 mod remeshed;
 mod stores;
