@@ -16,7 +16,7 @@ export async function open(t, url, options) {
   const [page, logs] = [await browser.newPage(options), []];
   page.on("pageerror", (error) => logs.push(error.stack));
   page.on("console", (message) => {
-    const isNews = !/GPU stall due to ReadPixels|CONTEXT_LOST_WEBGL/.test(message.text());
+    const isNews = !/GPU stall due to ReadPixels|CONTEXT_LOST_WEBGL|KHR_parallel_shader_compile/.test(message.text());
     if (["error", "warning"].includes(message.type()) && isNews) logs.push(message.text());
   });
   t.after(() => page.close());
