@@ -67,6 +67,7 @@ REELS: dict[str, tuple[Motion | str, str]] = {
     "kinds": ("", "--segment-frames 7"),
     "remeshed": ("", "--attribute wetness"),
     "capture": ("", ""),
+    "playing-order": ("", "--attribute heat --attribute age --attribute-error 0.0005% --segment-frames 6 --clusters 1"),
 }
 
 
@@ -158,6 +159,20 @@ def write_remeshed(folder: Path) -> list[str]:
     return [str(folder)]
 
 
+def write_long(folder: Path) -> list[str]:
+    """Writes two attributes of noise, which make a reel long enough to be written in the order in which it plays."""
+    for frame in range(FRAMES):
+        uvs, points, quads = patch(38, frame)
+        lines = ["ply", "format ascii 1.0", f"element vertex {len(points)}"]
+        lines += [f"property float {name}" for name in ("x", "y", "z", "heat", "age")]
+        lines += [f"element face {len(quads)}", "property list uchar int vertex_indices", "end_header"]
+        for (u, v), point in zip(uvs, points, strict=True):
+            lines.append(" ".join(f"{value:.6f}" for value in (*point, *noise(u, v, frame)[:2])))
+        lines += ["4 " + " ".join(map(str, quad)) for quad in quads]
+        (folder / f"{frame}.ply").write_text("\n".join([*lines, ""]))
+    return [str(folder)]
+
+
 def png(colour: tuple[int, int, int]) -> bytes:
     """Two by two pixels: white on one diagonal, and `colour` on the other."""
 
@@ -182,7 +197,13 @@ def write_capture(folder: Path) -> list[str]:
     return [str(folder)]
 
 
-WRITERS = {"kinds": write_kinds, "channels": write_frames, "remeshed": write_remeshed, "capture": write_capture}
+WRITERS = {
+    "kinds": write_kinds,
+    "channels": write_frames,
+    "remeshed": write_remeshed,
+    "capture": write_capture,
+    "playing-order": write_long,
+}
 REMESHED = {"remeshed", "capture"}
 
 

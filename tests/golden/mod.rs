@@ -93,7 +93,7 @@ fn the_golden_root_motion_keeps_its_name_and_transforms() {
 fn the_golden_reels_cover_every_method_and_feature() {
     let reels: Vec<Reel> = reels().iter().map(|path| Reel::open(path).unwrap()).collect();
     assert!(meshreel::Method::ALL.iter().all(|&method| reels.iter().any(|reel| reel.method() == method)));
-    let features: [fn(&Reel) -> bool; 10] = [
+    let features: [fn(&Reel) -> bool; 11] = [
         |reel| reel.segments().len() > 1,
         |reel| reel.is_reordered(),
         |reel| reel.clips().len() > 1,
@@ -104,6 +104,7 @@ fn the_golden_reels_cover_every_method_and_feature() {
         |reel| !reel.mesh().hard_edges.is_empty(),
         |reel| [Still, Rigid, Deforming].iter().all(|kind| reel.parts().iter().any(|part| part.kinds.contains(kind))),
         |reel| reel.section_bytes().iter().any(|section| section.0 == "shifts"),
+        |reel| reel.section_bytes().iter().any(|section| section.0 == "channel_owners"),
     ];
-    assert_eq!(features.map(|has| reels.iter().any(has)), [true; 10]);
+    assert_eq!(features.map(|has| reels.iter().any(has)), [true; 11]);
 }
