@@ -386,6 +386,70 @@ static void a_snapshot_outlives_its_reel_and_leaves_out_hidden_parts(void) {
     CHECK(with_both_parts > 0 && with_both_parts < 9);
 }
 
+static void a_remeshed_reel_streams_and_has_its_triangles_in_snapshots(void) {
+    const uint32_t grid_sides[FRAMES] = {6, 6, 6, 6, 7, 0, 4, 9, 5, 5, 5, 8};
+    meshreel_reel *reel = open_reel("remeshed.reel");
+    const meshreel_info *info = meshreel_reel_info(reel);
+    CHECK(info->is_remeshed);
+    for (int frame = 0; frame < FRAMES; frame++) {
+        meshreel_snapshot *snapshot;
+        OK(meshreel_snapshot_create(reel, 0, info->clips[0]->times[frame], &snapshot, &error));
+        const meshreel_scene *scene = meshreel_snapshot_scene(snapshot);
+        uint32_t side = grid_sides[frame];
+        CHECK(scene->mesh->vertex_count == side * side);
+        CHECK(scene->mesh->triangle_count == (side ? 2 * (side - 1) * (side - 1) : 0));
+        if (side == 0) CHECK(!scene->positions && meshreel_snapshot_normals(snapshot, NULL, 0, &error) == MESHREEL_OK);
+        if (side == 9) CHECK(fabs(scene->velocities[3 * 80] - 0.5) < 0.05);
+        meshreel_snapshot_free(snapshot);
+    }
+
+    meshreel_instance instance = MESHREEL_INSTANCE_INIT;
+    float floats[4096];
+    FAILS(meshreel_reel_read_pose(reel, 0, 0, floats, 4096, &error), MESHREEL_ERROR_UNSUPPORTED, "snapshot");
+    FAILS(meshreel_reel_read_channel(reel, 0, 0, 0, floats, 4096, &error), MESHREEL_ERROR_UNSUPPORTED, "snapshot");
+    FAILS(meshreel_instance_positions(&instance, reel, floats, 4096, &error), MESHREEL_ERROR_UNSUPPORTED, "snapshot");
+    FAILS(meshreel_instance_position(&instance, reel, 0, floats, &error), MESHREEL_ERROR_UNSUPPORTED, "snapshot");
+
+    Gpu gpu = {0};
+    meshreel_host host = host_of(&gpu);
+    host.spawn = run_on_a_thread;
+    meshreel_playback *playback = play(reel, 1, host);
+    for (int frame = 0; frame < FRAMES; frame++) {
+        instance.now.playhead.seconds = frame / 30.0;
+        OK(meshreel_playback_prepare(playback, &instance, 1, &error));
+    }
+    CHECK(!meshreel_playback_usage(playback)->is_resident && gpu.jobs > 0);
+    meshreel_playback_free(playback);
+    free_gpu(&gpu);
+}
+
+static void a_capture_has_a_texture_for_each_frame(void) {
+    meshreel_reel *reel = open_reel("capture.reel");
+    const meshreel_info *info = meshreel_reel_info(reel);
+    uint32_t skin = info->mesh->material_count - 1, texture, earlier = MESHREEL_NONE;
+    CHECK(info->mesh->materials[skin]->has_frame_textures);
+    meshreel_image *image;
+    for (int frame = 0; frame < 6; frame++) {
+        double seconds = info->clips[0]->times[frame];
+        OK(meshreel_reel_frame_texture(reel, skin, 0, seconds, &texture, &error));
+        CHECK(texture != MESHREEL_NONE && texture != earlier);
+        earlier = texture;
+        meshreel_snapshot *snapshot;
+        OK(meshreel_reel_read_frame_texture(reel, texture, &image, &error));
+        OK(meshreel_snapshot_create(reel, 0, seconds, &snapshot, &error));
+        const meshreel_mesh *mesh = meshreel_snapshot_scene(snapshot)->mesh;
+        const meshreel_image *shown = mesh->images[mesh->materials[skin]->base_color_texture];
+        CHECK(strcmp(image->media_type, "image/png") == 0);
+        CHECK(image->size == shown->size && memcmp(image->bytes, shown->bytes, image->size) == 0);
+        meshreel_snapshot_free(snapshot);
+        meshreel_image_free(image);
+    }
+    OK(meshreel_reel_frame_texture(reel, MESHREEL_NONE, 0, 0, &texture, &error));
+    CHECK(texture == MESHREEL_NONE);
+    FAILS(meshreel_reel_read_frame_texture(reel, 6, &image, &error), MESHREEL_ERROR_ARGUMENT, "no texture 6");
+    meshreel_reel_free(reel);
+}
+
 static void every_truncation_and_flipped_bit_is_an_error(void) {
     File file = load("textured-parts.reel");
     meshreel_reel *reel;
@@ -570,6 +634,8 @@ int main(void) {
     jobs_keep_a_streaming_reel_from_stalling();
     a_download_plays_as_it_arrives_and_closes_after_its_last_job();
     a_snapshot_outlives_its_reel_and_leaves_out_hidden_parts();
+    a_remeshed_reel_streams_and_has_its_triangles_in_snapshots();
+    a_capture_has_a_texture_for_each_frame();
     every_truncation_and_flipped_bit_is_an_error();
     failures_have_their_own_statuses();
     structs_of_a_later_header_work_while_their_new_fields_are_zero();
