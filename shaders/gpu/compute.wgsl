@@ -15,18 +15,6 @@ fn packed_normal(normal: vec3f) -> vec2u {
     return vec2(pack2x16snorm(normal.xy), pack2x16snorm(vec2(normal.z, 0.0)));
 }
 
-// `own_normal` is zero where `shade` is to derive one.
-fn store(index: u32, vertex: i32, time: ReelTime, local: ReelPoint, previous: vec3f, own_normal: vec3f) {
-    let color = pack4x8unorm(reel_srgb(vertex, time));
-    let authored = reel_authored_normal(vertex, time);
-    let normal = select(own_normal, normalize(authored), dot(authored, authored) > 1e-4);
-    let tangent = reel_tangent(time.root, local);
-    let packed_tangent = pack4x8snorm(vec4(reel_unit(tangent.xyz, vec3(0.0)), tangent.w));
-    posed[3u * index] = vec4(bitcast<vec3u>(local.position), color);
-    posed[3u * index + 1u] = vec4(bitcast<vec3u>(previous), packed_tangent);
-    posed[3u * index + 2u] = vec4(packed_normal(normal), bitcast<vec2u>(reel_uv(vertex, time)));
-}
-
 @compute @workgroup_size(WORKGROUP)
 fn pose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
     let index = flat_index(id, groups);
@@ -36,21 +24,36 @@ fn pose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     let vertex = i32(index) % reel_header(REEL_STEADY).vertex_count;
     let record = i32(index) / reel_header(REEL_STEADY).vertex_count * REEL_RECORD_TEXELS;
 
+    var own_index = vertex;
+    var time = reel_time_of_instance(record);
+    var local: ReelPoint;
+    var previous: vec3f;
+    // Zero where `shade` is to derive one.
+    var normal = vec3(0.0);
     if reel_is_slot(vertex) {
-        // A slot has no fan, so its own normal counts as an authored one.
         let found = reel_span_vertex_of_instance(vertex, record);
-        let local = reel_span_point(found, found.time.seconds);
-        let previous = reel_span_point(found, found.previous_seconds).position;
-        store(index, found.index, found.time, local, previous, reel_unit(local.normal, vec3(0.0)));
-        return;
+        own_index = found.index;
+        time = found.time;
+        local = reel_span_point(found, time.seconds);
+        previous = reel_span_point(found, found.previous_seconds).position;
+        // A slot has no fan, so it keeps its own normal.
+        normal = reel_unit(local.normal, normal);
+    } else {
+        local = reel_current_point(vertex, record);
+        previous = local.position;
+        let has_moved = reel_fetch_instance(record).z != 0.0;
+        if has_moved {
+            previous = reel_previous_local_position(vertex, record);
+        }
     }
-    let local = reel_current_point(vertex, record);
-    var previous = local.position;
-    let has_moved = reel_fetch_instance(record).z != 0.0;
-    if has_moved {
-        previous = reel_previous_local_position(vertex, record);
-    }
-    store(index, vertex, reel_time_of_instance(record), local, previous, vec3(0.0));
+    let color = pack4x8unorm(reel_srgb(own_index, time));
+    let authored = reel_authored_normal(own_index, time);
+    normal = select(normal, normalize(authored), dot(authored, authored) > 1e-4);
+    let tangent = reel_tangent(time.root, local);
+    let packed_tangent = pack4x8snorm(vec4(reel_unit(tangent.xyz, vec3(0.0)), tangent.w));
+    posed[3u * index] = vec4(bitcast<vec3u>(local.position), color);
+    posed[3u * index + 1u] = vec4(bitcast<vec3u>(previous), packed_tangent);
+    posed[3u * index + 2u] = vec4(packed_normal(normal), bitcast<vec2u>(reel_uv(own_index, time)));
 }
 
 fn posed_position(index: u32) -> vec3f {

@@ -36,23 +36,34 @@ fn reel_lanes(model: ReelModel, index: i32, cursor: ReelCursor) -> vec3f {
     return reel_with_residual(reel_deformed_point(model, index, cursor), index, cursor).position;
 }
 
+// A model's cursor at `time`. For an instance, it is that of the sample at `address`.
+fn reel_channel_cursor(model: ReelModel, address: i32, time: ReelTime) -> ReelCursor {
+    if (time.is_instance) {
+        return reel_sample_cursor(address);
+    }
+    return reel_cursor_at(model, time.clip_index, time.seconds, time.loops);
+}
+
 // Three lanes of one of a model's points.
 fn reel_sampled_lanes(model_index: i32, index: i32, time: ReelTime) -> vec3f {
     let model: ReelModel = reel_model(time.root, model_index);
-    if (!time.is_instance) {
-        return reel_lanes(model, index, reel_cursor_at(model, time.clip_index, time.seconds, time.loops));
-    }
     let first: i32 = time.samples + REEL_SAMPLE_TEXELS * (model_index - 1);
 #if FADES
     var sum: vec3f = vec3f(0.0);
-    var link: vec4f = vec4f(0.0);
-    for (var address: i32 = first; address > 0; address = reel_int(link.y)) {
-        link = reel_fetch_instance(address + REEL_LINK);
-        sum += reel_lanes(model, index, reel_sample_cursor(address)) * link.x;
+    var next: i32 = 0;
+    // A time in a clip is one sample, with the whole share.
+    for (var address: i32 = select(1, first, time.is_instance); address > 0; address = next) {
+        var share: f32 = 1.0;
+        if (time.is_instance) {
+            let link: vec4f = reel_fetch_instance(address + REEL_LINK);
+            share = link.x;
+            next = reel_int(link.y);
+        }
+        sum += reel_lanes(model, index, reel_channel_cursor(model, address, time)) * share;
     }
     return sum;
 #else
-    return reel_lanes(model, index, reel_sample_cursor(first));
+    return reel_lanes(model, index, reel_channel_cursor(model, first, time));
 #endif
 }
 

@@ -25,18 +25,31 @@ fn reel_place(local: ReelVertex, record: i32) -> ReelVertex {
     return reel_normalized(result);
 }
 
+fn reel_steady_vertex_of_instance(vertex: i32, record: i32) -> ReelVertex {
+    let bare: ReelVertex = reel_steady_vertex(vertex, reel_current_point(vertex, record));
+    return reel_with_part(bare, vertex, reel_sample_cursor(record + REEL_SAMPLE));
+}
+
 // Everything about a vertex.
 fn reel_vertex(vertex_index: u32, instance_index: u32) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
+    var time: ReelTime = reel_time_of_instance(record);
 #if REMESHED
+    var index: i32 = vertex;
+    var local: ReelVertex;
     if (reel_is_slot(vertex)) {
-        return reel_place(reel_slot_vertex(vertex, reel_span_vertex_of_instance(vertex, record)), record);
+        let found: ReelSpanVertex = reel_span_vertex_of_instance(vertex, record);
+        local = reel_slot_vertex(vertex, found);
+        index = found.index;
+        time = found.time;
+    } else {
+        local = reel_steady_vertex_of_instance(vertex, record);
     }
+    return reel_place(reel_with_attributes(local, index, time), record);
+#else
+    return reel_place(reel_with_attributes(reel_steady_vertex_of_instance(vertex, record), vertex, time), record);
 #endif
-    let bare: ReelVertex = reel_steady_vertex(vertex, reel_current_point(vertex, record));
-    let local: ReelVertex = reel_with_part(bare, vertex, reel_sample_cursor(record + REEL_SAMPLE));
-    return reel_place(reel_with_attributes(local, vertex, reel_time_of_instance(record)), record);
 }
 
 // A cheaper `reel_vertex` for while no instance is in a blend and no part is hidden or remeshed. It has no UV,
@@ -70,10 +83,14 @@ fn reel_previous_position(vertex_index: u32, instance_index: u32) -> vec3f {
 fn reel_channel(vertex_index: u32, instance_index: u32, channel: u32) -> vec4f {
     let vertex: i32 = i32(vertex_index);
     let record: i32 = i32(instance_index) * REEL_RECORD_TEXELS;
+    var index: i32 = vertex;
+    var time: ReelTime = reel_time_of_instance(record);
 #if REMESHED
     if (reel_is_slot(vertex)) {
-        return reel_span_channel(reel_span_vertex_of_instance(vertex, record), i32(channel));
+        let found: ReelSpanVertex = reel_span_vertex_of_instance(vertex, record);
+        index = found.index;
+        time = found.time;
     }
 #endif
-    return reel_channel_or(vec4f(0.0), vertex, i32(channel), reel_time_of_instance(record));
+    return reel_channel_or(vec4f(0.0), index, i32(channel), time);
 }

@@ -43,11 +43,12 @@ struct ReelSpanVertex {
 }
 
 // `span` has the address of a page or 0, and the seconds since its first frame: now, and before.
-fn reel_span_vertex(slot: ReelSlot, span: vec4f) -> ReelSpanVertex {
+// A spare slot stands in for vertex 0 of the steady parts at `steady_time`, so that reading its attributes is harmless.
+fn reel_span_vertex(slot: ReelSlot, span: vec4f, steady_time: ReelTime) -> ReelSpanVertex {
     var found: ReelSpanVertex;
     found.page = 0;
     found.index = 0;
-    found.time = reel_time_in_clip(0u, span.y, false);
+    found.time = steady_time;
     found.previous_seconds = span.z;
     let page: i32 = reel_int(span.x);
     if (page == 0) {
@@ -64,6 +65,7 @@ fn reel_span_vertex(slot: ReelSlot, span: vec4f) -> ReelSpanVertex {
     let face: i32 = reel_int(surface.x) + own_face;
     let corner: i32 = slot.corner - 3 * own_face;
     found.page = page;
+    found.time = reel_time_in_clip(0u, span.y, false);
     found.time.root = page + reel_int(arrays.x);
     if (reel_int(arrays.w) == 0) {
         found.index = reel_table_entry(page + reel_int(arrays.y), 3 * face + corner);
@@ -131,7 +133,7 @@ fn reel_span_point(found: ReelSpanVertex, seconds: f32) -> ReelPoint {
 fn reel_span_vertex_of_instance(vertex: i32, record: i32) -> ReelSpanVertex {
     let slot: ReelSlot = reel_slot(vertex);
     let spans: i32 = reel_int(reel_fetch_instance(record).w) + reel_header(REEL_STEADY).instance_spans;
-    return reel_span_vertex(slot, reel_fetch_instance(spans + slot.part));
+    return reel_span_vertex(slot, reel_fetch_instance(spans + slot.part), reel_time_of_instance(record));
 }
 
 // What a slot shows at `seconds` into a clip, when it was last drawn `elapsed` seconds before.
@@ -146,13 +148,6 @@ fn reel_span_vertex_at(vertex: i32, clip_index: i32, seconds: f32, elapsed: f32,
     let entry: vec4f = reel_fetch(frames + now.frame * header.remeshed_part_count + slot.part);
     let span_seconds: f32 = entry.y + (now.seconds - entry.z) * entry.w;
     let moved: f32 = select(now.seconds - before.seconds, elapsed, loops) * entry.w;
-    return reel_span_vertex(slot, vec4f(entry.x, span_seconds, span_seconds - moved, 0.0));
-}
-
-fn reel_span_channel(found: ReelSpanVertex, channel: i32) -> vec4f {
-    if (found.page == 0) {
-        return vec4f(0.0);
-    }
-    return reel_channel_or(vec4f(0.0), found.index, channel, found.time);
+    return reel_span_vertex(slot, vec4f(entry.x, span_seconds, span_seconds - moved, 0.0), reel_time_in_clip(u32(clip_index), seconds, loops));
 }
 #endif

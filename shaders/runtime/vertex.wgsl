@@ -77,17 +77,14 @@ fn reel_with_part(local: ReelVertex, vertex: i32, cursor: ReelCursor) -> ReelVer
 }
 
 #if REMESHED
-// A vertex of the slots in the mesh's space, with its attributes. A spare slot is hidden.
+// A vertex of the slots in the mesh's space, with its part and its source. A spare slot is hidden.
 fn reel_slot_vertex(vertex: i32, found: ReelSpanVertex) -> ReelVertex {
     let header: ReelHeader = reel_header(REEL_STEADY);
     var result: ReelVertex = reel_local_vertex(found.time.root, reel_span_point(found, found.time.seconds));
     result.part = u32(header.first_remeshed_part + reel_slot(vertex).part);
     result.source = u32(header.first_slot_source + vertex - header.first_slot);
     result.hidden = found.page == 0;
-    if (result.hidden) {
-        return result;
-    }
-    return reel_with_attributes(result, found.index, found.time);
+    return result;
 }
 
 #endif
@@ -100,20 +97,33 @@ fn reel_normalized(placed: ReelVertex) -> ReelVertex {
     return result;
 }
 
+fn reel_steady_vertex_at(vertex: i32, time: ReelTime) -> ReelVertex {
+    let cursor: ReelCursor = reel_cursor_at(reel_model(REEL_STEADY, 0), time.clip_index, time.seconds, time.loops);
+    return reel_with_part(reel_steady_vertex(vertex, reel_point(vertex, cursor)), vertex, cursor);
+}
+
 // A vertex at `seconds` into a clip, in the mesh's own space. Without such a clip, all vertices are at the origin.
 fn reel_vertex_at(vertex_index: u32, clip_index: u32, seconds: f32, loops: bool) -> ReelVertex {
     let vertex: i32 = i32(vertex_index);
     if (clip_index >= reel_header(REEL_STEADY).clip_count) {
         return reel_normalized(reel_local_vertex(REEL_STEADY, reel_zero_point()));
     }
+    var time: ReelTime = reel_time_in_clip(clip_index, seconds, loops);
 #if REMESHED
+    var index: i32 = vertex;
+    var local: ReelVertex;
     if (reel_is_slot(vertex)) {
-        return reel_normalized(reel_slot_vertex(vertex, reel_span_vertex_at(vertex, i32(clip_index), seconds, 0.0, loops)));
+        let found: ReelSpanVertex = reel_span_vertex_at(vertex, i32(clip_index), seconds, 0.0, loops);
+        local = reel_slot_vertex(vertex, found);
+        index = found.index;
+        time = found.time;
+    } else {
+        local = reel_steady_vertex_at(vertex, time);
     }
+    return reel_normalized(reel_with_attributes(local, index, time));
+#else
+    return reel_normalized(reel_with_attributes(reel_steady_vertex_at(vertex, time), vertex, time));
 #endif
-    let cursor: ReelCursor = reel_cursor_at(reel_model(REEL_STEADY, 0), i32(clip_index), seconds, loops);
-    let local: ReelVertex = reel_with_part(reel_steady_vertex(vertex, reel_point(vertex, cursor)), vertex, cursor);
-    return reel_normalized(reel_with_attributes(local, vertex, reel_time_in_clip(clip_index, seconds, loops)));
 }
 
 // Where the vertex that shows at `seconds` into a clip was `elapsed` seconds earlier, for motion vectors.
@@ -137,10 +147,14 @@ fn reel_channel_at(vertex_index: u32, channel: u32, clip_index: u32, seconds: f3
     if (clip_index >= reel_header(REEL_STEADY).clip_count) {
         return vec4f(0.0);
     }
+    var index: i32 = vertex;
+    var time: ReelTime = reel_time_in_clip(clip_index, seconds, loops);
 #if REMESHED
     if (reel_is_slot(vertex)) {
-        return reel_span_channel(reel_span_vertex_at(vertex, i32(clip_index), seconds, 0.0, loops), i32(channel));
+        let found: ReelSpanVertex = reel_span_vertex_at(vertex, i32(clip_index), seconds, 0.0, loops);
+        index = found.index;
+        time = found.time;
     }
 #endif
-    return reel_channel_or(vec4f(0.0), vertex, i32(channel), reel_time_in_clip(clip_index, seconds, loops));
+    return reel_channel_or(vec4f(0.0), index, i32(channel), time);
 }
