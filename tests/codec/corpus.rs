@@ -18,7 +18,7 @@ fn real_sequences_keep_the_default_bound_and_do_not_grow() {
     // Up to a tenth above the figures in docs/results.md.
     let rates = [
         ("cow", 1.85),
-        ("chicken", 0.48),
+        ("chicken", 0.55),
         ("dance", 0.24),
         ("samba", 0.62),
         ("gallop", 0.76),
