@@ -32,11 +32,11 @@ def film(binary: Path) -> None:
 
 def gallery(binary: Path) -> None:
     """One still of each demo, side by side."""
-    seconds = {"flag": 0.9, "creature": 0.9, "shatter": 0.9, "liquid": 0.9}
+    view = ["--size", "800x640", "--time", "0.9"]
     with tempfile.TemporaryDirectory() as folder:
-        stills = [Path(folder) / f"{name}.png" for name in seconds]
+        stills = [Path(folder) / f"{name}.png" for name in ("flag", "creature", "shatter", "liquid")]
         for still in stills:
-            reel, view = still.with_suffix(".reel"), ["--size", "800x640", "--time", str(seconds[still.stem])]
+            reel = still.with_suffix(".reel")
             subprocess.run([binary, "demo", still.stem, "-o", reel], check=True)
             subprocess.run([binary, "render", reel, *view, "-o", still], check=True)
         layout = ["-tile", "x1", "-geometry", "400x320+0+0", "-depth", "8", "-strip"]
