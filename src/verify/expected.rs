@@ -75,7 +75,9 @@ impl<'a> Expected<'a> {
                     let within_span = (seconds - elapsed).clamp(times[span.frames.start], end);
                     *pose = reel.remeshed_pose(part, clip, within_span)?;
                     // The frame that two spans share is coded in each, and the CPU decodes the later one's.
-                    if span_at(reel, part, clip, within_span) != Some(span) {
+                    let is_in_next = span_at(reel, part, clip, within_span) != Some(span);
+                    // Before a span, the shader extrapolates its first interval, and the CPU has no such pose.
+                    if is_in_next || seconds - elapsed < times[span.frames.start] {
                         slots.clear();
                     }
                 }

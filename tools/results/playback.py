@@ -82,7 +82,7 @@ def vat(bench: Bench, name: str) -> Compiled:
         alias VatTexture = texture_2d<f32>;
         fn load(vat: VatTexture, at: vec2<u32>) -> vec4<f32> { return textureLoad(vat, at, 0); }
     """
-    return Compiled.of(bench, textures + shader("baselines") + shader(name))
+    return Compiled.of(bench, textures + shader("baselines") + shader(name) + shader("soft_mode"))
 
 
 def shader_cost(bench: Bench) -> Rows:

@@ -387,7 +387,7 @@ static void a_snapshot_outlives_its_reel_and_leaves_out_hidden_parts(void) {
 }
 
 static void a_remeshed_reel_streams_and_has_its_triangles_in_snapshots(void) {
-    const uint32_t grid_sides[FRAMES] = {6, 6, 6, 6, 7, 0, 4, 9, 5, 5, 5, 8};
+    const uint32_t grid_sides[FRAMES] = {6, 6, 6, 6, 6, 6, 7, 0, 4, 9, 5, 8};
     meshreel_reel *reel = open_reel("remeshed.reel");
     const meshreel_info *info = meshreel_reel_info(reel);
     CHECK(info->is_remeshed);
