@@ -111,7 +111,12 @@ export const cases = {
     await assertFails(() => new ReelLoader().parseAsync(bytes.slice(0, 9000)), /cut off or damaged/);
     await assertFails(() => new ReelLoader().parseAsync(new File(["<html>"], "a.reel")), /^a.reel: this is not a reel/);
     await assertFails(() => new ReelLoader().parseAsync(new ArrayBuffer(0)), /not a reel/);
-    await assertFails(async () => (await load("long", { query: "flip=0.8" })).loaded, /long.reel.*damaged/);
+    // Depending on how fast the download is, the damage is found before the reel is handed over, or after.
+    const loadWhole = async () => {
+      const reel = await load("long", { query: "flip=0.8" });
+      await reel.loaded.finally(() => reel.dispose());
+    };
+    await assertFails(loadWhole, /long.reel.*damaged/);
   },
 
   async "geometry video gets advice"() {
