@@ -54,6 +54,9 @@ def check(example: Path, flags: list[str]) -> None:
 def main() -> None:
     flags = link_flags()
     for release in RELEASES:
+        if subprocess.run(["git", "cat-file", "-e", release], cwd=ROOT, check=False).returncode != 0:
+            print(f"SKIPPED {release}: this checkout lacks that commit. Clone the whole history to check it.")
+            continue
         with tempfile.TemporaryDirectory() as scratch:
             for name in output("git", "ls-tree", "--name-only", f"{release}:examples").split():
                 Path(scratch, name).write_text(output("git", "show", f"{release}:examples/{name}"))
