@@ -210,21 +210,27 @@ impl<'a> Job<'a> {
                 as u64
     }
 
+    /// The memory that the work on a chunk may have in use.
+    pub fn working_memory(&self) -> u64 {
+        // An allocator keeps what each thread has freed, so the process holds up to twice what is in use.
+        self.settings.memory.saturating_sub(self.fixed_memory()) / 2
+    }
+
     /// The most rows in a chunk, for a method whose work takes `memory_factor` times the memory of the rows.
     pub fn max_rows(&self, memory_factor: u64) -> Result<usize> {
         let (mesh, fixed) = (self.animation.mesh(), self.fixed_memory());
         let per_row = 12 * self.timeline.width() as u64 * memory_factor + (96 << 10);
-        let affordable = (self.settings.memory.saturating_sub(fixed) / per_row) as usize;
-        if affordable < 2 {
+        let least_memory = fixed + 2 * per_row;
+        if self.settings.memory < least_memory {
             return Err(Error::limit(format!(
                 "a mesh of {} vertices needs at least {} MiB of memory to encode, and {} MiB are allowed",
                 Count(mesh.vertex_count),
-                Count((fixed + 2 * per_row).div_ceil(1 << 20)),
+                Count(least_memory.div_ceil(1 << 20)),
                 Count(self.settings.memory >> 20)
             )));
         }
-        let affordable =
-            affordable.min(self.pieces().map_or(usize::MAX, |pieces| (Self::MAX_KEYS / pieces.count).max(2)));
+        let rows_of_keys = self.pieces().map_or(usize::MAX, |pieces| Self::MAX_KEYS / pieces.count);
+        let affordable = rows_of_keys.min((self.working_memory() / per_row) as usize).max(2);
         let most = (Self::MAX_POSITIONS / self.timeline.width().max(1)).max(16);
         Ok(affordable.min(match (self.settings.segment_frames, self.settings.goal) {
             (Some(frames), _) => frames.saturating_add(1),

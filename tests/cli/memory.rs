@@ -1,6 +1,7 @@
 //! `--memory` caps the peak, also where the motion does not compress.
 
 use std::fs;
+use std::process::{Command, Stdio};
 
 use crate::Scratch;
 
@@ -14,8 +15,16 @@ fn noise_is_encoded_within_the_memory_that_was_allowed() {
     }
     fs::write(scratch.path("wave.pc2"), cache).unwrap();
 
-    let mut command = scratch.command("encode wave.pc2 --mesh wave.obj --memory 64M -o wave.reel");
-    let mut child = command.env("RAYON_NUM_THREADS", "2").stdout(std::process::Stdio::null()).spawn().unwrap();
+    for (cap_mib, method) in [(48, "cpca"), (80, "cpca"), (48, "rigid")] {
+        let flags = format!("--method {method} --memory {cap_mib}M");
+        let peak_kib = peak_kib(scratch.command(&format!("encode wave.pc2 --mesh wave.obj {flags} -o wave.reel")));
+        assert!((5_000..=cap_mib * 1024).contains(&peak_kib), "{flags}: {peak_kib} KiB");
+    }
+}
+
+/// Runs a command on two threads, and gives the most memory that it had resident.
+fn peak_kib(mut command: Command) -> u64 {
+    let mut child = command.env("RAYON_NUM_THREADS", "2").stdout(Stdio::null()).spawn().unwrap();
     let mut peak_kib = 0;
     while child.try_wait().unwrap().is_none() {
         let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
@@ -25,5 +34,5 @@ fn noise_is_encoded_within_the_memory_that_was_allowed() {
         std::thread::sleep(std::time::Duration::from_millis(2));
     }
     assert!(child.wait().unwrap().success());
-    assert!((5_000..=64 * 1024).contains(&peak_kib), "{peak_kib} KiB");
+    peak_kib
 }

@@ -87,7 +87,7 @@ impl<'a> SegmentDraft<'a> {
         let needed = self.span.chunk_bytes() + self.pcas.iter().zip(steps).map(bytes).sum::<usize>();
         // Only an error can be met in another way.
         let has_choice = matches!(self.job.settings.goal, Goal::MaxError(_) | Goal::KgError(_));
-        !has_choice || self.job.fixed_memory() + needed as u64 <= self.job.settings.memory
+        !has_choice || needed as u64 <= self.job.working_memory()
     }
 
     /// `steps` are about those that the clusters will get. A dictionary is made to suit them.
