@@ -5,31 +5,19 @@ FOLDER gets a project, and the pictures of each renderer.
 """
 
 import json
-import os
-import re
 import shutil
-import subprocess
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import poses
-import sources
+from cases import CASES, describe, root_motion
 from PIL import Image
 from poses import Floats, Pose
+from project import OPTIONS, Project, logged_errors
 
-ADD_ON = Path(__file__).resolve().parent.parent
-GOLDEN = ADD_ON.parent.parent / "tests/golden/reels"
 RENDERERS = ("forward_plus", "gl_compatibility")
-OPTIONS = {
-    "holds": 'animation/looping_clips="j*, other"',
-    "capture": "textures/compress_colors=true",
-    # It is only imported, which compiles a shader with every feature.
-    "kinds": "own_material/shared_shader=true",
-}
 
 # A pixel differs if any of its lanes does by more than this, of 255.
 PIXEL_STEP = 24
@@ -40,134 +28,14 @@ MIN_COVERED_PIXELS = 1000
 CROWD_GAP = 2e-3
 
 
-@dataclass
-class Case:
-    """A reel in an AnimationPlayer if there is one moment, or else in a crowd. A moment is a clip and a share of it."""
-
-    name: str
-    reel: str
-    moments: list[tuple[int, float]]
-    scrubs: bool = False
-    # Reading positions back takes one more shader, which is slow to compile.
-    is_probed: bool = True
-
-
-CASES = [
-    Case("deforming", "creature", [(2, 0.37)]),
-    Case("rigid", "shatter", [(0, 0.313)]),
-    Case("remeshed", "capture", [(0, 7 / 9)]),
-    Case("remeshed-span", "capture", [(0, 0.25)], scrubs=True),
-    Case("scrubbed", "holds", [(1, 0.81)], scrubs=True),
-    Case("played-once", "holds", [(1, 1.0)]),
-    Case("crowd", "holds", [(0, 0.2), (1, 0.55), (0, 0.72)]),
-    Case("materials", "swatches", [(0, 0.6)], is_probed=False),
-    Case("channels", "channels", [(0, 0.6)], is_probed=False),
-    Case("hidden-parts", "hidden-parts", [(0, 0.43)], is_probed=False),
-    Case("root-motion", "root-motion", [(0, 0.5)], is_probed=False),
-]
-
-
-class Project:
-    def __init__(self, meshreel: str, godot: str, folder: Path) -> None:
-        self.meshreel, self.godot, self.folder, self.root = meshreel, godot, folder, folder / "project"
-        shutil.rmtree(self.root, ignore_errors=True)
-        shutil.copytree(ADD_ON, self.root, ignore=shutil.ignore_patterns(".*"))
-        (self.root / "reels").mkdir()
-        self.expected: dict[str, list[Pose]] = {}
-
-    def run(self, *arguments: str, program: str = "/no/meshreel") -> str:
-        """Godot's output. It keeps its settings and caches in the folder, and by default cannot find meshreel."""
-        homes = {f"XDG_{kind}_HOME": str(self.folder / kind.lower()) for kind in ("CONFIG", "DATA", "CACHE")}
-        command = [self.godot, "--path", str(self.root), "--audio-driver", "Dummy", *arguments]
-        environment = os.environ | homes | {"MESHREEL": program}
-        log = self.folder / "godot.log"
-        with log.open("w") as file:
-            code = subprocess.run(command, env=environment, stdout=file, stderr=file, timeout=600).returncode
-        return log.read_text() + (f"\nERROR: exit code {code}" if code else "")
-
-    def tool(self, *arguments: object) -> str:
-        return poses.run(self.meshreel, *arguments)
-
-    def add_reel(self, name: str) -> None:
-        reel = self.root / "reels" / f"{name}.reel"
-        if name == "capture":
-            self.tool("encode", sources.write_capture(self.folder / name), f"--fps={sources.FPS}", "-o", reel)
-        elif name == "swatches":
-            self.tool("encode", sources.write_swatches(self.folder), "-o", reel)
-        else:
-            in_example = ADD_ON / "example" / reel.name
-            shutil.copy(in_example if in_example.exists() else GOLDEN / reel.name, reel)
-        settings = ["[remap]", 'importer="meshreel.scene"', "[params]", "own_material/write_files=true"]
-        reel.with_suffix(".reel.import").write_text("\n".join([*settings, OPTIONS.get(name, ""), ""]))
-        self.tool("decode", reel, "--clip=0", "-o", self.folder / f"{name}.glb")
-
-    def reference(self, reel: Path, clip: int, seconds: float) -> tuple[Pose, dict[str, Path]]:
-        """The CPU decoder's pose, and the textures that replace those of its materials."""
-        pose, textures = poses.decode(self.meshreel, reel, clip, seconds), {}
-        if reel.stem == "shatter":
-            # OBJ has a colour for each vertex, and these pieces have one for each face.
-            decoded = poses.read_glb(self.folder / "shatter.glb").corners
-            colored = Pose({"position": decoded["POSITION"], "color": poses.to_srgb(decoded["COLOR_0"][..., :3])})
-            pose.corners["color"] = poses.matched(colored, poses.decode(self.meshreel, reel, 0, 0)).corners["color"]
-        elif reel.stem == "capture":
-            textures["skin"] = sources.capture_texture(self.folder / "capture", int(seconds * sources.FPS + 1e-6))
-        elif reel.stem == "swatches":
-            textures["mirrored"] = sources.mirrored_texture(self.folder)
-            pose.corners["uv"][np.array(pose.materials) == "mirrored"] /= 2
-        return pose, textures
-
-    def root_position(self, case: Case) -> list[float] | None:
-        """The root motion's translation at the case's moment, which is on a frame."""
-        if case.reel != "root-motion":
-            return None
-        self.tool("decode", self.root / "reels/root-motion.reel", "--root-motion", self.folder / "motion.csv")
-        rows = np.loadtxt(self.folder / "motion.csv", delimiter=",", skiprows=1)
-        return list(rows[round(case.moments[0][1] * (len(rows) - 1)), 3:6])
-
-    def describe(self, case: Case) -> dict[str, Any]:
-        """The case as play.gd reads it."""
-        reel = self.root / "reels" / f"{case.reel}.reel"
-        clips = json.loads(self.tool("info", reel, "--json"))["clips"]
-        instances, points, offset = [], [], np.zeros(3)
-        for clip, share in case.moments:
-            seconds = share * clips[clip]["seconds"]
-            pose, textures = self.reference(reel, clip, seconds)
-            self.expected.setdefault(case.name, []).append(pose)
-            instance = {"clip": clips[clip]["name"], "seconds": seconds, "scrubs": case.scrubs}
-            instances.append(instance | {"offset": offset.tolist(), "surfaces": surfaces(pose, textures)})
-            points.append(pose.corners["position"].reshape(-1, 3) + offset)
-            offset = offset + [np.ptp(points[-1][:, 0]), 0, 0]
-        view = {"min": np.vstack(points).min(axis=0).tolist(), "max": np.vstack(points).max(axis=0).tolist()}
-        files = {"reel": f"res://reels/{reel.name}", "materials": str(self.folder / f"{case.reel}.glb")}
-        return {"name": case.name, "is_probed": case.is_probed, "view": view, "instances": instances} | files
-
-
-def surfaces(pose: Pose, textures: dict[str, Path]) -> list[dict[str, Any]]:
-    """The corners of each material's triangles, clockwise as Godot has them."""
-    table = np.concatenate([pose.corners[name] for name in ("position", "normal", "color", "uv")], axis=2)[:, ::-1]
-    return [
-        {
-            "material": material,
-            "texture": str(textures[material]) if material in textures else None,
-            "corners": table[np.array(pose.materials) == material].reshape(-1, 11).tolist(),
-        }
-        for material in sorted(set(pose.materials))
-    ]
-
-
-def logged_errors(log: str) -> list[str]:
-    """Errors and warnings, apart from those about the software renderer or about running as root."""
-    found = re.findall(r"^(?:SCRIPT |SHADER )?(?:ERROR|WARNING): .*(?:\n\s+at: .*)?", log, re.MULTILINE)
-    return [message for message in dict.fromkeys(found) if "V-Sync" not in message and "superuser" not in message]
-
-
-def position_faults(prefix: Path, expected: list[Pose], root_position: list[float] | None) -> Iterator[str]:
+def position_faults(prefix: Path, expected: list[Pose], motion: dict[str, Floats]) -> Iterator[str]:
     report = json.loads(prefix.with_suffix(".json").read_text())
     least, most = report["bounds"]
     if any((pose.corners["position"] < least).any() or (pose.corners["position"] > most).any() for pose in expected):
         yield "a pose is outside the node's bounds"
-    if root_position and not np.allclose(report["root_position"], root_position, atol=1e-4):
-        yield f"the root is at {report['root_position']}, and not at {root_position}"
+    for name, vector in motion.items():
+        if not np.allclose(report[name], vector, atol=1e-4):
+            yield f"{name} is {report[name]}, and not {vector}"
     if "positions" not in report:
         return
     positions = np.array(report["positions"], np.uint32).view(np.float32).reshape(len(expected), -1, 3)
@@ -206,7 +74,8 @@ def results(project: Project) -> Iterator[tuple[str, list[str]]]:
     if found:
         return
 
-    (project.root / "cases.json").write_text(json.dumps([project.describe(case) for case in CASES]))
+    described, expected = zip(*(describe(project, case) for case in CASES), strict=True)
+    (project.root / "cases.json").write_text(json.dumps(described))
     for renderer in RENDERERS:
         pictures = project.folder / renderer
         shutil.rmtree(pictures, ignore_errors=True)
@@ -215,12 +84,11 @@ def results(project: Project) -> Iterator[tuple[str, list[str]]]:
         log = project.run(*options, "--script", "tests/play.gd", "--", str(pictures))
         has_played = f"Played with {renderer}" in log
         yield f"{renderer}, playing", logged_errors(log) + ([] if has_played else [log])
-        for case in CASES if has_played else []:
+        if not has_played:
+            continue
+        for case, case_poses in zip(CASES, expected, strict=True):
             prefix = pictures / case.name
-            found = [
-                *position_faults(prefix, project.expected[case.name], project.root_position(case)),
-                *picture_faults(prefix),
-            ]
+            found = [*position_faults(prefix, case_poses, root_motion(project, case)), *picture_faults(prefix)]
             yield f"{renderer}, {case.name}", found
 
     options = ("--rendering-method", "gl_compatibility", "--resolution", "320x180")

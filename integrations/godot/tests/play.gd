@@ -43,6 +43,7 @@ func _play(case: Dictionary) -> void:
 	var report := {"bounds": [Probe.lanes(bounds.position), Probe.lanes(bounds.end)]}
 	if played.has_node("RootMotion"):
 		report["root_position"] = Probe.lanes((played.get_node("RootMotion") as Node3D).position)
+		report["root_travel"] = Probe.lanes(_travel_in_one_loop(_scenes[reel]))
 	if case["is_probed"]:
 		report.merge(await _probe.measure(played, geometry, reel))
 	FileAccess.open(prefix + ".json", FileAccess.WRITE).store_string(JSON.stringify(report, "", false, true))
@@ -72,6 +73,23 @@ func _scene(scene: PackedScene, instance: Dictionary) -> Node3D:
 		for step in 20:
 			player.advance((player.get_animation(clip).length + seconds) / 20.0)
 	return node
+
+
+## The sum of the steps that a game gets through the player's root motion track, from within one loop to the next.
+func _travel_in_one_loop(scene: PackedScene) -> Vector3:
+	var node := scene.instantiate()
+	var player := node.get_node("AnimationPlayer") as AnimationPlayer
+	player.callback_mode_process = AnimationMixer.ANIMATION_CALLBACK_MODE_PROCESS_MANUAL
+	player.root_motion_track = ^"RootMotion"
+	_studio.add_child(node)
+	player.advance(0.0)
+	player.advance(0.1)
+	var travel := Vector3.ZERO
+	for step in 20:
+		player.advance(player.current_animation_length / 20.0)
+		travel += player.get_root_motion_position()
+	node.free()
+	return travel
 
 
 ## A crowd that has played for a moment, with each instance at another speed.

@@ -82,3 +82,18 @@ static func _add_root_motion(animation: Animation, keys: Array[Dictionary]) -> v
 		var rotation := Quaternion(lanes[0], lanes[1], lanes[2], lanes[3]).normalized()
 		animation.position_track_insert_key(positions, time, Exported.vector(key["translation"]))
 		animation.rotation_track_insert_key(rotations, time, rotation)
+
+	# While a loop blends its last frame into its first, the root keeps the pace of its end.
+	var duration: float = keys[-1]["time"]
+	var seam := animation.length - duration
+	if keys.size() > 1 and not is_zero_approx(seam):
+		var last := _root_transform(animation, positions, rotations, duration)
+		var before := _root_transform(animation, positions, rotations, duration - seam)
+		var next := last * before.inverse() * last
+		animation.position_track_insert_key(positions, animation.length, next.origin)
+		animation.rotation_track_insert_key(rotations, animation.length, next.basis.get_rotation_quaternion())
+
+
+static func _root_transform(animation: Animation, positions: int, rotations: int, time: float) -> Transform3D:
+	var rotation := animation.rotation_track_interpolate(rotations, time)
+	return Transform3D(Basis(rotation), animation.position_track_interpolate(positions, time))
