@@ -23,6 +23,7 @@ interface Exports {
   remove_player(player: number): void;
   prepare(player: number, count: number): Status;
   decode_pose(player: number, index: number): Status;
+  root_motion(clip: number, seconds: number, repeat: number): Status;
   frame_texture(player: number, material: number, framesAhead: number): Status;
   read_frame_texture(texture: number): Status;
 }
@@ -39,6 +40,7 @@ export class Core {
   readonly exports: Exports;
   #words = new Uint32Array();
   #doubles = new Float64Array();
+  #view = new DataView(new ArrayBuffer(0));
 
   private constructor(instance: WebAssembly.Instance) {
     this.exports = instance.exports as unknown as Exports;
@@ -93,6 +95,14 @@ export class Core {
   result(status: Status): Bytes {
     this.isDone(status);
     return this.reply();
+  }
+
+  /** Fills `target` with such a result's 32-bit floats, and allocates nothing. */
+  readFloats(status: Status, target: number[]): void {
+    this.isDone(status);
+    if (this.#view.buffer.byteLength === 0) this.#view = new DataView(this.exports.memory.buffer);
+    const start = this.exports.reply_address() >>> 0;
+    for (let index = 0; index < target.length; index++) target[index] = this.#view.getFloat32(start + 4 * index, true);
   }
 
   text(status: Status): string {

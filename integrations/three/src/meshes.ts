@@ -132,6 +132,15 @@ export class ReelMesh extends Mesh<BufferGeometry, Material | Material[]> {
     return target.fromArray(vertices, index * VERTEX_LENGTH);
   }
 
+  /**
+   * The motion that `meshreel encode --relative-to` took out of the frames, or else the identity. It adds up over the
+   * loops since {@link play} or since {@link time} was set, so that a walk walks on. Under a mixer it is that of the
+   * action with the most weight, and starts over with each loop.
+   */
+  getRootMotion(target: Matrix4): Matrix4 {
+    return this.#player.rootMotion(0, target);
+  }
+
   override raycast(raycaster: Raycaster, intersects: Intersection[]): void {
     intersects.push(...raycastInstance(this, this.#player, 0, this.matrixWorld, raycaster));
   }
@@ -204,6 +213,11 @@ export class InstancedReelMesh extends InstancedMesh<BufferGeometry, Material | 
   /** Resolves when a draw would show the current poses. Only streaming, and textures that change, have to wait. */
   ready(): Promise<void> {
     return this.#player.ready(this.count);
+  }
+
+  /** {@link ReelMesh.getRootMotion} for one instance. */
+  getRootMotionAt(index: number, target: Matrix4): Matrix4 {
+    return this.#player.rootMotion(index, target);
   }
 
   /** Unlike an `InstancedMesh`'s, its bounds follow `count` and `instanceMatrix.needsUpdate` by themselves. */

@@ -1,10 +1,10 @@
 // What the two kinds of mesh share: their instances' poses, and the textures that tell the shader about them.
 
-import type { Object3D } from "three";
+import type { Matrix4, Object3D } from "three";
 import type { Core } from "./core.js";
 import { FrameTextures } from "./frame-textures.js";
 import type { MixerInput } from "./mixer.js";
-import { Playhead, POSE_LENGTH } from "./playhead.js";
+import { CLIP, Playhead, POSE_LENGTH, REPEAT, SECONDS } from "./playhead.js";
 import type { Reel } from "./reel.js";
 import { Store } from "./store.js";
 
@@ -113,6 +113,18 @@ export class Player {
     copy(poses, start, this.#decodedPose, 0, 1);
     this.#decodedVertices = new Float32Array(core.reply().buffer);
     return this.#decodedVertices;
+  }
+
+  rootMotion(index: number, target: Matrix4): Matrix4 {
+    const playhead = this.playheads[index];
+    if (!playhead) throw new RangeError(`meshreel: there is no instance ${index} among ${this.playheads.length}.`);
+    const poses = this.#currentPoses();
+    const start = index * POSE_LENGTH;
+    // A mixer does not tell how often it has looped.
+    const seconds = poses[start + SECONDS] + (poses === this.#poses ? playhead.loopedSeconds : 0);
+    const { core } = this.reel.runtime;
+    core.readFloats(core.exports.root_motion(poses[start + CLIP], seconds, poses[start + REPEAT]), target.elements);
+    return target;
   }
 
   /** Frees the textures and the counterpart. They are made again if the mesh is drawn again. */

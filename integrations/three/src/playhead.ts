@@ -30,6 +30,8 @@ export class Playhead {
   readonly #pose: Float64Array;
   /** How much of the blend's share each second takes away. */
   #fadeRate = 0;
+  /** How often it has looped since its time was set. Loops backwards count as negative. */
+  #loopCount = 0;
 
   /** @internal */
   constructor(clips: readonly ReelClip[], pose: Float64Array) {
@@ -51,6 +53,7 @@ export class Playhead {
 
   set time(seconds: number) {
     this.#pose[SECONDS] = finite(seconds, "time");
+    this.#loopCount = 0;
   }
 
   /** 0 pauses, and under 0 plays backwards. Default: 1. */
@@ -81,6 +84,11 @@ export class Playhead {
     );
   }
 
+  /** @internal The time that loops have taken out of {@link time}. */
+  get loopedSeconds(): number {
+    return this.loop === LoopRepeat ? this.#loopCount * this.#clips[this.clip].loopDuration : 0;
+  }
+
   /** Starts a clip, by its name or its index. During a cross-fade, another starts from the clip with the larger share. */
   play(clip: string | number, { fade = 0, time, loop = this.loop }: PlayOptions = {}): this {
     const index = typeof clip === "string" ? this.#clips.findIndex(({ name }) => name === clip) : clip;
@@ -101,7 +109,7 @@ export class Playhead {
   /** @internal */
   advance(delta: number): void {
     const pose = this.#pose;
-    this.#advanceClock(0, finite(delta, "the time that has passed"));
+    this.#loopCount += this.#advanceClock(0, finite(delta, "the time that has passed"));
     if (pose[BLEND_SHARE] > 0) {
       this.#advanceClock(BLEND, delta);
       pose[BLEND_SHARE] = Math.max(pose[BLEND_SHARE] - this.#fadeRate * Math.abs(delta), 0);
@@ -112,17 +120,21 @@ export class Playhead {
   copy(source: Playhead): void {
     this.#pose.set(source.#pose);
     this.#fadeRate = source.#fadeRate;
+    this.#loopCount = source.#loopCount;
   }
 
-  #advanceClock(offset: number, delta: number): void {
+  /** Returns how often it has looped on the way. */
+  #advanceClock(offset: number, delta: number): number {
     const pose = this.#pose;
     const clip = this.#clips[pose[offset + CLIP] | 0];
     const seconds = pose[offset + SECONDS] + delta * pose[offset + SPEED];
     const period = pose[offset + REPEAT] === LoopPingPong ? 2 * clip.duration : clip.loopDuration;
     if (pose[offset + REPEAT] === LoopOnce || period === 0) {
       pose[offset + SECONDS] = Math.min(Math.max(seconds, 0), clip.duration);
-    } else {
-      pose[offset + SECONDS] = seconds - period * Math.floor(seconds / period);
+      return 0;
     }
+    const loops = Math.floor(seconds / period);
+    pose[offset + SECONDS] = seconds - period * loops;
+    return pose[offset + REPEAT] === LoopRepeat ? loops : 0;
   }
 }

@@ -6,6 +6,7 @@
 //                      ?cut=SHARE breaks off after that share
 //                      ?flip=SHARE changes one bit at that share
 //   /pose/NAME.reel?clip=&time=   the tool's own decoding of a pose, as an OBJ
+//   /root-motion/NAME.reel        the tool's own decoding of the root motion, as a CSV
 
 import { existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
@@ -72,6 +73,10 @@ export function serveTests() {
       const moment = ["--clip", query.get("clip"), "--time", query.get("time")];
       meshreel("decode", pathOf(basename(pathname)), ...moment, "--normals", "-o", `${ASSETS}/pose.obj`);
       return response.end(readFileSync(`${ASSETS}/pose.obj`));
+    }
+    if (pathname.startsWith("/root-motion/")) {
+      meshreel("decode", pathOf(basename(pathname)), "--root-motion", `${ASSETS}/root-motion.csv`);
+      return response.end(readFileSync(`${ASSETS}/root-motion.csv`));
     }
     const file = readFileSync(`.${pathname}`);
     response.setHeader("Content-Type", contentType(pathname)).end(file);

@@ -19,6 +19,7 @@ export async function createLoop() {
   const scene = new THREE.Scene().add(own, mixed, crowd);
   const camera = new THREE.PerspectiveCamera().translateZ(5);
   const raycaster = new THREE.Raycaster(reel.geometry.boundingSphere.center, new THREE.Vector3(0, 0, -1));
+  const rootMotion = new THREE.Matrix4();
   renderer.setSize(1, 1);
   // All of three.js's work is done, but the software rasteriser would take minutes.
   const context = renderer.getContext();
@@ -27,6 +28,7 @@ export async function createLoop() {
   return (frames, raycasts) => {
     for (let frame = 0; frame < frames; frame++) {
       for (const clock of [own, mixer, crowd]) clock.update(0.0123);
+      own.getRootMotion(rootMotion);
       renderer.render(scene, camera);
       if (raycasts) raycaster.intersectObject(own);
     }

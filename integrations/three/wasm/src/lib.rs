@@ -20,6 +20,7 @@ use meshreel::runtime::{Download, Target};
 use meshreel::{ErrorKind, Result};
 
 use imports::File;
+use player::Clock;
 use session::Session;
 
 thread_local! {
@@ -152,6 +153,13 @@ extern "C" fn decode_pose(player: usize, index: usize) -> Status {
         let instance = session.player(player)?.instance(index);
         Ok(floats(session.decode_pose(&instance)?.as_flattened()))
     })
+}
+
+/// Replies with the matrix of the root motion at a clock's time, column by column.
+#[unsafe(no_mangle)]
+extern "C" fn root_motion(clip: f64, seconds: f64, repeat: f64) -> Status {
+    let playhead = Clock { clip, seconds, speed: 1.0, repeat }.playhead();
+    reply(|session| Ok(floats(playhead.root_motion(session.packed()?.reel())?.as_flattened())))
 }
 
 /// Replies with the number of the texture that a material will have in a player's first pose, some frames from now.

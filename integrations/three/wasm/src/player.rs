@@ -8,19 +8,19 @@ use crate::store::Stores;
 /// A clock, as `src/playhead.ts` writes it.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
-struct Clock {
-    clip: f64,
-    seconds: f64,
-    speed: f64,
+pub struct Clock {
+    pub clip: f64,
+    pub seconds: f64,
+    pub speed: f64,
     /// One of three.js's constants.
-    repeat: f64,
+    pub repeat: f64,
 }
 
 impl Clock {
     const LOOP_ONCE: f64 = 2200.0;
     const LOOP_PING_PONG: f64 = 2202.0;
 
-    fn playhead(self) -> Playhead {
+    pub fn playhead(self) -> Playhead {
         let repeat = match self.repeat {
             Self::LOOP_ONCE => Repeat::Once,
             Self::LOOP_PING_PONG => Repeat::PingPong,
