@@ -26,7 +26,7 @@ test("the page", async (t) => {
   const shown = (id, text) => page.locator(`#${id}`, { hasText: text }).waitFor();
   const picture = async () => {
     await page.evaluate(() => new Promise(requestAnimationFrame));
-    return page.locator("canvas").screenshot();
+    return page.locator("canvas").screenshot({ animations: "disabled" });
   };
 
   await t.test("opens on a demo, and fits a phone", LIMIT, async () => {

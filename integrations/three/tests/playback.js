@@ -3,13 +3,12 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { LIMIT, open, site } from "./harness.js";
 
 /** The files of cases in `browser`, by renderer. `fallback` is WebGPURenderer on WebGL2. */
 const SUITES = {
-  webgl: ["positions", "pictures", "raycasts", "loading"],
+  webgl: ["positions", "pictures", "raycasts", "root-motion", "loading"],
   webgpu: ["positions", "pictures"],
   fallback: ["positions"],
 };
@@ -19,21 +18,25 @@ for (const [renderer, suites] of Object.entries(SUITES)) {
     test(`${suite} on ${renderer}`, async (t) => {
       const { page, logs } = await open(t, `${site.origin}/?renderer=${renderer}`);
       const module = await page.evaluateHandle((suite) => import(`/tests/browser/${suite}.js`), suite);
+      const support = await page.evaluateHandle(() => import("/tests/browser/support.js"));
       const expectedLogs = await module.evaluate(({ expectedLogs }) => expectedLogs);
       for (const name of await module.evaluate(({ cases }) => Object.keys(cases))) {
         if (!name.match(process.env.CASE ?? "")) continue;
         await t.test(name, LIMIT, async () => {
           const failure = await module.evaluate(({ cases }, name) => cases[name](), name).catch((error) => error);
+          const workersLeft = await support.evaluate(({ runningWorkers }) => {
+            const count = runningWorkers.size;
+            runningWorkers.clear();
+            return count;
+          });
           assert.deepEqual(
             logs.splice(0).filter((text) => !expectedLogs?.test(text)),
             [],
           );
           assert.ifError(failure);
+          assert.equal(workersLeft, 0, "every case disposes of its reels, which must end their workers");
         });
       }
-      // Every case disposes of its reels, and that ends their workers.
-      for (let tries = 0; tries < 100 && page.workers().length > 0; tries++) await sleep(100);
-      assert.equal(page.workers().length, 0);
     });
   }
 }
@@ -50,9 +53,12 @@ test("playing a resident reel allocates nothing", LIMIT, async (t) => {
     await play.evaluate((play, args) => play(...args), [frames, raycasts]);
     return ownBytes((await profiler.send("HeapProfiler.stopSampling")).profile.head);
   };
-  // Until the engine has optimised a function, it boxes numbers.
-  await play.evaluate((play) => play(20_000, false));
-  const bytes = await allocated(1000, false);
+  // Until the engine has optimised a function, it boxes numbers. It optimises on another thread, in its own time.
+  let bytes = Infinity;
+  for (let round = 0; round < 20 && bytes >= 1000; round++) {
+    await play.evaluate((play) => play(10_000, false));
+    bytes = await allocated(1000, false);
+  }
   assert.ok(bytes < 1000, `1,000 frames allocated ${bytes} bytes`);
   assert.ok((await allocated(10, true)) > 1000, "the profiler does not see what a raycast allocates");
 });

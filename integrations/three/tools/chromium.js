@@ -11,6 +11,8 @@ const FLAGS = [
   "--use-angle=swiftshader",
   "--use-webgpu-adapter=swiftshader",
   "--enable-unsafe-swiftshader",
+  // On a busy machine, a shader can take so long to compile that the browser would end its GPU process.
+  "--disable-gpu-watchdog",
 ];
 
 export function launch() {

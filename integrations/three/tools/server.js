@@ -26,6 +26,8 @@ export async function serve(handle) {
       response.writeHead(isMissing ? 404 : 500).end(String(error));
     }
   });
+  // Otherwise it closes idle connections, perhaps just as a slow browser uses one.
+  server.keepAliveTimeout = server.headersTimeout = server.requestTimeout = 0;
   await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(undefined)));
   const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
   return { origin: `http://127.0.0.1:${port}`, close: () => server.close().closeAllConnections() };

@@ -2,7 +2,7 @@
 
 import { InstancedReelMesh, ReelLoader, ReelMesh } from "meshreel";
 import * as THREE from "three";
-import { assert, assertEqual, assertFails, assertPositions, assertShows, load } from "./support.js";
+import { assert, assertEqual, assertFails, assertPositions, assertShows, load, runningWorkers } from "./support.js";
 
 /** The long reel, of which the server holds two thirds back until `release`. */
 async function loadHeld(query, budget) {
@@ -75,6 +75,8 @@ export const cases = {
     const crowd = new InstancedReelMesh(reel, undefined, 20);
     for (const [index, playhead] of crowd.playheads.entries()) playhead.time = 1.5 * index;
     await crowd.ready();
+    // The resident reel needs none.
+    assertEqual(runningWorkers.size, 1);
     reel.dispose();
     whole.dispose();
   },
@@ -93,13 +95,14 @@ export const cases = {
 
   async "a download that is cut while it plays rejects `loaded`, and what has arrived plays on"() {
     const { reel, mesh, release } = await loadHeld("cut=0.5");
-    await assertPlaysAt(mesh, 1);
+    // A cut drops what the page has not read yet. The file is in order of time, so after this its start is safe.
+    await assertPlaysAt(mesh, 5);
     const event = new Promise((resolve) => reel.addEventListener("error", resolve));
     await release();
     await assertFails(() => reel.loaded, /long.reel.*cut off/);
     assert(/cut off/.test((await event).error.message), "the event has another error");
     await assertFails(() => assertPlaysAt(mesh, 28), /cut off/);
-    await assertPlaysAt(mesh, 5);
+    await assertPlaysAt(mesh, 3);
     reel.dispose();
   },
 

@@ -25,6 +25,21 @@ export async function assertFails(work, pattern) {
   assert(pattern.test(error?.message), `expected ${pattern}, but got ${error}`);
 }
 
+/** The workers that have not been told to end. When they do end is up to the browser. */
+export const runningWorkers = new Set();
+
+globalThis.Worker = class extends Worker {
+  constructor(...args) {
+    super(...args);
+    runningWorkers.add(this);
+  }
+
+  terminate() {
+    super.terminate();
+    runningWorkers.delete(this);
+  }
+};
+
 const withVelocities = new WeakSet();
 
 export async function load(name, { budget, query = "" } = {}) {
