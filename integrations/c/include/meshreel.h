@@ -100,8 +100,7 @@ typedef struct meshreel_reader {
      * returns MESHREEL_ERROR_IO, or MESHREEL_ERROR_PENDING if those bytes are yet to arrive. It runs on any thread that
      * works on the reel, but never on two at once, and must not use that reel. */
     meshreel_status (*read)(void *user, uint64_t offset, void *buffer, size_t size);
-    /* May be NULL. Runs once, when the reel and all that was made from it are freed. It does not run if opening fails.
-     */
+    /* May be NULL. Runs once, when the reel and all that was made from it are freed, and not if opening fails. */
     void (*close)(void *user);
 } meshreel_reader;
 
@@ -115,7 +114,7 @@ meshreel_status meshreel_reel_open_file(const char *path, const meshreel_limits 
 meshreel_status meshreel_reel_open_memory(const void *bytes, size_t size, const meshreel_limits *limits,
                                           meshreel_reel **reel, meshreel_error *error);
 
-/* Reads only the two ends of the file. A damaged segment is found when it is first needed. */
+/* Reads only what describes the reel. A damaged segment is found when it is first needed. */
 meshreel_status meshreel_reel_open_reader(const meshreel_reader *reader, const meshreel_limits *limits,
                                           meshreel_reel **reel, meshreel_error *error);
 
