@@ -32,7 +32,8 @@ class Project:
         """Godot's output. It keeps its settings and caches in the folder, and by default cannot find meshreel."""
         homes = {f"XDG_{kind}_HOME": str(self.folder / kind.lower()) for kind in ("CONFIG", "DATA", "CACHE")}
         command = [self.godot, "--path", str(self.root), "--audio-driver", "Dummy", *arguments]
-        environment = os.environ | homes | {"MESHREEL": program}
+        # The pictures are small, so Mesa's software renderers would spend more on optimising shaders than it saves.
+        environment = os.environ | homes | {"MESHREEL": program, "GALLIVM_PERF": "nopt"}
         log = self.folder / "godot.log"
         with log.open("w") as file:
             code = subprocess.run(command, env=environment, stdout=file, stderr=file, timeout=HANG_SECONDS).returncode
