@@ -40,7 +40,10 @@ async function awaitFirstPose(reel: Reel): Promise<void> {
  * A long reel is handed over as soon as its start can play. See {@link Reel.loaded}.
  */
 export class ReelLoader extends Loader<Reel> {
-  /** The most bytes that a reel's frames may take on the GPU. A larger reel streams. Default: 32 MiB. */
+  /**
+   * The most bytes that a reel's frames may take on the GPU. A larger reel streams. Default: 32 MiB. Whatever the
+   * budget, a reel over 96 MiB streams.
+   */
   memoryBudget = 32 << 20;
 
   readonly #opening = new Set<Runtime>();
@@ -77,7 +80,7 @@ export class ReelLoader extends Loader<Reel> {
   parse(
     data: ArrayBuffer | Uint8Array<ArrayBuffer> | Blob,
     onLoad: (reel: Reel) => void,
-    onError = console.error,
+    onError: (error: unknown) => void = console.error,
   ): void {
     this.parseAsync(data).then(onLoad, onError);
   }
@@ -102,6 +105,9 @@ export class ReelLoader extends Loader<Reel> {
   }
 
   async #open(name: string, request: Fetch, onProgress?: (event: ProgressEvent) => void): Promise<Reel> {
+    if (!(this.memoryBudget >= 0)) {
+      throw new RangeError(`meshreel: the memory budget is ${this.memoryBudget}, but it must be a number of bytes.`);
+    }
     compiled ??= compile();
     const file = new ReelFile(request, fileMemory(this.memoryBudget), onProgress);
     const runtime = new Runtime(compiled, file, this.memoryBudget);

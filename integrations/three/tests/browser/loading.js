@@ -81,6 +81,10 @@ export const cases = {
     whole.dispose();
   },
 
+  async "a budget that is no number of bytes rejects"() {
+    for (const budget of [-1, NaN, "32 MB"]) await assertFails(() => load("flag", { budget }), /memory budget is/);
+  },
+
   async "a 404 rejects, and the manager hears of it"() {
     const failed = [];
     const manager = new THREE.LoadingManager(undefined, undefined, (url) => failed.push(url));
