@@ -49,7 +49,18 @@ impl Error {
     /// Puts the file's name in front of the message.
     #[must_use]
     pub fn in_file(self, path: &Path) -> Self {
-        Self::new(self.kind, format!("{}: {}", path.display(), self.message))
+        self.at(path.display())
+    }
+
+    /// Puts where it happened in front of the message.
+    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
+        Self::new(self.kind, format!("{place}: {}", self.message))
+    }
+
+    /// Like [`at`](Self::at), but a cancellation has no place.
+    #[cfg(feature = "encode")]
+    pub(crate) fn while_encoding(self, what: impl fmt::Display) -> Self {
+        if self.kind == ErrorKind::Cancelled { self } else { self.at(what) }
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {

@@ -36,6 +36,11 @@ impl ChannelKind {
         }
     }
 
+    /// The value of a corner that has none: opaque white, or else zero.
+    pub(crate) fn blank(self) -> [f32; 4] {
+        if self == Self::Color { [1.0; 4] } else { [0.0; 4] }
+    }
+
     pub(crate) fn allows_width(self, width: usize) -> bool {
         match self {
             Self::Color => matches!(width, 3 | 4),

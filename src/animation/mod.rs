@@ -16,7 +16,7 @@ mod snapshot;
 pub use bounds::Bounds;
 pub use channel::{Channel, ChannelKind, ChannelSource};
 pub use clip::{Clip, Hidden, Moment};
-pub use compare::{Comparison, FrameError, NormalError, PartError, compare};
+pub use compare::{ChannelError, Comparison, FrameError, NormalError, PartError, compare};
 #[cfg(feature = "render")]
 pub(crate) use compare::{check_shapes, check_triangle_counts, matching::TriangleTree};
 #[cfg(feature = "encode")]

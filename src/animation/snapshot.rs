@@ -1,6 +1,6 @@
 //! A mesh at one moment, as plain data.
 
-use super::channel::Channel;
+use super::channel::{Channel, ChannelKind};
 use super::mesh::{Mesh, Surface};
 use crate::error::{Count, Error, Result};
 
@@ -72,6 +72,22 @@ impl Snapshot {
             }
         }
         Ok(())
+    }
+
+    /// Its own channel that stands for the same thing as `shape`, and that one's values.
+    pub(crate) fn channel_like(&self, shape: &Channel) -> Option<(&Channel, &[[f32; 4]])> {
+        let index = self.channels.iter().position(|channel| channel.is_like(shape))?;
+        Some((&self.channels[index], &self.channel_values[index]))
+    }
+
+    /// What a corner shows for `shape`: the value of the channel like it where that applies, and otherwise the mesh's.
+    pub(crate) fn shown_value(&self, shape: &Channel, corner: usize) -> Option<[f32; 4]> {
+        let in_mesh = self.mesh.corner_value(shape.kind, corner);
+        let Some((channel, values)) = self.channel_like(shape) else { return in_mesh };
+        let Some(value) = values.get(channel.corners.as_flattened()[corner] as usize) else { return in_mesh };
+        let mut shown = in_mesh.unwrap_or(shape.kind.blank());
+        shown[..channel.width].copy_from_slice(&value[..channel.width]);
+        Some(shown)
     }
 
     /// Keeps the triangles of the surfaces for which `keeps` holds. All vertices stay.
@@ -173,6 +189,15 @@ fn join<T: Copy>(list: &mut Vec<T>, length: usize, other: &[T], total_length: us
 }
 
 impl Mesh {
+    /// What it shows at a corner where a channel of this kind does not apply, if it holds such values.
+    pub(crate) fn corner_value(&self, kind: ChannelKind, corner: usize) -> Option<[f32; 4]> {
+        match kind {
+            ChannelKind::Color => Some(self.colors.as_flattened().get(corner)?.map(|byte| f32::from(byte) / 255.0)),
+            ChannelKind::Uv => self.uvs.as_flattened().get(corner).map(|&[u, v]| [u, v, 0.0, 0.0]),
+            _ => None,
+        }
+    }
+
     /// Adds another mesh's vertices and triangles. Its parts and materials are those of this one.
     pub(crate) fn append(&mut self, other: &Self) {
         let (vertices, triangles) = (self.vertex_count as u32, self.triangles.len());

@@ -67,8 +67,7 @@ impl RemeshedSourceFrame {
         let has_alpha = pose.channels.iter().any(|channel| channel.kind == ChannelKind::Color && channel.width == 4);
         self.corners.iter().map(move |&(slot, corner)| {
             let (mesh, value) = (&pose.mesh, |kind| pose.corner_value(kind, corner));
-            let color_in_mesh =
-                mesh.colors.as_flattened().get(corner).map(|bytes| bytes.map(|at| f32::from(at) / 255.0));
+            let color_in_mesh = mesh.corner_value(ChannelKind::Color, corner);
             let vertex = SourceVertex {
                 position: pose.positions[mesh.triangles.as_flattened()[corner] as usize],
                 normal: normals[corner],

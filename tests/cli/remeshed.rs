@@ -37,6 +37,7 @@ fn info_counts_spans_and_triangles_beside_a_fluid_vat() {
     let lengths: Vec<_> = remeshed["spans"].as_array().unwrap().iter().map(|span| span["frames"].clone()).collect();
     assert_eq!(lengths, [4, 1, 1]);
     assert_eq!([&remeshed["triangles"], &info["triangles"], &info["vertices"]], [37, 9, 11]);
+    assert_eq!([&info["segments"], &info["clusters"]], [0, 0], "they count steady parts");
     assert!((remeshed["bits_per_triangle"].as_f64().unwrap() - bits / 37.0).abs() < 1e-9);
     assert_eq!([&info["vat_bytes"], &info["lean_vat_bytes"]], [7 * (12 * 9 + 16 * 11), 7 * (12 * 9 + 8 * 11)]);
     let text = scratch.succeeds("info fan.reel");

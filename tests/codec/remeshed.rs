@@ -1,7 +1,7 @@
 //! Parts whose topology changes.
 
 use glam::Vec3;
-use meshreel::animation::{Animation, Clip, Snapshot};
+use meshreel::animation::{Animation, Clip, Snapshot, compare};
 use meshreel::reel::MotionKind;
 use meshreel::runtime::Instance;
 use meshreel::{ErrorKind, Goal, Reel, Settings, Tolerance};
@@ -219,4 +219,24 @@ fn a_material_whose_colour_changes_keeps_one_surface_with_a_warning() {
     let reel = Reel::from_bytes(bytes).unwrap();
     assert_eq!((reel.mesh().triangles.len(), reel.partition().cluster_of().len()), (50, reel.mesh().vertex_count));
     assert!(matches!(&progress.warnings()[..], [warning] if warning.contains("paint")));
+}
+
+#[test]
+fn compare_measures_the_colours_uvs_and_attributes_of_remeshed_parts() {
+    let found = compare(&scene(), &encode(&scene()).animation().unwrap()).unwrap().remeshed_channels;
+    let names: Vec<_> = found.iter().map(|error| error.name.as_str()).collect();
+    assert_eq!(names, ["wetness", "uv", "color"]);
+    // Wetness spans under 4 units, and may be off by 0.5% of that.
+    for (error, bound) in found.iter().zip([0.02, 0.25 / 2048.0, 4.0 / 255.0]) {
+        assert!(error.p99 <= bound, "{error:?}");
+    }
+
+    let slid_by = |offset: f32| {
+        alone(1, move |_| {
+            let mut square = patch(3, |u, v| [u, 0.0, v]);
+            square.mesh.uvs.as_flattened_mut().iter_mut().for_each(|uv| uv[1] += offset);
+            square
+        })
+    };
+    assert_eq!(compare(&slid_by(0.0), &slid_by(0.25)).unwrap().remeshed_channels[0].p99, 0.25);
 }

@@ -1,5 +1,6 @@
 //! Error measures between two animations.
 
+mod channels;
 mod distribution;
 pub(super) mod matching;
 mod remeshed;
@@ -9,6 +10,8 @@ use super::frames::Animation;
 use super::snapshot::Snapshot;
 use crate::error::{Count, Error, Result};
 use crate::vector::distance;
+pub use channels::ChannelError;
+use channels::ChannelTally;
 use distribution::Distribution;
 use remeshed::MeshErrors;
 
@@ -32,6 +35,8 @@ pub struct Comparison {
     pub parts: Vec<PartError>,
     /// How far the normals of the remeshed parts are off, if there are any.
     pub normals: Option<NormalError>,
+    /// The colours, UVs and attributes that the remeshed parts of both animations have.
+    pub remeshed_channels: Vec<ChannelError>,
 }
 
 /// The angle between the source's normal at a vertex and the decoded one, in degrees.
@@ -117,6 +122,7 @@ pub fn compare(source: &Animation, decoded: &Animation) -> Result<Comparison> {
                 if !own.is_empty() {
                     let errors = MeshErrors::between(&own, &got);
                     tally.add_mesh(vertices, &errors);
+                    tally.channels.add(&own, &got, &errors.source_corners);
                     part.grow(Bounds::of(&own.positions), errors.distances());
                     wanted.extend(own.positions);
                 }
@@ -174,6 +180,7 @@ impl PartError {
 struct Tally {
     distances: Distribution,
     degrees: Distribution,
+    channels: ChannelTally,
     frames: Vec<FrameError>,
     /// The source's, in the frames that are not empty.
     boxes: Vec<Bounds>,
@@ -191,6 +198,7 @@ impl Tally {
         Self {
             distances: Distribution::new(),
             degrees: Distribution::new(),
+            channels: ChannelTally::default(),
             frames: Vec::new(),
             boxes: Vec::new(),
             spread: 0.0,
@@ -238,7 +246,7 @@ impl Tally {
     }
 
     fn into_comparison(self, parts: Vec<PartError>) -> Comparison {
-        let Self { distances, degrees, frames, boxes, spread, .. } = self;
+        let Self { distances, degrees, channels, frames, boxes, spread, .. } = self;
         let normals = NormalError { mean: degrees.sum / degrees.count as f64, p99: degrees.p99() };
         Comparison {
             size: Bounds::median_diagonal(boxes),
@@ -249,6 +257,7 @@ impl Tally {
             frames,
             parts,
             normals: (degrees.count > 0).then_some(normals),
+            remeshed_channels: channels.into_errors(),
         }
     }
 }

@@ -11,6 +11,8 @@ pub(super) struct MeshErrors {
     pub vertices: Vec<(usize, f64, f64)>,
     /// How far the decoded mesh is from the source's triangles that nothing matched, and its nearest vertex there.
     pub unmatched: Option<(usize, f64)>,
+    /// For each decoded corner, the source's that it matches.
+    pub source_corners: Vec<usize>,
 }
 
 impl MeshErrors {
@@ -22,9 +24,11 @@ impl MeshErrors {
             (source.mesh.triangles.as_flattened(), decoded.mesh.triangles.as_flattened());
         let mut is_matched = vec![false; source.mesh.triangles.len()];
         let mut sums = vec![VertexSums::default(); decoded.positions.len()];
+        let mut source_corners = Vec::with_capacity(decoded_vertices.len());
         for triangle in 0..decoded.mesh.triangles.len() {
             let Some(found) = tree.nearest(&decoded.corner_positions(triangle)) else { return Self::default() };
             is_matched[found.corners[0] / 3] = true;
+            source_corners.extend(found.corners);
             for (corner, source_corner) in (3 * triangle..).zip(found.corners) {
                 let (vertex, source_vertex) = (decoded_vertices[corner] as usize, source_vertices[source_corner]);
                 let gap = distance(decoded.positions[vertex], source.positions[source_vertex as usize]);
@@ -40,7 +44,7 @@ impl MeshErrors {
             let found = tree.nearest(&source.corner_positions(triangle))?;
             Some((decoded_vertices[found.corners[0]] as usize, f64::from(found.distance)))
         });
-        Self { vertices: vertices.collect(), unmatched: unmatched.max_by(|a, b| a.1.total_cmp(&b.1)) }
+        Self { vertices: vertices.collect(), unmatched: unmatched.max_by(|a, b| a.1.total_cmp(&b.1)), source_corners }
     }
 
     pub fn distances(&self) -> impl Iterator<Item = f64> {

@@ -1,36 +1,43 @@
 //! What `info` and `compare` say of channels.
 
 use meshreel::Reel;
-use meshreel::animation::{Channel, ChannelKind};
+use meshreel::animation::{Channel, ChannelError, ChannelKind};
 use meshreel::reel::ChannelInfo;
 use serde_json::{Value, json};
 
 use crate::report::{bytes, count, figure};
 
 /// An error in the units of the flag that bounds it, or for an attribute in its own.
-fn error_text(kind: ChannelKind, error: f32) -> String {
+fn in_units(kind: ChannelKind, error: f64) -> String {
     let (scale, unit) = match kind {
         ChannelKind::Color => (255.0, " steps of 255"),
         ChannelKind::Uv | ChannelKind::SecondUv => (2048.0, " texels of 2,048"),
         ChannelKind::Normal => (1.0, " degrees"),
         _ => (1.0, ""),
     };
-    format!("max error {}{unit}", figure(scale * f64::from(error)))
+    format!("{}{unit}", figure(scale * error))
 }
 
-fn row(channel: &Channel, text: &str) -> (&'static str, String) {
-    ("channel", format!("{} {:?}: {text}", channel.kind.name(), channel.name))
+fn error_text(kind: ChannelKind, error: f32) -> String {
+    format!("max error {}", in_units(kind, error.into()))
 }
 
-fn entry(channel: &Channel, max_error: Option<f32>) -> Value {
-    let kind = match channel.kind {
+fn row(kind: ChannelKind, name: &str, text: &str) -> (&'static str, String) {
+    ("channel", format!("{} {name:?}: {text}", kind.name()))
+}
+
+fn json_name(kind: ChannelKind) -> &'static str {
+    match kind {
         ChannelKind::Color => "color",
         ChannelKind::Uv => "uv",
         ChannelKind::SecondUv => "second_uv",
         ChannelKind::Normal => "normal",
         _ => "attribute",
-    };
-    json!({ "name": channel.name, "kind": kind, "width": channel.width, "max_error": max_error })
+    }
+}
+
+fn entry(channel: &Channel, max_error: Option<f32>) -> Value {
+    json!({ "name": channel.name, "kind": json_name(channel.kind), "width": channel.width, "max_error": max_error })
 }
 
 fn stored(reel: &Reel) -> impl Iterator<Item = (&Channel, ChannelInfo)> {
@@ -42,8 +49,8 @@ pub fn stored_rows(reel: &Reel) -> impl Iterator<Item = (&'static str, String)> 
         let (values, motion) = (count(channel.value_count), if info.is_moving { "moving" } else { "still" });
         let (size, error) = (bytes(info.file_bytes), error_text(channel.kind, info.max_error));
         match info.file_bytes {
-            0 => row(channel, &format!("stored in the spans, {error}")),
-            _ => row(channel, &format!("{values} {motion} values, {size}, {error}")),
+            0 => row(channel.kind, &channel.name, &format!("stored in the spans, {error}")),
+            _ => row(channel.kind, &channel.name, &format!("{values} {motion} values, {size}, {error}")),
         }
     })
 }
@@ -65,9 +72,19 @@ pub fn measured_rows(channels: &[(&Channel, Option<f32>)]) -> Vec<(&'static str,
         None if channel.kind == ChannelKind::Normal => "derived from the positions".to_owned(),
         None => "not in the reel".to_owned(),
     };
-    channels.iter().map(|&(channel, error)| row(channel, &text(channel, error))).collect()
+    channels.iter().map(|&(channel, error)| row(channel.kind, &channel.name, &text(channel, error))).collect()
 }
 
 pub fn measured_json(channels: &[(&Channel, Option<f32>)]) -> Value {
     channels.iter().map(|&(channel, error)| entry(channel, error)).collect()
+}
+
+pub fn remeshed_rows(errors: &[ChannelError]) -> impl Iterator<Item = (&'static str, String)> {
+    errors.iter().map(|ChannelError { name, kind, p99, .. }| {
+        row(*kind, name, &format!("99% of the remeshed corners within {}", in_units(*kind, *p99)))
+    })
+}
+
+pub fn remeshed_json(errors: &[ChannelError]) -> Value {
+    errors.iter().map(|error| json!({ "name": error.name, "kind": json_name(error.kind), "p99": error.p99 })).collect()
 }

@@ -6,7 +6,7 @@ use meshreel::Result;
 use meshreel::animation::{ChannelKind, Comparison, FrameError, NormalError, compare};
 use serde_json::{Value, json};
 
-use crate::channel_figures::{measured_json, measured_rows};
+use crate::channel_figures::{measured_json, measured_rows, remeshed_json, remeshed_rows};
 use crate::input::{SourceArgs, sampling_row};
 use crate::parts::Parts;
 use crate::report::{self, distance, figure};
@@ -92,6 +92,7 @@ fn as_json(found: &Comparison, parts: &Parts<'_>, sampling_error: Option<f64>, b
         "kg_error": found.kg_error,
         "snr_db": found.snr(),
         "normal_degrees": found.normals.map(|normals| json!({ "mean": normals.mean, "p99": normals.p99 })),
+        "remeshed_channels": remeshed_json(&found.remeshed_channels),
         "by_part": parts.json(),
         "frames": found.frames.iter().map(frame).collect::<Value>(),
     })
@@ -120,6 +121,7 @@ fn print(
     }));
     rows.extend(sampling_row(sampling_error, found.size));
     rows.extend(channels);
+    rows.extend(remeshed_rows(&found.remeshed_channels));
     report::table(&rows)?;
     parts.print()?;
     let mut frames = found.frames.clone();

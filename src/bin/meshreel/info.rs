@@ -136,6 +136,8 @@ impl<'a> Figures<'a> {
         if let Some(figures) = RemeshedFigures::of(reel) {
             (vertices, triangles) = (vertices + figures.most_vertices, triangles + figures.most_triangles);
         }
+        let (segments, clusters) =
+            reel.steady().map_or((0, 0), |steady| (steady.segments().len(), steady.partition().cluster_count()));
         let clip = |(index, clip): (usize, &Clip)| {
             json!({
                 "name": clip.name,
@@ -156,8 +158,8 @@ impl<'a> Figures<'a> {
             "materials": mesh.materials.iter().map(|material| material.name.as_str()).collect::<Value>(),
             "channels": channel_figures::stored_json(reel),
             "remeshed": span_figures::json(reel, self.cost.gpu_bytes),
-            "segments": reel.segments().len(),
-            "clusters": reel.partition().cluster_count(),
+            "segments": segments,
+            "clusters": clusters,
             "max_rank": reel.max_rank(),
             "mean_rank": reel.mean_rank(),
             "reordered": reel.is_reordered(),

@@ -1,6 +1,6 @@
 //! Measures decoded channels against their source, corner by corner.
 
-use super::values::{difference, for_each_frame, mesh_value};
+use super::values::{difference, for_each_frame};
 use crate::animation::{Animation, Channel, ChannelKind, Mesh};
 use crate::encode::progress::Progress;
 use crate::error::Result;
@@ -31,7 +31,7 @@ impl Decoded<'_> {
         let mut corners = Vec::new();
         for (corner, &value) in wanted.corners.as_flattened().iter().enumerate() {
             let decoded = self.channel.map_or(Channel::NONE, |channel| channel.corners.as_flattened()[corner]);
-            let in_mesh = mesh_value(self.mesh, wanted.kind, corner);
+            let in_mesh = self.mesh.corner_value(wanted.kind, corner);
             if value != Channel::NONE && (decoded != Channel::NONE || in_mesh.is_some()) {
                 corners.push((value, decoded, in_mesh.unwrap_or([1.0; 4]).map(f32::to_bits)));
             }

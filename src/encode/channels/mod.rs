@@ -11,13 +11,12 @@ use std::cell::LazyCell;
 
 pub use measure::compare_channels;
 pub(super) use single_frame::keep_needed;
-pub(super) use values::mesh_value;
 
 use super::job::Job;
 use super::progress::Progress;
 use super::settings::Goal;
 use crate::animation::Channel;
-use crate::error::{Count, Error, ErrorKind, Result};
+use crate::error::{Count, Result};
 use crate::limits::{Limits, within};
 use crate::reel::coding::channel::{ChannelBudget, MAX_NAME};
 use crate::reel::coding::mesh;
@@ -53,7 +52,7 @@ pub(super) fn add_to(job: &mut Job<'_>, progress: &Progress) -> Result<Progress>
         within(channel.name.len() as u64, MAX_NAME, "bytes in a channel's name")?;
         let code = |plan: &Plan, budget: &mut ChannelBudget| {
             code::code(job, plan, (&mesh, &first_corners), budget, &progress.part(from, done))
-                .map_err(|error| in_channel(error, channel))
+                .map_err(|error| error.while_encoding(describe(channel)))
         };
         let (mut left, name) = (budget, describe(channel));
         let mut coded = code(&plan, &mut left)?;
@@ -80,13 +79,6 @@ pub(super) fn add_to(job: &mut Job<'_>, progress: &Progress) -> Result<Progress>
 
 fn describe(channel: &Channel) -> String {
     format!("the {} channel {:?}", channel.kind.name(), channel.name)
-}
-
-fn in_channel(error: Error, channel: &Channel) -> Error {
-    match error.kind() {
-        ErrorKind::Cancelled => error,
-        kind => Error::new(kind, format!("{}: {error}", describe(channel))),
-    }
 }
 
 fn bytes<K>(sections: &[(K, Vec<u8>)]) -> usize {

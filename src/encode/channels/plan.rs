@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::normals;
-use super::values::{difference, for_each_frame, mesh_value};
+use super::values::{difference, for_each_frame};
 use crate::animation::{Animation, Channel, ChannelKind};
 use crate::encode::channel_settings::{AuthoredNormals, ChannelSettings};
 use crate::encode::progress::Progress;
@@ -147,7 +147,7 @@ fn leave_to_mesh(channel: &mut Channel, animation: &Animation, courses: &[Course
     let (kind, width, mut needs_alpha) = (channel.kind, channel.width, false);
     for (corner, value) in channel.corners.as_flattened_mut().iter_mut().enumerate() {
         let Some(course) = courses.get(*value as usize) else { continue };
-        let in_mesh = mesh_value(animation.mesh(), kind, corner);
+        let in_mesh = animation.mesh().corner_value(kind, corner);
         let matches =
             |lanes: Range<usize>, held| is_still(course, lanes.clone(), bound) && course.distance(lanes, held) <= bound;
         let is_missing = kind == ChannelKind::Normal && course.distance(0..3, [0.0; 4]) == 0.0;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::animation::{Animation, Channel, ChannelKind, Mesh};
+use crate::animation::{Animation, Channel, ChannelKind};
 use crate::encode::progress::Progress;
 use crate::encode::survey::{BATCH, Timeline};
 use crate::error::Result;
@@ -30,15 +30,6 @@ pub(super) fn for_each_frame(
         batch.iter().zip(loaded).try_for_each(|(&(clip, frame), values)| visit(clip, frame, values?))?;
     }
     Ok(())
-}
-
-/// What the mesh shows at a corner where a channel of this kind does not apply, if it holds such values.
-pub(in crate::encode) fn mesh_value(mesh: &Mesh, kind: ChannelKind, corner: usize) -> Option<[f32; 4]> {
-    match kind {
-        ChannelKind::Color => Some(mesh.colors.as_flattened().get(corner)?.map(|byte| f32::from(byte) / 255.0)),
-        ChannelKind::Uv => mesh.uvs.as_flattened().get(corner).map(|&[u, v]| [u, v, 0.0, 0.0]),
-        _ => None,
-    }
 }
 
 /// The largest difference in any lane or, for normals, the angle in degrees.

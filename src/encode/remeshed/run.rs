@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::survey::snapshot_bytes;
 use crate::animation::{Animation, Channel, ChannelKind, Clip, Snapshot};
-use crate::encode::channels::mesh_value;
 use crate::error::Result;
 use crate::reel::SpanInfo;
 
@@ -147,7 +146,10 @@ struct RunChannel {
 
 impl RunChannel {
     fn of(snapshots: &[Snapshot], shape: &Channel) -> Self {
-        let layout = |snapshot| find(snapshot, shape).map(|(own, _)| (own.width, own.value_count, &own.corners));
+        let layout = |snapshot| {
+            let (own, _) = Snapshot::channel_like(snapshot, shape)?;
+            Some((own.width, own.value_count, &own.corners))
+        };
         let covers = |corners: &[[u32; 3]]| !corners.as_flattened().contains(&Channel::NONE);
         let mesh_could_show = matches!(shape.kind, ChannelKind::Uv | ChannelKind::Color);
         let first = layout(&snapshots[0])
@@ -165,24 +167,11 @@ impl RunChannel {
     }
 
     fn read(&self, snapshot: &Snapshot, values: &mut [[f32; 4]]) {
-        let own = find(snapshot, &self.channel);
-        if let Some((_, own_values)) = own.filter(|_| !self.is_by_corner) {
+        if let Some((_, own_values)) = snapshot.channel_like(&self.channel).filter(|_| !self.is_by_corner) {
             return values.copy_from_slice(own_values);
         }
-        let blank = if self.channel.kind == ChannelKind::Color { [1.0; 4] } else { [0.0; 4] };
         for (corner, value) in values.iter_mut().enumerate() {
-            *value = mesh_value(&snapshot.mesh, self.channel.kind, corner).unwrap_or(blank);
-            if let Some((channel, own_values)) = own
-                && let Some(own_value) = own_values.get(channel.corners.as_flattened()[corner] as usize)
-            {
-                value[..channel.width].copy_from_slice(&own_value[..channel.width]);
-            }
+            *value = snapshot.shown_value(&self.channel, corner).unwrap_or(self.channel.kind.blank());
         }
     }
-}
-
-/// A frame's own channel that is like `shape`, and its values.
-fn find<'a>(snapshot: &'a Snapshot, shape: &Channel) -> Option<(&'a Channel, &'a [[f32; 4]])> {
-    let index = snapshot.channels.iter().position(|channel| channel.is_like(shape))?;
-    Some((&snapshot.channels[index], &snapshot.channel_values[index]))
 }

@@ -16,7 +16,7 @@ use crate::encode::progress::Progress;
 use crate::encode::settings::Settings;
 use crate::encode::steady;
 use crate::encode::survey::{Timeline, grid_around};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::limits::{Limits, within};
 use crate::reel::Reel;
 use crate::reel::coding::span_table;
@@ -79,7 +79,8 @@ struct SpanWriter<'a, W> {
     /// The names of the materials that shade in another way in later frames.
     restyled: BTreeSet<String>,
     table: SpanTable,
-    boxes: Vec<Bounds>,
+    /// For each clip, the box of each frame.
+    boxes: Vec<Vec<Bounds>>,
     squared_error: f64,
     squared_spread: f64,
 }
@@ -112,7 +113,7 @@ impl<'a, W: Write> SpanWriter<'a, W> {
             textures: Textures::default(),
             restyled: BTreeSet::new(),
             table,
-            boxes: vec![Bounds::EMPTY; animation.frame_count()],
+            boxes: animation.clips().iter().map(|clip| vec![Bounds::EMPTY; clip.frame_count()]).collect(),
             squared_error: 0.0,
             squared_spread: 0.0,
         }
@@ -149,7 +150,8 @@ impl<'a, W: Write> SpanWriter<'a, W> {
         let code = |run: Run| {
             let (part, clip, frame) = (run.info.part, run.info.clip, run.info.frames.start);
             let coded = span::code(run, &animation.clips()[clip], bounds[part], settings, progress);
-            coded.map_err(|error| in_span(error, &animation.remeshed_parts()[part], frame))
+            let name = &animation.remeshed_parts()[part];
+            coded.map_err(|error| error.while_encoding(format!("{name:?}, from frame {frame} on (counting from 0)")))
         };
         // Meshes are coded side by side. A nested reel takes all threads and all memory by itself.
         let (mut runs, mut coded) = (std::mem::take(&mut self.ended).into_iter().peekable(), Vec::new());
@@ -163,8 +165,7 @@ impl<'a, W: Write> SpanWriter<'a, W> {
 
     fn add_span(&mut self, span: CodedSpan) -> Result<()> {
         self.file.add(Kind::SPAN, &span.bytes)?;
-        let clip_start: usize = self.animation.clips()[..span.info.clip].iter().map(|clip| clip.frame_count()).sum();
-        for (all, own) in self.boxes[clip_start + span.info.frames.start..].iter_mut().zip(span.boxes) {
+        for (all, own) in self.boxes[span.info.clip][span.info.frames.start..].iter_mut().zip(span.boxes) {
             *all = all.union(own);
         }
         let table = &mut self.table;
@@ -189,18 +190,11 @@ impl<'a, W: Write> SpanWriter<'a, W> {
     fn finish(mut self) -> Result<()> {
         within(self.table.channels.len() as u64, Channel::MAX_COUNT, "channels")?;
         let cells = |bounds: &Bounds| (*bounds != Bounds::EMPTY).then(|| self.table.grid.cells(bounds));
-        self.table.boxes = self.boxes.iter().map(cells).collect();
+        self.table.boxes = self.boxes.iter().flatten().map(cells).collect();
         if self.squared_spread > 0.0 {
             self.table.kg_error = (kg_error(self.squared_error, self.squared_spread) as f32).min(f32::MAX);
         }
         self.file.add(Kind::SPAN_TABLE, &span_table::encode(self.table)?)?;
         self.file.finish()
-    }
-}
-
-fn in_span(error: Error, part: &str, frame: usize) -> Error {
-    match error.kind() {
-        ErrorKind::Cancelled => error,
-        kind => Error::new(kind, format!("{part:?}, from frame {frame} on (counting from 0): {error}")),
     }
 }
