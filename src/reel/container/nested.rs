@@ -1,6 +1,6 @@
 //! The sections of the reels that are nested in a file: an ordinary reel's, with their tags in lower case.
 //!
-//! No other kind has such a twin, so a nested reel has no mesh of its own, and cannot nest further.
+//! No other kind is stored in lower case too, so a nested reel has no mesh of its own, and cannot nest further.
 //! Where the segments of several are mixed in order of time, the section `ownr` says whose each is.
 
 use std::collections::BTreeMap;
@@ -10,7 +10,7 @@ use super::{Container, Entry, Kind};
 use crate::error::{Error, Result};
 
 /// Each kind that a nested reel can hold, and the kind that it is stored as. A nested reel starts with the first.
-const TWINS: [(Kind, Kind); 5] = [
+const STORED_AS: [(Kind, Kind); 5] = [
     (Kind::CLUSTERS, Kind::NESTED_CLUSTERS),
     (Kind::BASIS, Kind::NESTED_BASIS),
     (Kind::WEIGHTS, Kind::NESTED_WEIGHTS),
@@ -24,7 +24,7 @@ impl Container {
         let mut views = Vec::new();
         let mut owners = self.read(Kind::OWNERS, 0)?.map(Vec::into_iter);
         for stored in &self.entries {
-            let Some(&(kind, _)) = TWINS.iter().find(|(_, twin)| twin.tag == stored.tag) else { continue };
+            let Some(&(kind, _)) = STORED_AS.iter().find(|(_, nested)| nested.tag == stored.tag) else { continue };
             if kind == Kind::CLUSTERS {
                 views.push(self.empty_view());
             }
@@ -50,7 +50,7 @@ impl Container {
     pub(super) fn owners(&self, entries: &[Entry]) -> Result<Vec<u8>> {
         let mut owner_at = BTreeMap::new();
         for (owner, view) in (0..=u8::MAX).zip(self.nested()?) {
-            let of_segments = TWINS.iter().filter(|(kind, _)| kind.repeats);
+            let of_segments = STORED_AS.iter().filter(|(kind, _)| kind.repeats);
             let sections = of_segments.filter_map(|(kind, _)| view.by_tag.get(&kind.tag)).flatten();
             owner_at.extend(sections.map(|entry| (entry.offset, owner)));
         }
@@ -72,9 +72,9 @@ impl Container {
     #[cfg(feature = "encode")]
     pub fn nested_sections(&self) -> Result<Vec<(Kind, Vec<u8>)>> {
         let mut sections = Vec::new();
-        for (kind, twin) in TWINS {
+        for (kind, nested) in STORED_AS {
             for index in 0..self.count(kind) {
-                sections.push((twin, self.required(kind, index)?));
+                sections.push((nested, self.required(kind, index)?));
             }
         }
         Ok(sections)

@@ -44,7 +44,7 @@ pub(super) struct NamedAttribute {
     pub attribute: Attribute,
 }
 
-/// Memory for a point: its stencil, its twin and its cell, as it is coded and afterwards.
+/// Memory for a point: its stencil, its first copy and its cell, as it is coded and afterwards.
 const BYTES_PER_POINT: u64 = 80;
 
 impl Contents {
@@ -64,8 +64,8 @@ impl Contents {
             predictor: self.predictor.code(coder),
             ..Self::default()
         };
-        let twins = coded.vertices.twins(table.point_count);
-        let points = Neighbourhoods { stencils: &stencils, valences: &table.valences, twins: &twins };
+        let first_copies = coded.vertices.first_copies(table.point_count);
+        let points = Neighbourhoods { stencils: &stencils, valences: &table.valences, first_copies: &first_copies };
         coded.cells = positions::code(coder, &points, coded.predictor, coded.lattice.pattern, &self.cells);
 
         let blank = Attribute::default();

@@ -67,8 +67,9 @@ pub(crate) fn encode(snapshot: &Snapshot, bounds: &FrameBounds) -> Result<Option
     let mut writer = Writer::default();
     let source = Traversed::new(&mut writer, snapshot)?;
     let (vertices, source_vertices) = Vertices::of(&snapshot.mesh, &source.table, &source.corners);
-    let twins = vertices.twins(source.table.point_count);
-    let Some((Snapped { lattice, cells }, predictor)) = source.smallest_positions(&twins, bounds.position) else {
+    let first_copies = vertices.first_copies(source.table.point_count);
+    let Some((Snapped { lattice, cells }, predictor)) = source.smallest_positions(&first_copies, bounds.position)
+    else {
         return Ok(None);
     };
     for (point, &vertex) in vertices.points().zip(&source_vertices) {
@@ -115,7 +116,7 @@ impl<'a> Traversed<'a> {
     }
 
     /// Tries each lattice with each predictor. Points at one position get one cell, so no crack opens between them.
-    fn smallest_positions(&self, twins: &[u32], bound: f32) -> Option<(Snapped, Predictor)> {
+    fn smallest_positions(&self, first_copies: &[u32], bound: f32) -> Option<(Snapped, Predictor)> {
         let Snapshot { mesh, positions, .. } = self.snapshot;
         let place = |vertex: u32| self.places.classes[vertex as usize];
         let by_place: Vec<_> = mesh.triangles.iter().map(|triangle| triangle.map(place)).collect();
@@ -128,7 +129,7 @@ impl<'a> Traversed<'a> {
         }
 
         let stencils = Stencil::all(&self.table, &self.table.triangles, points.len());
-        let neighbourhoods = Neighbourhoods { stencils: &stencils, valences: &self.table.valences, twins };
+        let neighbourhoods = Neighbourhoods { stencils: &stencils, valences: &self.table.valences, first_copies };
         let trials = snappings(&points, bound).filter_map(|snapped| {
             let size = |predictor: Predictor| {
                 let mut writer = Writer::default();

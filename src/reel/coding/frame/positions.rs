@@ -16,7 +16,7 @@ pub(super) struct Neighbourhoods<'a> {
     pub stencils: &'a [Stencil],
     pub valences: &'a [u8],
     /// For each point, itself or an earlier one whose cell it has.
-    pub twins: &'a [u32],
+    pub first_copies: &'a [u32],
 }
 
 /// Codes the cell of each point.
@@ -32,9 +32,9 @@ pub(super) fn code(
     let mut plane_flags = PlaneFlags::new(known.len());
     // 32 times the miss to expect of a point with no parallelogram: the first of a piece, and the next two.
     let mut jumps = [512 * UNIT as u32; 2];
-    for (point, (stencil, &twin)) in points.stencils.iter().zip(points.twins).enumerate() {
-        if twin as usize != point {
-            known[point] = known[twin as usize];
+    for (point, (stencil, &first_copy)) in points.stencils.iter().zip(points.first_copies).enumerate() {
+        if first_copy as usize != point {
+            known[point] = known[first_copy as usize];
             continue;
         }
         let wanted = given.get(point).copied().unwrap_or_default();

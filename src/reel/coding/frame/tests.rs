@@ -71,8 +71,8 @@ fn dressed(mut snapshot: Snapshot, random: &mut Random) -> Snapshot {
     mesh.hard_edges = mesh.triangles.iter().filter(|_| random.below(4) == 0).map(|&[a, b, _]| [a, b]).collect();
     let half = mesh.vertex_count.div_ceil(2);
     for copy in half..mesh.vertex_count {
-        let twin = positions[..half].iter().position(|&position| position == positions[copy]);
-        if let Some(original) = twin.or((random.below(9) == 0).then(|| random.below(half))) {
+        let coincident = positions[..half].iter().position(|&position| position == positions[copy]);
+        if let Some(original) = coincident.or((random.below(9) == 0).then(|| random.below(half))) {
             mesh.welds.push([copy as u32, original as u32]);
         }
     }
@@ -164,11 +164,11 @@ fn assert_is_sound(frame: &DecodedFrame) {
     assert_eq!(shaded.triangles.len(), mesh.triangles.len());
     for (corner, &vertex) in shaded.triangles.as_flattened().iter().enumerate() {
         let ShadedVertex { source, corner: shown, normal } = shaded.vertices[vertex as usize];
-        let looks = |corner: usize| {
+        let attributes = |corner: usize| {
             let channels: Vec<_> = snapshot.channels.iter().map(|it| it.corners.as_flattened()[corner]).collect();
             (mesh.uvs.as_flattened().get(corner), mesh.colors.as_flattened().get(corner), channels)
         };
-        assert_eq!((source, looks(shown as usize)), (mesh.triangles.as_flattened()[corner], looks(corner)));
+        assert_eq!((source, attributes(shown as usize)), (mesh.triangles.as_flattened()[corner], attributes(corner)));
         assert!((distance(normal, [0.0; 3]) - 1.0).abs() < 1e-5);
     }
 }

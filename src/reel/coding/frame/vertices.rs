@@ -111,14 +111,15 @@ impl Vertices {
     }
 
     /// For each point, the earliest one that shares a vertex with it, and so its position. Mostly that is itself.
-    pub fn twins(&self, point_count: usize) -> Vec<u32> {
-        let mut twins: Vec<u32> = (0..point_count as u32).collect();
+    pub fn first_copies(&self, point_count: usize) -> Vec<u32> {
+        let mut first_copies: Vec<u32> = (0..point_count as u32).collect();
         if !self.identity.is_discrete() {
             for (wedge, &point) in self.wedges.points.iter().enumerate() {
-                twins[point as usize] = twins[point as usize].min(self.wedges.points[self.identity.first(wedge)]);
+                first_copies[point as usize] =
+                    first_copies[point as usize].min(self.wedges.points[self.identity.first(wedge)]);
             }
         }
-        twins
+        first_copies
     }
 
     /// The triangles over vertices, with their welds and hard edges.
