@@ -9,7 +9,7 @@ use crate::encode::piecewise::{domains, first_frame};
 use crate::encode::progress::Progress;
 use crate::encode::search::{Search, Tried};
 use crate::encode::settings::Norm;
-use crate::error::Result;
+use crate::error::{Count, Result};
 use crate::limits::{Limits, within};
 use crate::reel::coding::Layout;
 
@@ -79,5 +79,19 @@ pub(crate) fn plan<'a>(
     }
     let layout = Layout::new(job.graph.clone(), pieces.labels);
     within(layout.cluster_count() as u64, Limits::default().clusters, "rigid pieces")?;
+    warn_of_memory(job, layout.cluster_count(), progress);
     Ok(Rigid { job, layout, base: pieces.rest, tolerance })
+}
+
+/// Shorter segments do not lessen the memory that each piece takes.
+fn warn_of_memory(job: &Job<'_>, pieces: usize, progress: &Progress) {
+    const PIECE_MEMORY: u64 = 4 << 10;
+    let needed = pieces as u64 * PIECE_MEMORY;
+    if needed > job.working_memory() {
+        progress.warn(format!(
+            "{} rigid pieces take about {} MiB, and may pass the memory cap. A larger error gives fewer pieces.",
+            Count(pieces),
+            Count(needed.div_ceil(1 << 20))
+        ));
+    }
 }
