@@ -292,6 +292,81 @@ fn a_tile_still_tiles() {
     }
 }
 
+/// The largest step between opposite edges of a tile of 17 by 17 vertices, which are the first of its mesh.
+fn seam(source: &Animation) -> f64 {
+    let reel = encode(source, &Settings::default());
+    let steps = |sea: Vec<Point>| {
+        (0..17).flat_map(move |index| {
+            let across = distance(add(sea[17 * index], [20.0, 0.0, 0.0]), sea[17 * index + 16]);
+            [across, distance(add(sea[index], [0.0, 0.0, 20.0]), sea[17 * 16 + index])]
+        })
+    };
+    [0.0, 3.0, 10.5, 23.0].into_iter().flat_map(|frame| steps(pose(&reel, frame))).fold(0.0, f64::max)
+}
+
+fn tile_frames() -> Vec<Vec<Point>> {
+    let sea = tile(0.0);
+    (0..24).map(|frame| sea.frame(0, frame).unwrap()).collect()
+}
+
+#[test]
+fn a_tile_of_two_loose_pieces_tiles() {
+    let mut triangles = grid(17).triangles;
+    triangles.retain(|triangle| triangle.iter().all(|vertex| vertex % 17 != 8));
+    let mut frames = tile_frames();
+    // The vertices between the two are unused, and stand still.
+    for (frame, row) in (0..24).flat_map(|frame| (0..17).map(move |row| (frame, row))) {
+        frames[frame][17 * row + 8] = [10.0, 0.0, 1.25 * row as f32];
+    }
+    assert!(seam(&of(meshreel::animation::Mesh::new(17 * 17, triangles), frames)) < 2e-4);
+}
+
+#[test]
+fn a_tile_with_sides_and_a_bottom_tiles() {
+    let edges: [fn(u32) -> u32; 4] = [|at| at, |at| 16 + 17 * at, |at| 17 * 17 - 1 - at, |at| 17 * (16 - at)];
+    let rim = Vec::from_iter(edges.into_iter().flat_map(|edge| (0..16).map(edge)));
+    let below = |index: usize| (17 * 17 + index % 64) as u32;
+    let mut triangles = grid(17).triangles;
+    for index in 0..64 {
+        let next = rim[(index + 1) % 64];
+        triangles.extend([[rim[index], next, below(index)], [next, below(index + 1), below(index)]]);
+        triangles.push([below(index), below(index + 1), 17 * 17 + 64]);
+    }
+    let mut frames = tile_frames();
+    let bottom = Vec::from_iter(rim.iter().map(|&vertex| frames[0][vertex as usize]).map(|[x, _, z]| [x, -5.0, z]));
+    frames.iter_mut().for_each(|frame| frame.extend(bottom.iter().chain(&[[10.0, -5.0, 10.0]])));
+    assert!(seam(&of(meshreel::animation::Mesh::new(17 * 17 + 65, triangles), frames)) < 2e-4);
+}
+
+#[test]
+fn a_tile_whose_edges_are_calm_or_still_tiles() {
+    for edge_share in [0.005, 0.0] {
+        let mut frames = tile_frames();
+        for frame in &mut frames {
+            for (vertex, point) in frame.iter_mut().enumerate() {
+                let [column, row] = [vertex % 17, vertex / 17];
+                let share = if column % 16 == 0 || row % 16 == 0 { edge_share } else { 0.3 };
+                *point = [1.25 * column as f32, share * point[1], 1.25 * row as f32];
+            }
+        }
+        assert!(seam(&of(grid(17), frames)) < 2e-4, "{edge_share}");
+    }
+}
+
+#[test]
+fn copies_of_one_cloth_are_no_tile() {
+    let (cloth, mut scene) = (sheet(8, 10), Scene::new(10));
+    for copy in 0..3 {
+        let moved = |point: Point| add(point, [3.0 * copy as f32, 0.0, 0.0]);
+        let pose = |frame: f32| cloth.frame(0, frame as usize).unwrap().into_iter().map(moved).collect();
+        scene.add("flags", cloth.mesh().clone(), pose);
+    }
+    let has_shifts = |source: &Animation| {
+        encode(source, &Settings::default()).section_bytes().iter().any(|section| section.0 == "shifts")
+    };
+    assert!(has_shifts(&tile(0.0)) && !has_shifts(&scene.animation()));
+}
+
 #[test]
 fn edges_that_differ_in_one_frame_are_not_taken_to_be_alike() {
     for fault in [0.002, 0.5] {

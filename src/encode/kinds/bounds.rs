@@ -16,6 +16,13 @@ pub(super) const LOOSE_SHARE: f32 = 0.03;
 /// down to this share of the default bound.
 pub(crate) const FLOOR_SHARE: f32 = 0.01;
 
+/// Each has an entry for each part of the mesh.
+pub(super) struct Parts<'a> {
+    pub names: &'a [String],
+    pub vertices: Lists,
+    pub extents: &'a [Extent],
+}
+
 #[derive(Clone)]
 pub(crate) struct ErrorBounds {
     pub by_vertex: Vec<f32>,
@@ -60,7 +67,7 @@ impl ErrorBounds {
     /// [`tighten`](Self::tighten), make it less.
     pub(super) fn new(
         settings: &Settings,
-        (names, parts, extents): (&[String], Lists, &[Extent]),
+        Parts { names, vertices: parts, extents }: Parts<'_>,
         vertex_count: usize,
         moving: &Survey,
         bound: f32,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::bounds::{ErrorBounds, LOOSE_SHARE, PART_SHARE};
+use super::bounds::{ErrorBounds, LOOSE_SHARE, PART_SHARE, Parts};
 use super::extents::{self, Extent};
 use super::groups::{halves, likely_groups};
 use super::key_format::quantisation;
@@ -50,9 +50,11 @@ impl Precision {
     }
 
     fn rigid(self, track: Track, bounds: &ErrorBounds) -> Option<Rigid> {
+        if !track.is_rigid() {
+            return None;
+        }
         let bound = bounds.tightest(&track.vertices);
-        let quantisation =
-            track.is_rigid().then(|| quantisation(&track, bound.into(), self.rest_step, self.touch))??;
+        let quantisation = quantisation(&track, bound.into(), self.rest_step, self.touch)?;
         Some(Rigid { track, quantisation, bound })
     }
 }
@@ -155,7 +157,8 @@ fn add_rigid(
     tracks::follow(source, &mut tracks)?;
     // A single point has no size to take a share of.
     for track in tracks.iter().filter(|track| track.size > 0.0) {
-        bounds.tighten(&track.vertices, track.size as f32 * if track.is_rigid() { PART_SHARE } else { LOOSE_SHARE });
+        let share = if track.is_rigid() { PART_SHARE } else { LOOSE_SHARE };
+        bounds.tighten(&track.vertices, track.size as f32 * share);
     }
     tracks.retain(Track::is_rigid);
     let precision = Precision::of(&tracks, source.survey);
@@ -181,7 +184,8 @@ impl Content {
         let bound =
             settings.default_bound.map_or_else(|| plain_bound(tolerance, source.survey, moving.as_ref()), Ok)?;
         let follows_sizes = finds_kinds && tolerance == Tolerance::Auto;
-        let (parts, scale) = ((&mesh.parts[..], parts, &part_extents[..]), moving.as_ref().unwrap_or(source.survey));
+        let parts = Parts { names: &mesh.parts, vertices: parts, extents: &part_extents };
+        let scale = moving.as_ref().unwrap_or(source.survey);
         let mut bounds = ErrorBounds::new(settings, parts, mesh.vertex_count, scale, bound, follows_sizes)?;
         if !finds_kinds {
             return Ok(Self { bounds, pieces: None, moving, loose_piece_of: Vec::new() });

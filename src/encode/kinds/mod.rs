@@ -12,6 +12,7 @@ mod keys;
 mod loose;
 mod pieces;
 mod rest_pose;
+mod seams;
 mod shape;
 mod source;
 mod still;
