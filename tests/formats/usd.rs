@@ -119,6 +119,7 @@ fn jumps_in_splines_and_clips_stay_sharp() {
     let cases = [
         ("splines", "bezier", 6.0, [[3.0, 0.0, 0.0], [5.0, 0.0, 0.0]]),
         ("splines", "steps", 10.0, [[4.0, 0.0, 200.0], [1.0, 0.0, 200.0]]),
+        ("clip_splines", "retimed", 3.0, [[0.0, 0.0, 10.0], [8.0, 0.0, 10.0]]),
         ("clips", "looped", 3.0, [[20.0, 0.0, 10.0 / 3.0], [20.0, 0.0, 0.0]]),
     ];
     for (file, name, code, expected) in cases {
@@ -274,4 +275,42 @@ fn classes_and_variants_of_an_asset_compose_in_many_instances() {
     let instances = String::from_iter((0..50).map(|n| format!("def \"i{n}\" (payload = @asset.usda@) {{}}\n")));
     let shot = scratch.read("shot.usda", layer("", &format!("def \"asset\" {{\n{instances}}}"))).unwrap();
     assert_eq!(shot.mesh().triangles.len(), 100);
+}
+
+#[test]
+fn names_beyond_ascii_and_rare_types_are_read() {
+    let animation = stage_with("rare_syntax", |options| options.attributes = vec!["濡れ".into(), "id".into()]);
+    assert_eq!(animation.mesh().parts, ["立方体"]);
+    assert_values(&attribute(&animation, "濡れ", 2), &[[0.25], [0.5], [1.0]]);
+    assert_values(&attribute(&animation, "id", 0), &[[7.0]; 3]);
+    assert_eq!(animation.mesh().uvs[0], [[0.0, 1.0], [1.0, 1.0], [0.0, 0.0]]);
+    assert_eq!(animation.channels().iter().filter(|channel| channel.name == "ライト").count(), 1);
+    assert_warns(animation.warnings(), &["uv2", "UV set"]);
+}
+
+#[test]
+fn a_spline_in_a_clip_of_samples_is_ignored_with_a_warning() {
+    assert_warns(stage("clip_splines").warnings(), &["spline", "/cache.xformOp:translateX", "ignored"]);
+}
+
+#[test]
+fn the_strongest_binding_gives_the_material_and_copies_of_one_are_shared() {
+    let animation = stage("bindings");
+    let mesh = animation.mesh();
+    let material_of = |surface: &meshreel::animation::Surface| {
+        let material = &mesh.materials[surface.material.unwrap() as usize];
+        format!("{} is {}", mesh.parts[surface.part as usize], material.name)
+    };
+    assert_eq!(
+        Vec::from_iter(mesh.surfaces.iter().map(material_of)),
+        ["listed is green", "excluded is red", "own is fading", "overridden is green", "a is skin", "b is skin"]
+    );
+    assert_eq!(mesh.materials.len(), 4);
+    assert_warns(animation.warnings(), &["inputs:opacity", "fading", "animated"]);
+}
+
+#[test]
+fn a_stage_of_proxies_says_why_it_is_empty() {
+    let prims = "def Mesh \"stand_in\" { TRIANGLE\nuniform token purpose = \"proxy\"\n}";
+    assert_refused(Scratch::new().read("a.usda", layer("", prims)), &["stand_in", "proxy"]);
 }

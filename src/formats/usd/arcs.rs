@@ -28,6 +28,8 @@ struct Arc {
 
 #[derive(Default)]
 struct Layer {
+    /// Until then it is only named.
+    is_added: bool,
     default_prim: String,
     sublayers: Vec<usize>,
     arcs: BTreeSet<Arc>,
@@ -38,6 +40,9 @@ struct Layer {
 pub(super) struct Arcs {
     numbers: HashMap<String, usize>,
     layers: Vec<Layer>,
+    /// The layers that were named outside variants, and so are likely to be composed.
+    named: BTreeSet<String>,
+    has_unchecked_arcs: bool,
 }
 
 fn plain(path: &Path) -> String {
@@ -56,15 +61,32 @@ impl Arcs {
         number
     }
 
-    /// Adds a layer, and checks all that are known. `resolve` turns the names in it into identifiers.
-    pub fn add(&mut self, identifier: &str, data: &dyn AbstractData, resolve: impl Fn(&str) -> String) -> Result<()> {
+    /// The number of a layer that `owner` names.
+    fn name(&mut self, identifier: String, owner: &Path) -> usize {
+        if !self.numbers.contains_key(&identifier) && !owner.as_str().contains('{') {
+            self.named.insert(identifier.clone());
+        }
+        self.number(identifier)
+    }
+
+    /// A layer that was named and is not added yet. Each comes once.
+    pub fn next_named(&mut self) -> Option<String> {
+        self.named.pop_first()
+    }
+
+    pub fn has(&self, identifier: &str) -> bool {
+        self.numbers.get(identifier).is_some_and(|&number| self.layers[number].is_added)
+    }
+
+    /// `resolve` turns the names in the layer into identifiers.
+    pub fn add(&mut self, identifier: &str, data: &dyn AbstractData, resolve: impl Fn(&str) -> String) {
         let own = self.number(identifier.to_owned());
-        let mut layer = Layer::default();
+        let mut layer = Layer { is_added: true, ..Layer::default() };
         for owner in data.spec_paths().into_iter().filter(|path| !path.is_property_path()) {
             let field = |key: FieldKey| data.try_field(&owner, key.as_str()).ok().flatten().map(|v| v.into_owned());
             let mut add = |owner: &Path, asset: &str, target: &Path, is_class| {
                 layer.arcs.insert(Arc {
-                    layer: (!asset.is_empty()).then(|| self.number(resolve(asset))),
+                    layer: (!asset.is_empty()).then(|| self.name(resolve(asset), owner)),
                     target: if target.is_empty() { String::new() } else { plain(&owner.make_absolute(target)) },
                     owner: owner.clone(),
                     is_class,
@@ -93,12 +115,20 @@ impl Arcs {
                 layer.default_prim = format!("/{}", name.as_str().unwrap_or("").trim_start_matches('/'));
             }
             if let Some(Value::StringVec(names)) = field(FieldKey::SubLayers) {
-                layer.sublayers.extend(names.iter().map(|name| self.number(resolve(name))));
+                layer.sublayers.extend(names.iter().map(|name| self.name(resolve(name), &owner)));
             }
         }
-        let is_leaf = layer.arcs.is_empty() && layer.sublayers.is_empty();
+        self.has_unchecked_arcs |= !layer.arcs.is_empty() || !layer.sublayers.is_empty();
         self.layers[own] = layer;
-        if is_leaf { Ok(()) } else { Walk::new(&self.layers)?.all() }
+    }
+
+    /// Fails if the layers so far cannot be composed.
+    pub fn check(&mut self) -> Result<()> {
+        if self.has_unchecked_arcs {
+            Walk::new(&self.layers)?.all()?;
+            self.has_unchecked_arcs = false;
+        }
+        Ok(())
     }
 }
 

@@ -1,16 +1,17 @@
-//! Value clips: time samples that lie in other layers, often one for each frame.
+//! Value clips: time samples or splines that lie in other layers, often one for each frame.
 //!
 //! openusd lets any default in a sublayer hide them, as that of a stitched stage's topology layer does, and reads a
 //! set's metadata again for every sample. So they are resolved here.
 
 use std::collections::{BTreeMap, HashMap};
 
-use openusd::sdf::{LayerOffset, Path, Value};
+use openusd::sdf::{LayerOffset, Path, Value, Variability};
 use openusd::usd::Stage;
 
+use super::curve::{ClipSplines, Curve};
 use super::files::Files;
-use super::site::{Site, field, time_samples};
-use super::values::{OrInvalid, Track, between, flat, number};
+use super::site::{Opinion, Site, field, property_path, time_samples};
+use super::values::{OrInvalid, Track, between, flat, merged_times, number};
 use crate::error::{Error, Result};
 use crate::formats::file::within_source_limit;
 use crate::limits::within;
@@ -25,10 +26,17 @@ pub(super) struct ClipSet {
     manifest: Option<String>,
     /// From which time on each layer is used. The first is also used before its time.
     active: Track<String>,
-    /// The clips' own time at the stage's times. Without it, the two are the same.
+    /// The clips' own time at the stage's times. Without it, the clips have the times of the anchor's layer.
     clip_times: Option<Track<f64>>,
     /// Whether a clip that lacks an attribute is passed over, and does not block it.
     bridges_gaps: bool,
+}
+
+/// How the clips hold one attribute.
+struct Declaration {
+    is_spline: bool,
+    /// What stands for it in a clip that lacks it.
+    fallback: Value,
 }
 
 /// A set's fields, each from the strongest site that has it.
@@ -101,22 +109,59 @@ impl ClipSet {
         }))
     }
 
-    /// The samples of an attribute of the prim at `path`, if the clips have it.
-    pub fn samples(&self, path: &Path, name: &str, files: &Files) -> Result<Option<Track<Value>>> {
+    /// What the clips say of an attribute of the prim at `path`, if they have it.
+    pub fn opinion(&self, path: &Path, name: &str, files: &Files) -> Result<Option<Opinion>> {
         let Some(prim) = path.replace_prefix(&self.paths[0], &self.paths[1]) else { return Ok(None) };
-        let attribute = prim.append_property(name).or_invalid()?;
-        let Some(fallback) = self.fallback(&attribute, files)? else { return Ok(None) };
+        let Some(Declaration { is_spline, fallback }) = self.declaration(&prim, name, files)? else { return Ok(None) };
+        Ok(Some(match is_spline {
+            true => Opinion::Spline(Curve::Clips(self.splines(&prim, name, number(&fallback), files)?)),
+            false => Opinion::Samples(self.samples(&prim, name, fallback, files)?),
+        }))
+    }
 
+    /// `None` if it is not one of the clips' attributes. Without a manifest, samples in any clip win over splines.
+    fn declaration(&self, prim: &Path, name: &str, files: &Files) -> Result<Option<Declaration>> {
+        if let Some(manifest) = &self.manifest {
+            let manifest = files.clip_layer(manifest)?;
+            let attribute = property_path(&*manifest, prim, name)?;
+            let variability = field(&*manifest, &attribute, "variability")?;
+            if !manifest.has_spec(&attribute) || variability == Some(Value::Variability(Variability::Uniform)) {
+                return Ok(None);
+            }
+            let fallback = field(&*manifest, &attribute, "default")?.unwrap_or(Value::ValueBlock);
+            return Ok(Some(Declaration { is_spline: manifest.has_field(&attribute, "spline"), fallback }));
+        }
+        let mut has_spline = false;
+        for identifier in &self.active.values {
+            let layer = files.clip_layer(identifier)?;
+            let attribute = property_path(&*layer, prim, name)?;
+            if layer.has_field(&attribute, "timeSamples") {
+                return Ok(Some(Declaration { is_spline: false, fallback: Value::ValueBlock }));
+            }
+            has_spline |= layer.has_field(&attribute, "spline");
+        }
+        Ok(has_spline.then_some(Declaration { is_spline: true, fallback: Value::ValueBlock }))
+    }
+
+    fn samples(&self, prim: &Path, name: &str, fallback: Value, files: &Files) -> Result<Track<Value>> {
         let (mut samples, mut bytes) = (Vec::new(), 0);
         for (index, (start, identifier)) in self.active.samples().enumerate() {
             let layer = files.clip_layer(identifier)?;
-            if layer.has_field(&attribute, "spline") {
-                return Err(Error::unsupported("splines inside value clips cannot be read. Bake them to samples."));
-            }
-            let own = match time_samples(&*layer, &attribute, LayerOffset::IDENTITY)? {
+            let attribute = property_path(&*layer, prim, name)?;
+            let own = match time_samples(&*layer, &attribute, self.offset())? {
                 Some(own) => own,
-                None if self.bridges_gaps && fallback == Value::ValueBlock => continue,
-                None => Track::constant(fallback.clone()),
+                None => {
+                    if layer.has_field(&attribute, "spline") {
+                        files.warn(format!(
+                            "the spline of {attribute} in a value clip is ignored, as in USD: the manifest or another \
+                             clip says that it has time samples"
+                        ));
+                    }
+                    if self.bridges_gaps && fallback == Value::ValueBlock {
+                        continue;
+                    }
+                    Track::constant(fallback.clone())
+                }
             };
             for [time, clip_time] in self.sample_times(index, start, &own.times, files)? {
                 let (from, to, fraction) = own.around(clip_time);
@@ -125,25 +170,33 @@ impl ClipSet {
                 samples.push((time, between(from, to, fraction)));
             }
         }
-        Ok(Some(Track::sorted(samples).unwrap_or(Track::constant(fallback))))
+        Ok(Track::sorted(samples).unwrap_or(Track::constant(fallback)))
     }
 
-    /// What stands for an attribute in a clip that lacks it. `None` if it is not one of the clips' attributes.
-    fn fallback(&self, attribute: &Path, files: &Files) -> Result<Option<Value>> {
-        if let Some(manifest) = &self.manifest {
-            let manifest = files.clip_layer(manifest)?;
-            let is_uniform = field(&*manifest, attribute, "variability")?
-                == Some(Value::Variability(openusd::sdf::Variability::Uniform));
-            let default = field(&*manifest, attribute, "default")?.unwrap_or(Value::ValueBlock);
-            return Ok((manifest.has_spec(attribute) && !is_uniform).then_some(default));
-        }
-        for identifier in &self.active.values {
+    fn splines(&self, prim: &Path, name: &str, fallback: Option<f64>, files: &Files) -> Result<ClipSplines> {
+        let (mut active, mut knot_times, mut bytes) = (Track::new(), Vec::new(), 0);
+        for (index, (start, identifier)) in self.active.samples().enumerate() {
             let layer = files.clip_layer(identifier)?;
-            if layer.has_field(attribute, "timeSamples") || layer.has_field(attribute, "spline") {
-                return Ok(Some(Value::ValueBlock));
+            let attribute = property_path(&*layer, prim, name)?;
+            let spline = files.spline(identifier, &*layer, &attribute, self.offset())?;
+            let own =
+                spline.as_ref().map_or(Ok(Vec::new()), |spline| spline.knot_times(spline.span(), &files.limits))?;
+            let times = self.sample_times(index, start, &own, files)?;
+            bytes += 80 * (own.len() + times.len()) as u64;
+            within_source_limit(bytes, &files.limits, "bytes of splines from value clips")?;
+            knot_times.extend(times.into_iter().map(|[time, _]| time));
+            if spline.is_none() && fallback.is_none() && self.bridges_gaps {
+                files.warn(format!("a value clip lacks the spline of {attribute}, and that gap was not bridged"));
             }
+            active.push(start, spline);
         }
-        Ok(None)
+        let knot_times = merged_times([&knot_times[..]]);
+        Ok(ClipSplines { active, fallback, clip_times: self.clip_times.clone(), knot_times })
+    }
+
+    /// What moves the times in a clip as it is read. A mapping has been moved already.
+    fn offset(&self) -> LayerOffset {
+        if self.clip_times.is_some() { LayerOffset::IDENTITY } else { self.anchor.offset }
     }
 
     /// Where the value may change its course while one clip is active, as the stage's time and the clip's: at the
@@ -164,7 +217,8 @@ impl ClipSet {
             let next = mapping.times.get(corner + 1).zip(mapping.values.get(corner + 1));
             // The near side of a jump belongs to the clip that was active before it.
             let is_before_jump = next.is_some_and(|(&next_time, _)| next_time == time);
-            if if is_before_jump { from < time } else { is_active(time) } {
+            let belongs = if is_before_jump { from < time } else { is_active(time) };
+            if belongs {
                 found.push([time, clip_time]);
             }
             let Some((&next_time, &next_clip_time)) = next.filter(|_| !is_before_jump) else { continue };
@@ -176,8 +230,7 @@ impl ClipSet {
             within(found.len() as u64, files.limits.frames, "samples from one value clip")?;
         }
         if found.iter().all(|&[time, _]| time != start) {
-            let (before, after, fraction) = mapping.around(start);
-            found.push([start, before + fraction * (after - before)]);
+            found.push([start, mapping.at(start)]);
         }
         Ok(found)
     }

@@ -49,7 +49,7 @@ impl Description {
             is_flat: prim.word("subdivisionScheme")? == "none",
             look: materials.bound(prim, builder, context)?,
             subsets: Vec::new(),
-            uv_sets: primvar::names_of_types(prim, &["texCoord"])?,
+            uv_sets: primvar::uv_set_names(prim)?,
             color_sets: primvar::names_of_types(prim, &["color"])?,
             attribute_names: primvar::attribute_names(prim)?,
             primvars: HashMap::new(),

@@ -12,8 +12,10 @@ use openusd::sdf::{self, AbstractData};
 use openusd::usdc::{self, CrateData};
 
 use super::arcs::Arcs;
+use super::site::field;
+use super::spline::Spline;
 use super::values::OrInvalid;
-use super::{usda, vet};
+use super::{spline_syntax, usda, vet};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::context::Context;
 use crate::formats::file::{self, SharedFile, within_source_limit};
@@ -81,8 +83,28 @@ impl Files {
         Ok(data)
     }
 
-    /// The bytes of an attribute's spline, if `layer` is binary.
-    pub fn binary_spline(&self, layer: &str, attribute: &sdf::Path) -> Option<Vec<u8>> {
+    /// An attribute's spline in the layer `identifier`, if it has one with knots.
+    pub fn spline(
+        &self,
+        identifier: &str,
+        layer: &dyn AbstractData,
+        attribute: &sdf::Path,
+        offset: sdf::LayerOffset,
+    ) -> Result<Option<Spline>> {
+        if !layer.has_field(attribute, "spline") {
+            return Ok(None);
+        }
+        let authored = match self.binary_spline(identifier, attribute) {
+            Some(bytes) => spline_syntax::from_bytes(&bytes),
+            None => field(layer, attribute, "spline")?.and_then(|text| spline_syntax::from_text(text.as_str()?)),
+        };
+        let authored = authored.ok_or_else(|| {
+            Error::unsupported(format!("the spline of {attribute} is damaged, or of a new kind. Bake it to samples."))
+        })?;
+        Spline::new(authored, offset, &self.limits)
+    }
+
+    fn binary_spline(&self, layer: &str, attribute: &sdf::Path) -> Option<Vec<u8>> {
         let layer = self.resolved(layer).ok()?;
         self.loaded.borrow().splines.get(&layer)?.get(attribute).cloned()
     }
@@ -121,29 +143,58 @@ impl Files {
         Ok(entry.map_or_else(|| path.to_string(), |entry| ar::join_package_relative_path(&path, &entry)))
     }
 
-    /// A layer's bytes, checked, and in a form that openusd can parse.
+    /// A layer's bytes, counted against the limit, checked, and in a form that openusd can parse.
     fn prepared(&self, identifier: &str) -> Result<Vec<u8>> {
         if identifier.trim_end_matches(']').to_ascii_lowercase().ends_with(".usdz") {
             return Err(Error::unsupported("a package inside a package cannot be read. Flatten it with usdcat."));
         }
-        let mut bytes = self.load(identifier)?;
-        let mut loaded = self.loaded.borrow_mut();
-        loaded.layer_bytes += bytes.len() as u64;
-        within_source_limit(loaded.layer_bytes, &self.limits, "bytes of layers")?;
+        let bytes = self.load(identifier)?;
+        self.loaded.borrow_mut().layer_bytes += bytes.len() as u64;
+        within_source_limit(self.layer_bytes(), &self.limits, "bytes of layers")?;
+        self.prepare(identifier, bytes)
+    }
+
+    fn prepare(&self, identifier: &str, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
         if !bytes.starts_with(usdc::MAGIC) {
             return usda::prepare(&bytes, &self.limits).map(String::into_bytes);
         }
-        loaded.splines.insert(identifier.to_owned(), vet::binary(&mut bytes, &self.limits)?);
+        let splines = vet::binary(&mut bytes, &self.limits)?;
+        self.loaded.borrow_mut().splines.insert(identifier.to_owned(), splines);
         Ok(bytes)
     }
 
     /// A layer that is to be composed, once its arcs have been followed.
     fn layer(&self, identifier: &str) -> Result<Vec<u8>> {
         let bytes = self.prepared(identifier)?;
+        if !self.loaded.borrow().arcs.has(identifier) {
+            self.add_arcs(identifier, &bytes)?;
+            self.look_ahead();
+        }
+        self.loaded.borrow_mut().arcs.check()?;
+        Ok(bytes)
+    }
+
+    fn add_arcs(&self, identifier: &str, prepared: &[u8]) -> Result<()> {
         let anchor = ResolvedPath::new(identifier);
         let resolve = |name: &str| self.resolved(&self.create_identifier(name, Some(&anchor))).unwrap_or_default();
-        self.loaded.borrow_mut().arcs.add(identifier, &*parse(&bytes[..])?, resolve)?;
-        Ok(bytes)
+        self.loaded.borrow_mut().arcs.add(identifier, &*parse(prepared)?, resolve);
+        Ok(())
+    }
+
+    /// Adds the arcs of the small layers that the known ones name. A check goes through all arcs, so a set of many
+    /// assets must not need one for each.
+    fn look_ahead(&self) {
+        const SMALL_BYTES: u64 = 1 << 18;
+        let next = || self.loaded.borrow_mut().arcs.next_named();
+        let is_small = |identifier: &String| {
+            let path = self.locate(identifier).map(|(path, _)| path);
+            path.is_ok_and(|path| path.metadata().is_ok_and(|file| file.len() <= SMALL_BYTES))
+        };
+        for identifier in std::iter::from_fn(next).filter(is_small) {
+            let prepared = self.load(&identifier).and_then(|bytes| self.prepare(&identifier, bytes));
+            // A fault is reported when the layer is composed, which it may never be.
+            prepared.and_then(|bytes| self.add_arcs(&identifier, &bytes)).ok();
+        }
     }
 
     /// Names the layer, unless it is the file that the caller named.

@@ -7,6 +7,7 @@ use glam::{Affine2, Vec2};
 use openusd::sdf::Value;
 use openusd::usd::{Attribute, Prim, TimeCode};
 
+use super::binding::Bindings;
 use super::files::Files;
 use super::prim;
 use super::values::{OrInvalid, Track, numbers};
@@ -16,7 +17,7 @@ use crate::formats::context::Context;
 use crate::formats::geometry::MeshBuilder;
 
 /// A material as a mesh needs it.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Look {
     pub material: u32,
     /// The primvar that its texture reads.
@@ -31,7 +32,11 @@ pub(super) struct Look {
 /// Adds each material and image to the mesh once, when it is first used.
 pub(super) struct Materials<'a> {
     files: &'a Files,
+    bindings: Bindings,
+    /// By the path of the material.
     looks: HashMap<String, Look>,
+    /// The last material of each name. Every instance of an asset has its own copy of the asset's materials.
+    namesakes: HashMap<String, (Material, Look)>,
     images: HashMap<String, Option<u32>>,
 }
 
@@ -67,6 +72,20 @@ fn input<const N: usize>(prim: &Prim, name: &str) -> Result<Option<[f32; N]>> {
     Ok(numbers.and_then(|(numbers, _)| Some(numbers.first_chunk::<N>()?.map(|value| value as f32))))
 }
 
+/// Warns if one of a shader's inputs changes over time.
+fn note_changes(shader: &Prim, inputs: &[&str], material: &Material, context: &mut Context) -> Result<()> {
+    for name in inputs {
+        let samples = source(shader, name)?.time_samples().or_invalid()?.unwrap_or_default();
+        if samples.iter().any(|(_, value)| *value != samples[0].1) {
+            context.warn_of_lost_motion(format!(
+                "{name:?} of the material {:?} is animated. Only its first value is kept.",
+                material.name
+            ));
+        }
+    }
+    Ok(())
+}
+
 /// The shader that feeds the first of `names` that is connected.
 fn shader(prim: &Prim, names: &[&str]) -> Result<Option<Prim>> {
     for name in names {
@@ -80,7 +99,13 @@ fn shader(prim: &Prim, names: &[&str]) -> Result<Option<Prim>> {
 
 impl<'a> Materials<'a> {
     pub fn new(files: &'a Files) -> Self {
-        Self { files, looks: HashMap::new(), images: HashMap::new() }
+        Self {
+            files,
+            bindings: Bindings::default(),
+            looks: HashMap::new(),
+            namesakes: HashMap::new(),
+            images: HashMap::new(),
+        }
     }
 
     /// The material that is bound to a mesh or a subset, or to one of its ancestors.
@@ -90,10 +115,7 @@ impl<'a> Materials<'a> {
         builder: &mut MeshBuilder,
         context: &mut Context,
     ) -> Result<Option<Look>> {
-        let bindings = ["material:binding:preview", "material:binding", "material:binding:full"];
-        let Some(target) = bindings.iter().find_map(|name| prim.inherited_target(name).transpose()).transpose()? else {
-            return Ok(None);
-        };
+        let Some(target) = self.bindings.material_of(prim, context)? else { return Ok(None) };
         if !self.looks.contains_key(target.as_str()) {
             let look = self.read(&prim.usd().stage().prim(target.clone()), builder, context)?;
             self.looks.insert(target.as_str().to_owned(), look);
@@ -112,6 +134,7 @@ impl<'a> Materials<'a> {
             } else if let Some(color) = input::<3>(&surface, COLORS[0])?.or(input(&surface, COLORS[1])?) {
                 material.base_color[..3].copy_from_slice(&color);
             }
+            note_changes(&surface, &[COLORS[0], COLORS[1], "inputs:opacity"], &material, context)?;
             material.base_color[3] = input(&surface, "inputs:opacity")?.map_or(1.0, |[opacity]| opacity);
             material.alpha_mode = match input(&surface, "inputs:opacityThreshold")? {
                 Some([threshold]) if 0.0 < threshold && threshold <= 1.0 => AlphaMode::Mask(threshold),
@@ -123,7 +146,15 @@ impl<'a> Materials<'a> {
         } else {
             context.warn(format!("the material {:?} has no preview surface, so it is white", material.name));
         }
-        Ok(Look { material: builder.material(material), ..look })
+        if let Some((known, known_look)) = self.namesakes.get(&material.name) {
+            look.material = known_look.material;
+            if (known, known_look) == (&material, &look) {
+                return Ok(look);
+            }
+        }
+        look.material = builder.material(material.clone());
+        self.namesakes.insert(material.name.clone(), (material, look.clone()));
+        Ok(look)
     }
 
     /// The file that one of the values of `attribute` names, and its identifier if it is found where it says.
@@ -193,6 +224,7 @@ impl<'a> Materials<'a> {
         let Some(mut reader) = shader(texture, &["inputs:st"])? else { return Ok(()) };
         if let Some(inner) = shader(&reader, &["inputs:in"])? {
             let scale = input(&reader, "inputs:scale")?.map_or(Vec2::ONE, Vec2::from_array);
+            note_changes(&reader, &["inputs:scale", "inputs:rotation", "inputs:translation"], material, context)?;
             let [degrees] = input(&reader, "inputs:rotation")?.unwrap_or([0.0]);
             let offset = input(&reader, "inputs:translation")?.map_or(Vec2::ZERO, Vec2::from_array);
             look.uv_transform = Affine2::from_scale_angle_translation(scale, degrees.to_radians(), offset);

@@ -1,13 +1,17 @@
 //! USD. openusd composes the stage; its samples are then copied out into a rig, and each frame is posed from that.
 
 mod arcs;
+mod binding;
 mod channels;
 mod clips;
+mod curve;
 mod description;
+mod empty_arrays;
 mod files;
 mod instancer;
 mod material;
 mod mesh;
+mod names;
 mod nodes;
 mod objects;
 mod points;

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use glam::{DAffine3, DQuat, DVec3};
 use openusd::sdf::{Path, Value};
 
-use super::prim::{Opinion, Prim, to_numbers};
-use super::spline::Spline;
+use super::curve::Curve;
+use super::prim::{Prim, to_numbers};
+use super::site::Opinion;
 use super::values::{Numbers, Track, matrices};
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
@@ -36,7 +37,7 @@ struct Operation {
 
 enum Values {
     Samples(Numbers),
-    Spline(Spline),
+    Spline(Curve),
 }
 
 impl Operation {
@@ -195,7 +196,7 @@ impl Nodes {
         })
     }
 
-    pub fn splines(&self) -> impl Iterator<Item = &Spline> {
+    pub fn splines(&self) -> impl Iterator<Item = &Curve> {
         self.values().filter_map(|values| match values {
             Values::Samples(_) => None,
             Values::Spline(spline) => Some(spline),

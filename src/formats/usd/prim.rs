@@ -3,6 +3,7 @@
 //! openusd says which layers speak of a prim, and in which order. Their opinions are weighed here, since that crate
 //! knows no splines, and lets weaker samples win over a stronger default.
 
+use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 
@@ -11,11 +12,11 @@ use openusd::sdf::{Path, Value};
 use openusd::usd::{self, Stage};
 
 use super::clips::{self, ClipSet};
+use super::curve::Curve;
 use super::files::Files;
-use super::site::{Site, field, time_samples};
-use super::spline::Spline;
+use super::site::{Opinion, Site, field, property_path, time_samples};
 use super::values::{Numbers, OrInvalid, Track, flat};
-use super::{spline_syntax, vet};
+use super::{names, vet};
 use crate::error::{Error, Result};
 use crate::formats::context::Context;
 use crate::limits::within;
@@ -39,12 +40,6 @@ struct Composed {
 enum Source {
     Layer(Site),
     Clips(Rc<ClipSet>),
-}
-
-/// What the strongest source says of an attribute.
-pub(super) enum Opinion {
-    Samples(Track<Value>),
-    Spline(Spline),
 }
 
 impl Prim {
@@ -140,7 +135,26 @@ impl Prim {
     }
 
     pub fn property_names(&self) -> Result<Vec<String>> {
-        Ok(self.usd().property_names().or_invalid()?.into_iter().map(String::from).collect())
+        Ok(self.usd().property_names().or_invalid()?.iter().map(|name| names::unescaped(name.as_str())).collect())
+    }
+
+    /// The name by which openusd knows a property.
+    pub fn spelling<'a>(&self, name: &'a str) -> Result<Cow<'a, str>> {
+        let is_known =
+            name.is_ascii() || self.usd().property_names().or_invalid()?.iter().any(|own| own.as_str() == name);
+        Ok(if is_known { name.into() } else { names::escaped(name) })
+    }
+
+    /// The strongest layer's value for one of a property's fields, such as its interpolation.
+    pub fn property_metadata(&self, name: &str, key: &str) -> Result<Option<Value>> {
+        for source in &self.0.sources {
+            let Source::Layer(site) = source else { continue };
+            let Some(layer) = self.usd().stage().layer(&site.layer) else { continue };
+            if let Some(value) = field(layer.data(), &property_path(layer.data(), &site.path, name)?, key)? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
     }
 
     pub fn targets(&self, name: &str) -> Result<Vec<Path>> {
@@ -162,7 +176,7 @@ impl Prim {
         for source in &self.0.sources {
             let opinion = match source {
                 Source::Layer(site) => self.opinion_at(site, name)?,
-                Source::Clips(set) => set.samples(self.path(), name, &self.0.files)?.map(Opinion::Samples),
+                Source::Clips(set) => set.opinion(self.path(), name, &self.0.files)?,
             };
             match opinion {
                 Some(Opinion::Samples(track)) if matches!(track.values[..], [Value::ValueBlock]) => break,
@@ -175,21 +189,13 @@ impl Prim {
 
     fn opinion_at(&self, site: &Site, name: &str) -> Result<Option<Opinion>> {
         let Some(layer) = self.usd().stage().layer(&site.layer) else { return Ok(None) };
-        let (layer, path) = (layer.data(), site.path.append_property(name).or_invalid()?);
+        let layer = layer.data();
+        let path = property_path(layer, &site.path, name)?;
         if let Some(samples) = time_samples(layer, &path, site.offset)? {
             return Ok(Some(Opinion::Samples(samples)));
         }
-        if layer.has_field(&path, "spline") {
-            let authored = match self.0.files.binary_spline(&site.layer, &path) {
-                Some(bytes) => spline_syntax::from_bytes(&bytes),
-                None => field(layer, &path, "spline")?.and_then(|text| spline_syntax::from_text(text.as_str()?)),
-            };
-            let authored = authored.ok_or_else(|| {
-                Error::unsupported(format!("the spline of {path} is damaged, or of a new kind. Bake it to samples."))
-            })?;
-            if let Some(spline) = Spline::new(authored, site.offset, &self.0.files.limits)? {
-                return Ok(Some(Opinion::Spline(spline)));
-            }
+        if let Some(spline) = self.0.files.spline(&site.layer, layer, &path, site.offset)? {
+            return Ok(Some(Opinion::Spline(Curve::Spline(spline))));
         }
         Ok(field(layer, &path, "default")?.map(|value| Opinion::Samples(Track::constant(value))))
     }

@@ -31,7 +31,7 @@ pub(super) struct Primvar {
 impl Primvar {
     pub fn own(prim: &Prim, name: &str) -> Result<Option<Self>> {
         let Some(values) = prim.samples(name)? else { return Ok(None) };
-        let metadata = |key: &str| prim.usd().attribute(name).get_metadata::<Value>(key).or_invalid();
+        let metadata = |key: &str| prim.property_metadata(name, key);
         let scope =
             metadata("interpolation")?.as_ref().and_then(Value::as_str).map(|interpolation| match interpolation {
                 "constant" => Scope::Object,
@@ -138,9 +138,21 @@ pub(super) fn attribute_names(prim: &Prim) -> Result<Vec<String>> {
     Ok(names)
 }
 
+/// The names of a prim's own UV sets. Older exporters type them as plain pairs, which only their names tell apart.
+pub(super) fn uv_set_names(prim: &Prim) -> Result<Vec<String>> {
+    let is_uv_name = |name: &String| {
+        let stem = short_name(name).trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+        ["st", "uv", "uvmap", "uvset", "map"].contains(&stem.to_ascii_lowercase().as_str())
+    };
+    let mut names = names_of_types(prim, &["texCoord"])?;
+    names.extend(names_of_types(prim, &["float2"])?.into_iter().filter(is_uv_name));
+    Ok(names)
+}
+
 /// The time codes of each of a mesh's colours, UVs and wanted attributes that changes.
 pub(super) fn animated_times(prim: &Prim, context: &Context) -> Result<Vec<Vec<f64>>> {
-    let mut names = names_of_types(prim, &["color", "texCoord"])?;
+    let mut names = names_of_types(prim, &["color"])?;
+    names.extend(uv_set_names(prim)?);
     names.extend([DISPLAY_COLOR, DISPLAY_OPACITY, "primvars:st"].map(String::from));
     names.extend(context.options.attributes.iter().map(|name| format!("primvars:{name}")));
     names.sort();
@@ -156,7 +168,7 @@ pub(super) fn animated_times(prim: &Prim, context: &Context) -> Result<Vec<Vec<f
 pub(super) fn names_of_types(prim: &Prim, kinds: &[&str]) -> Result<Vec<String>> {
     let mut found = Vec::new();
     for name in prim.property_names()?.into_iter().filter(|name| name.starts_with("primvars:")) {
-        let own_kind = prim.usd().attribute(name.as_str()).type_name().or_invalid()?;
+        let own_kind = prim.usd().attribute(&*prim.spelling(&name)?).type_name().or_invalid()?;
         if own_kind.is_some_and(|own| kinds.iter().any(|kind| own.as_str().starts_with(kind))) {
             found.push(name);
         }

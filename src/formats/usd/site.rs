@@ -3,6 +3,8 @@
 use openusd::sdf::{AbstractData, LayerOffset, Path, Value};
 use openusd::usd::Stage;
 
+use super::curve::Curve;
+use super::names;
 use super::values::{OrInvalid, Track};
 use crate::error::Result;
 
@@ -21,6 +23,21 @@ impl Site {
     pub fn metadata(&self, stage: &Stage, key: &str) -> Result<Option<Value>> {
         stage.layer(&self.layer).map_or(Ok(None), |layer| field(layer.data(), &self.path, key))
     }
+}
+
+/// What one source says of an attribute.
+pub(super) enum Opinion {
+    Samples(Track<Value>),
+    Spline(Curve),
+}
+
+/// The path of a prim's property, as `layer` spells it.
+pub(super) fn property_path(layer: &dyn AbstractData, prim: &Path, name: &str) -> Result<Path> {
+    let path = prim.append_property(name).or_invalid()?;
+    if name.is_ascii() || layer.has_spec(&path) {
+        return Ok(path);
+    }
+    prim.append_property(&*names::escaped(name)).or_invalid()
 }
 
 pub(super) fn field(layer: &dyn AbstractData, path: &Path, key: &str) -> Result<Option<Value>> {

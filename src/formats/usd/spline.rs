@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::limits::{Limits, within};
 
 /// A spline is read this many time codes late, so that a time which was rounded down still gets its knot's value.
-const NUDGE: f64 = 1e-9;
+pub(super) const NUDGE: f64 = 1e-9;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Interpolation {
@@ -205,17 +205,6 @@ impl Spline {
         }
         times.retain(|time| (start..=end).contains(time));
         Ok(times.into_iter().map(|time| self.offset.apply(time)).collect())
-    }
-
-    /// Whether the value changes far more on reaching `time` than just before.
-    pub fn jumps_at(&self, time: f64) -> bool {
-        const STEP: f64 = 1e-6;
-        match [2.0, 1.0, 0.0].map(|steps| self.at(time - steps * STEP)) {
-            [Some(earlier), Some(before), Some(value)] => {
-                (value - before).abs() > 10.0 * (before - earlier).abs() + 1e-6
-            }
-            [_, before, value] => before.is_some() != value.is_some(),
-        }
     }
 }
 

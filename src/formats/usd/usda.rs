@@ -5,7 +5,7 @@ use std::ops::Range;
 use openusd::sdf::Data;
 use openusd::usda::parser::Parser;
 
-use super::vet;
+use super::{names, vet};
 use crate::error::{Error, Result};
 use crate::formats::text;
 use crate::limits::{Limits, within};
@@ -18,6 +18,9 @@ use crate::limits::{Limits, within};
 /// | `double x.spline = { KNOTS }` | `double x (spline = '''KNOTS''')` |
 /// | `1: @skin.png@`, a time sample | `1: "skin.png"` |
 /// | `append inactiveIds` | `append_inactiveIds`, and so for each list edit |
+/// | `uint[]`, `pathExpression` | types that hold the same values |
+/// | `.5`, `5.` | `0.5`, `5.0` |
+/// | `primvars:größe` | its [escaped](names) name |
 pub(super) fn prepare(bytes: &[u8], limits: &Limits) -> Result<String> {
     let text = text::decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
     let Some((before, header)) = text.split_once("#usda").filter(|(before, _)| before.trim().is_empty()) else {
@@ -32,6 +35,9 @@ pub(super) fn prepare(bytes: &[u8], limits: &Limits) -> Result<String> {
     within(depth(&code), limits.nesting, "levels of nesting")?;
     edits.extend(quoted_splines(&code));
     edits.extend(joined_list_edits(&code));
+    edits.extend(known_words(&code));
+    edits.extend(completed_numbers(&code));
+    edits.extend(escaped_names(&code, 0));
     Ok(apply(&text, edits))
 }
 
@@ -42,7 +48,11 @@ pub(super) fn parse(text: &str) -> Result<Data> {
         let cause = error.root_cause();
         Error::invalid(match parser.last_error_highlight() {
             Some(at) => {
-                format!("line {} is not valid USD, in {}: {cause}", at.line, text::excerpt(at.line_text.trim()))
+                format!(
+                    "line {} is not valid USD, in {}: {cause}",
+                    at.line,
+                    text::excerpt(&names::unescaped(at.line_text.trim()))
+                )
             }
             None => format!("this is not valid USD: {cause}"),
         })
@@ -84,7 +94,9 @@ fn bare_code(text: &str) -> Result<(String, Vec<Edit>)> {
     let (mut code, mut edits) = (String::with_capacity(text.len()), Vec::new());
     while let Some(plain) = text[code.len()..].bytes().position(|byte| b"#/<\"'@".contains(&byte)) {
         let start = code.len() + plain;
-        let is_sample = text[code.len()..start].trim_end().ends_with(':');
+        let before = text[code.len()..start].trim_end();
+        let is_sample = before.ends_with(':');
+        let is_color_configuration = before.trim_end_matches(['=', ' ']).ends_with("colorConfiguration");
         code += &text[code.len()..start];
         let Some(&(open, close)) = BRACKETS.iter().find(|(open, _)| text[start..].starts_with(open)) else {
             code.push('/');
@@ -95,10 +107,20 @@ fn bare_code(text: &str) -> Result<(String, Vec<Edit>)> {
         let end = text.len().min(start + open.len() + length + close.len());
         match open {
             "//" => edits.push((start..start + 1, "#".to_owned())),
-            "@" | "@@@" if is_sample => {
+            "@" | "@@@" if is_sample || is_color_configuration => {
                 edits.push((start..end, format!("\"{}\"", inside[..length].replace('\\', "/").replace('"', "\\\""))));
             }
-            "<" => vet::path(&inside[..length]).map_err(|error| on_line(error, &code))?,
+            "<" => {
+                let path = &inside[..length];
+                vet::path(path).map_err(|error| on_line(error, &code))?;
+                if let Some(dot) = path.rfind('.').filter(|&dot| !path[dot..].contains('/')) {
+                    edits.extend(escaped_names(&path[dot..], start + 1 + dot));
+                }
+            }
+            // openusd ends such a string at any three quotes, escaped or not.
+            "\"\"\"" | "'''" if inside[..length].contains(&format!("\\{}", &open[..1])) => {
+                edits.push((start + 3..start + 3 + length, inside[..length].replace(&open[..1], "`")));
+            }
             _ => {}
         }
         code.extend(text[start..end].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
@@ -156,6 +178,49 @@ fn joined_list_edits(code: &str) -> impl Iterator<Item = Edit> {
         let is_edit = ["add", "append", "prepend", "delete", "reorder"].iter().any(|verb| before.ends_with(verb));
         (is_edit && before.len() < start).then(|| (before.len()..start, "_".to_owned()))
     })
+}
+
+/// The types that openusd does not know, and a word that means nothing.
+fn known_words(code: &str) -> impl Iterator<Item = Edit> {
+    const WORDS: [(&str, &str); 4] =
+        [("uint[]", "int64[]"), ("uint64[]", "double[]"), ("pathExpression", "string"), ("varying rel", "rel")];
+    WORDS.into_iter().flat_map(move |(word, known)| {
+        let stands_alone = move |range: &Range<usize>| {
+            !code[..range.start].ends_with(is_in_name) && code[range.end..].starts_with([' ', '\t', '['])
+        };
+        let ranges = code.match_indices(word).map(move |(start, _)| start..start + word.len());
+        ranges.filter(stands_alone).map(move |range| (range, known.to_owned()))
+    })
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_ascii_alphanumeric() || matches!(character, '_' | ':') || !character.is_ascii()
+}
+
+/// openusd wants a digit on both sides of a decimal point.
+fn completed_numbers(code: &str) -> impl Iterator<Item = Edit> {
+    let is_digit = |character: char| character.is_ascii_digit();
+    code.match_indices('.').filter_map(move |(point, _)| {
+        let (before, after) = (&code[..point], &code[point + 1..]);
+        // In `uv2.timeSamples`, the digit ends a name.
+        let ends_number = || {
+            let rest = after.strip_prefix(['e', 'E']).unwrap_or(after);
+            !rest.starts_with(|character: char| character.is_ascii_alphabetic())
+        };
+        let zero = match (before.ends_with(is_digit), after.starts_with(is_digit)) {
+            (false, true) => point,
+            (true, false) if ends_number() => point + 1,
+            _ => return None,
+        };
+        Some((zero..zero, "0".to_owned()))
+    })
+}
+
+/// `code` starts at the byte `offset` of the text.
+fn escaped_names(code: &str, offset: usize) -> impl Iterator<Item = Edit> {
+    let code = if code.is_ascii() { "" } else { code };
+    let letters = code.match_indices(|character: char| !character.is_ascii());
+    letters.map(move |(at, letter)| (offset + at..offset + at + letter.len(), names::escaped(letter).into_owned()))
 }
 
 #[cfg(test)]

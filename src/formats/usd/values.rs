@@ -22,6 +22,7 @@ impl<T, E: std::fmt::Display> OrInvalid<T> for std::result::Result<T, E> {
 }
 
 /// Values over rising time codes: at least one, once it is built. Where a value jumps, its time comes twice.
+#[derive(Clone, PartialEq)]
 pub(super) struct Track<T> {
     pub times: Vec<f64>,
     pub values: Vec<T>,
@@ -102,6 +103,18 @@ pub(super) fn merged_times<'a>(tracks: impl IntoIterator<Item = &'a [f64]>) -> V
     times.sort_by(f64::total_cmp);
     times.dedup();
     times
+}
+
+impl Track<f64> {
+    /// Unlike [`around`](Self::around), it takes no time that is near a sample for that sample's.
+    pub fn at(&self, time: f64) -> f64 {
+        let next = self.times.partition_point(|&own| own <= time);
+        if next == 0 || next == self.times.len() {
+            return self.values[next.saturating_sub(1)];
+        }
+        let fraction = (time - self.times[next - 1]) / (self.times[next] - self.times[next - 1]);
+        self.values[next - 1] + fraction * (self.values[next] - self.values[next - 1])
+    }
 }
 
 /// Numbers side by side. Quaternions are x, y, z, w. A blocked sample is empty.

@@ -7,6 +7,7 @@ use std::io::Cursor;
 use openusd::sdf::Path;
 use openusd::usdc::CrateFile;
 
+use super::empty_arrays::{self, FieldsSection};
 use crate::error::{Error, Result};
 use crate::formats::file::within_source_limit;
 use crate::formats::text;
@@ -36,9 +37,12 @@ pub(super) fn path(path: &str) -> Result<()> {
 /// The bytes of each attribute's spline, which openusd cannot decode.
 pub(super) type Splines = HashMap<Path, Vec<u8>>;
 
-/// Checks a binary layer, and gives it a version that openusd opens.
-pub(super) fn binary(bytes: &mut [u8], limits: &Limits) -> Result<Splines> {
-    let damaged = || Error::invalid("its binary USD data is damaged or cut off. Copy or export it again.");
+fn damaged() -> Error {
+    Error::invalid("its binary USD data is damaged or cut off. Copy or export it again.")
+}
+
+/// Checks a binary layer, and puts it in a form that openusd reads.
+pub(super) fn binary(bytes: &mut Vec<u8>, limits: &Limits) -> Result<Splines> {
     let minor = *bytes.get(MINOR).ok_or_else(damaged)?;
     if minor < 4 {
         return Err(Error::unsupported("this binary USD is older than version 0.4. Convert it with usdcat."));
@@ -50,9 +54,22 @@ pub(super) fn binary(bytes: &mut [u8], limits: &Limits) -> Result<Splines> {
         )));
     }
     bytes[MINOR] = minor.min(VERSIONS[0]);
-    let bytes = &*bytes;
-    let mut walk =
-        Walk { bytes, minor, at: 16, has_array_edit: false, expanded: 0, steps: 64 * bytes.len() + (1 << 20) };
+    let (file, walk) = checked(bytes, minor, limits)?;
+    if !walk.has_empty_strings {
+        return splines(&file, walk, limits);
+    }
+    let field_words = Vec::from_iter(file.fields.iter().map(|field| field.value_rep.0));
+    let Walk { fields, nested_empty_strings, .. } = walk;
+    empty_arrays::retype(bytes, fields.ok_or_else(damaged)?, &field_words, &nested_empty_strings);
+    // In a damaged layer, the bytes that were changed may have a second meaning.
+    let (file, walk) = checked(bytes, minor, limits)?;
+    if walk.has_empty_strings { Err(damaged()) } else { splines(&file, walk, limits) }
+}
+
+type Crate<'a> = CrateFile<Cursor<&'a [u8]>>;
+
+fn checked<'a>(bytes: &'a [u8], minor: u8, limits: &Limits) -> Result<(Crate<'a>, Walk<'a>)> {
+    let mut walk = Walk { bytes, minor, at: 16, steps: 64 * bytes.len() + (1 << 20), ..Walk::default() };
     walk.sections().ok_or_else(damaged)?;
     within_source_limit(walk.expanded, limits, "bytes of decoded data")?;
     let file = CrateFile::open(Cursor::new(bytes)).map_err(|error| Error::invalid(format!("{error:#}")))?;
@@ -62,7 +79,10 @@ pub(super) fn binary(bytes: &mut [u8], limits: &Limits) -> Result<Splines> {
         return Err(Error::unsupported("array edits cannot be read. Flatten the stage with usdcat."));
     }
     within_source_limit(walk.expanded, limits, "bytes of decoded data")?;
+    Ok((file, walk))
+}
 
+fn splines(file: &Crate, mut walk: Walk, limits: &Limits) -> Result<Splines> {
     let mut splines = Splines::new();
     for spec in &file.specs {
         let indices = file.fieldsets.iter().skip(spec.fieldset_index).map_while(|index| *index);
@@ -79,11 +99,16 @@ pub(super) fn binary(bytes: &mut [u8], limits: &Limits) -> Result<Splines> {
 }
 
 /// Follows every count in a binary layer, and gives `None` where the bytes cannot back one.
+#[derive(Default)]
 struct Walk<'a> {
     bytes: &'a [u8],
     minor: u8,
     at: u64,
     has_array_edit: bool,
+    fields: Option<FieldsSection>,
+    /// Whether it has [`empty_arrays`], and where the words are of those that are not fields.
+    has_empty_strings: bool,
+    nested_empty_strings: Vec<usize>,
     /// What the counts so far would take in memory, in bytes.
     expanded: u64,
     /// Values may share their members, so a small file can describe an endless tree.
@@ -126,14 +151,20 @@ impl<'a> Walk<'a> {
     fn sections(&mut self) -> Option<()> {
         self.at = self.integer(8)?;
         let count = self.integer(8)?;
-        for section in self.take(count, 32)?.as_chunks::<32>().0.iter().take(64) {
-            self.at = u64::from_le_bytes(*section[16..].first_chunk()?);
+        let entries = (self.at as usize..).step_by(32);
+        for (section, entry) in self.take(count, 32)?.as_chunks::<32>().0.iter().zip(entries).take(64) {
+            let start = u64::from_le_bytes(*section[16..].first_chunk()?);
+            self.at = start;
             let name = section.split(|&byte| byte == 0).next()?;
             let count = self.integer(8)?;
             match name {
                 b"TOKENS" => self.integer(8).and_then(|size| self.packed(size, LZ4_RATIO))?,
                 b"STRINGS" => drop(self.take(count, 4)?),
-                b"FIELDS" => self.packed(count, INTEGER_RATIO).and_then(|()| self.packed(count, LZ4_RATIO))?,
+                b"FIELDS" => {
+                    self.packed(count, INTEGER_RATIO)?;
+                    self.fields.get_or_insert(FieldsSection { entry, start: start as usize, words: self.at as usize });
+                    self.packed(count, LZ4_RATIO)?;
+                }
                 b"FIELDSETS" => self.packed(count, INTEGER_RATIO)?,
                 b"PATHS" => {
                     let coded = self.integer(8)?;
@@ -147,12 +178,18 @@ impl<'a> Walk<'a> {
     }
 
     /// Checks the value that a 64-bit word stands for, and comes back to the same place.
+    /// At a `depth` above 0, the word was just read.
     fn value(&mut self, word: u64, depth: usize) -> Option<()> {
         let flag = |bit: u32| word >> bit & 1 == 1;
         let (kind, offset) = ((word >> 48) as u8, word & ((1 << 48) - 1));
         let (is_array, is_inline, is_packed) = (flag(63), flag(62), flag(61));
         if flag(60) {
             self.has_array_edit = true;
+            return Some(());
+        }
+        if empty_arrays::is_unreadable(word) {
+            self.has_empty_strings = true;
+            self.nested_empty_strings.extend((depth > 0).then(|| self.at as usize - 8));
             return Some(());
         }
         if is_inline && !is_array && !matches!(kind, 35 | 55) {

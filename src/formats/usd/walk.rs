@@ -132,10 +132,18 @@ impl Walk<'_, '_> {
     }
 
     /// A prototype is drawn wherever it lies. It often lies under an `over` or a `class`, so as not to be drawn there.
-    fn is_drawn(&self, prim: &Prim) -> Result<bool> {
+    fn is_drawn(&mut self, prim: &Prim) -> Result<bool> {
         let is_defined =
             self.prototypes.last() == Some(prim.path()) || prim.usd().specifier().or_invalid()? == Some(Specifier::Def);
-        Ok(is_defined && prim.usd().is_active().or_invalid()? && !matches!(&*prim.word("purpose")?, "guide" | "proxy"))
+        if !is_defined || !prim.usd().is_active().or_invalid()? {
+            return Ok(false);
+        }
+        let purpose = prim.word("purpose")?;
+        let is_helper = matches!(&*purpose, "guide" | "proxy");
+        if is_helper {
+            self.context.other_object.get_or_insert_with(|| format!("{:?} has the purpose {purpose}", prim.name()));
+        }
+        Ok(!is_helper)
     }
 
     fn add_mesh(&mut self, prim: &Prim, name: &str) -> Result<Option<Object>> {
