@@ -204,3 +204,55 @@ fn the_number_that_changes_counts_the_frames() {
     assert_eq!(Vec::from_iter(coarse.iter().map(|frame| frame[3][2])), [14.0, 15.0]);
     assert_refused(formats::read(scratch.path("")), &["more than one sequence"]);
 }
+
+#[test]
+fn decimals_that_rise_evenly_are_subframes() {
+    let read = |numbers: &[&str], given: &str| {
+        let scratch = Scratch::new();
+        for (frame, number) in numbers.iter().enumerate() {
+            scratch.file(&format!("cape.{number}.obj"), WEDGE.replace("v 0 0 4", &format!("v 0 0 {frame}")));
+        }
+        let animation = formats::read(scratch.path(given)).unwrap();
+        assert_eq!((animation.clips()[0].name.as_str(), animation.warnings()), ("cape", &[][..]));
+        Vec::from_iter(frames(&animation).unwrap().iter().map(|frame| frame[3][2]))
+    };
+    assert_eq!(read(&["9.5", "9.75", "10", "10.25"], ""), [0.0, 1.0, 2.0, 3.0]);
+    assert_eq!(read(&["0001.33", "0001.67", "0002.00", "0002.33"], "cape.0002.00.obj"), [0.0, 1.0, 2.0, 3.0]);
+    assert_eq!(read(&["1.001", "1.002", "2.001", "2.002"], "cape.2.001.obj"), [2.0, 3.0]);
+}
+
+#[test]
+fn a_longer_sequence_under_another_number_is_a_warning() {
+    let scratch = Scratch::new();
+    let mut paths = Vec::new();
+    for (material, frame) in (0..2).flat_map(|material| (0..3).map(move |frame| (material, frame))) {
+        let wedge = WEDGE.replace("v 0 0 4", &format!("v 0 0 {}", 4 + frame));
+        paths.push(scratch.file(&format!("cape_{frame}_mat{material}.obj"), wedge));
+    }
+    assert_warns(formats::read(&paths[0]).unwrap().warnings(), &["cape_1_mat0.obj", "name all its frames"]);
+    let listed = formats::read_with(&paths[..3], &Default::default()).unwrap();
+    assert_eq!((listed.frame_count(), listed.warnings()), (3, &[][..]));
+}
+
+/// The wedge, with `color` after each position.
+fn painted_wedge(color: &str) -> String {
+    let paint = |line: &str| if line.starts_with("v ") { format!("{line} {color}\n") } else { format!("{line}\n") };
+    WEDGE.lines().map(paint).collect()
+}
+
+#[test]
+fn colours_that_glow_are_not_taken_to_run_to_255() {
+    for (color, expected) in
+        [("4 0.2 0", [255, 51, 0, 255]), ("4 2 0", [4, 2, 0, 255]), ("200.2 2 0", [200, 2, 0, 255])]
+    {
+        let animation = Scratch::new().read("a.obj", painted_wedge(color)).unwrap();
+        assert_eq!(animation.mesh().colors[0][0], expected, "{color}");
+    }
+}
+
+#[test]
+fn colours_that_the_first_frame_lacks_are_warned_of() {
+    let scratch = Scratch::new();
+    scratch.file("1.obj", painted_wedge("1 0 0"));
+    assert_warns(scratch.read("0.obj", WEDGE).unwrap().warnings(), &["colours of later frames", "left out"]);
+}

@@ -52,3 +52,16 @@ fn a_cache_in_other_axes_or_another_pose_is_matched_and_one_in_another_order_too
     posed.reverse();
     assert_refused(on_split_wedge(&[posed]), &["a.pc2 has 4", "base.obj has 12", "first pose"]);
 }
+
+#[test]
+fn vertices_that_coincide_in_the_cache_are_matched_by_order_unless_they_part() {
+    let rest = [[0.0; 3], [1.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 4.0]];
+    let posed: Points =
+        rest.iter().map(|&point| (glam::Quat::from_rotation_z(0.3) * Vec3::from(point)).into()).collect();
+    let animation = on_split_wedge(std::slice::from_ref(&posed)).unwrap();
+    assert_eq!(animation.mesh().triangles, [[0, 3, 1], [0, 1, 4], [0, 4, 3], [1, 3, 4]]);
+
+    let mut parted = posed.clone();
+    parted[2][1] += 0.5;
+    assert_refused(on_split_wedge(&[posed, parted]), &["a.pc2 has 5", "coincide at first", "OBJ"]);
+}

@@ -156,8 +156,10 @@ impl<'a> BaseMesh<'a> {
 
         let mut later =
             spread_frames(&cache.clips, 8).into_iter().filter_map(|(clip, frame)| cache.frame(clip, frame).ok());
-        if later.any(|later| unsplit::has_parting_vertices(first, &later)) {
-            return Err(self.misfit(count, path));
+        if !candidates.is_empty() && later.any(|later| unsplit::has_parting_vertices(first, &later)) {
+            let advice = "Some vertices of the cache coincide at first and part later, so split ones cannot be joined by \
+                          position. Give --mesh a file that keeps the vertices as they are, such as OBJ or Alembic.";
+            return Err(self.misfit(count, path, advice));
         }
         let mut matches =
             candidates.iter().filter_map(|base| Some((base, unsplit::match_by_position(&base.pose, first)?)));
@@ -169,7 +171,9 @@ impl<'a> BaseMesh<'a> {
         }
         let by_order =
             candidates.iter().find_map(|base| Some((base, unsplit::match_by_order(&base.mesh, &base.pose, first)?)));
-        let (base, targets) = by_order.ok_or_else(|| self.misfit(count, path))?;
+        let advice = "Give --mesh the mesh that the cache was baked from, exported with its vertex order kept or, if \
+                      vertices must be split, in the cache's first pose.";
+        let (base, targets) = by_order.ok_or_else(|| self.misfit(count, path, advice))?;
         context.warn(format!(
             "{} has split vertices, and {} starts in another pose, so they were matched by their order. Check the result.",
             self.path.display(),
@@ -184,15 +188,14 @@ impl<'a> BaseMesh<'a> {
             .warn(format!("several objects of {base} fit {cache}. {taken:?} was taken; choose another with --parts."));
     }
 
-    fn misfit(&self, count: usize, path: &Path) -> Error {
+    fn misfit(&self, count: usize, path: &Path, advice: &str) -> Error {
         let Candidate { mesh, spans, .. } = &self.whole;
         let objects =
             mesh.parts.iter().zip(spans).take(20).map(|(name, span)| format!("{name:?} {}", Count(span.len())));
         let objects =
             if spans.len() > 1 { format!(" ({})", objects.collect::<Vec<_>>().join(", ")) } else { String::new() };
         Error::invalid(format!(
-            "{} has {} vertices, but {} has {}{objects}. Give --mesh the mesh that the cache was baked from, \
-             exported with its vertex order kept or, if vertices must be split, in the cache's first pose.",
+            "{} has {} vertices, but {} has {}{objects}. {advice}",
             path.display(),
             Count(count),
             self.path.display(),

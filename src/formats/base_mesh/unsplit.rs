@@ -46,11 +46,15 @@ pub(super) fn has_parting_vertices(first: &[[f32; 3]], later: &[[f32; 3]]) -> bo
 /// That is believed if nearly all edges keep their length.
 pub(super) fn match_by_order(mesh: &Mesh, split: &[[f32; 3]], cache: &[[f32; 3]]) -> Option<Vec<u32>> {
     let (ids, distinct) = distinct_positions(split);
-    if distinct.len() != cache.len() {
+    // Vertices may coincide in both, and then the first stands for the others.
+    let in_order =
+        if distinct.len() == cache.len() { Vec::from_iter(0..cache.len() as u32) } else { distinct_positions(cache).1 };
+    if distinct.len() != in_order.len() {
         return None;
     }
+    let targets = Vec::from_iter(ids.into_iter().map(|id| in_order[id as usize]));
     let stretch = |[a, b]: [u32; 2]| {
-        let in_cache = distance(cache[ids[a as usize] as usize], cache[ids[b as usize] as usize]);
+        let in_cache = distance(cache[targets[a as usize] as usize], cache[targets[b as usize] as usize]);
         in_cache / distance(split[a as usize], split[b as usize])
     };
     let edges = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
@@ -58,7 +62,7 @@ pub(super) fn match_by_order(mesh: &Mesh, split: &[[f32; 3]], cache: &[[f32; 3]]
     stretches.sort_by(f64::total_cmp);
     let median = *stretches.get(stretches.len() / 2)?;
     let kept = stretches.iter().filter(|&&stretch| (0.75 * median..1.33 * median).contains(&stretch)).count();
-    (10 * kept >= 9 * stretches.len()).then_some(ids)
+    (10 * kept >= 9 * stretches.len()).then_some(targets)
 }
 
 /// Moves the mesh and its parts' spans onto `count` vertices. `targets` has the new index of each vertex.

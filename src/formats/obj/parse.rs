@@ -117,11 +117,18 @@ fn words_of(text: &str) -> impl Iterator<Item = &str> {
     text.split_whitespace().take_while(|word| !word.starts_with('#'))
 }
 
+/// Colours that run to 1 may exceed it where they glow, but not by much, and not in whole numbers alone.
+fn runs_to_255(values: &[f32]) -> bool {
+    let brightest = values.iter().copied().fold(0.0, f32::max);
+    let has_fractions = || values.iter().any(|value| value.fract() > 0.0);
+    brightest > 64.0 || (brightest > 2.0 && !has_fractions())
+}
+
 /// Colours run to 1 or to 255. What a vertex leaves out, which is NaN here, is at full strength.
 fn color_list(mut colors: Vec<[f32; 4]>, vertex_count: usize) -> ValueList {
     colors.resize(vertex_count, [f32::NAN; 4]);
     let width = if colors.iter().all(|color| color[3].is_nan()) { 3 } else { 4 };
-    let full = if colors.as_flattened().iter().any(|&value| value > 2.0) { 255.0 } else { 1.0 };
+    let full = if runs_to_255(colors.as_flattened()) { 255.0 } else { 1.0 };
     for value in colors.as_flattened_mut() {
         *value = if value.is_nan() { 1.0 } else { *value / full };
     }

@@ -74,13 +74,19 @@ impl Sequence {
         let is_named = |path: &PathBuf| {
             path.file_name().unwrap_or_default().eq_ignore_ascii_case(frame.file_name().unwrap_or_default())
         };
-        match frame_names::sequences(&neighbours)
-            .into_iter()
-            .find(|(_, frames)| frames.iter().any(|(_, path)| is_named(path)))
-        {
-            Some(sequence) => Self::new(frame, sequence, context),
-            None => Ok(Self::single(frame)),
+        let mut sequences = frame_names::sequences(&neighbours).into_iter();
+        let Some(sequence) = sequences.find(|(_, frames)| frames.iter().any(|(_, path)| is_named(path))) else {
+            return Ok(Self::single(frame));
+        };
+        if let Some(other) = frame_names::longer_sequence(frame, sequence.1.len(), &neighbours) {
+            context.warn(format!(
+                "the last number that changes in {} was taken to count the frames. If {} is a frame of it instead, name \
+                 all its frames.",
+                frame.display(),
+                other.display()
+            ));
         }
+        Self::new(frame, sequence, context)
     }
 
     /// Exactly these frames, if they are several and all of one sequence.

@@ -1,9 +1,9 @@
 //! Adds an object to a mesh as it is in its first frame.
 
-use crate::animation::{Image, Material};
+use crate::animation::{ChannelKind, Image, Material};
 use crate::error::Result;
 use crate::formats::context::Context;
-use crate::formats::frame_values::{FirstFrame, Frame};
+use crate::formats::frame_values::{FirstFrame, Frame, ValueList};
 use crate::formats::geometry::{MeshBuilder, Polygons, clear_collapsed_normals};
 
 /// `later` has the other frames in which the object shows, and `read` gives it in one of them, unless that is damaged.
@@ -17,13 +17,28 @@ pub(super) fn add_object(
 ) -> Result<FirstFrame> {
     let Frame { mut polygons, lists, .. } = first;
     // If it is damaged, it counts as having no values.
-    let last = later.last().filter(|_| !lists.is_empty()).map(|&frame| read(frame).unwrap_or_default());
+    let last = later.last().map(|&frame| read(frame).unwrap_or_default());
+    if let Some(last) = &last {
+        warn_of_late_values(&lists, &last.lists, context);
+    }
     let first_frame = FirstFrame::offer(&mut polygons, lists, last.as_ref());
     if clear_collapsed_normals(&mut polygons) {
         add_later_normals(&mut polygons, later, read);
     }
     builder.add(polygons, context)?;
     Ok(first_frame)
+}
+
+/// The first frame decides whether an object has colours and UVs.
+fn warn_of_late_values(first: &[ValueList], last: &[ValueList], context: &mut Context) {
+    for (kind, what) in [(ChannelKind::Color, "colours"), (ChannelKind::Uv, "UVs")] {
+        let has_kind = |lists: &[ValueList]| lists.iter().any(|list| list.kind == kind);
+        if has_kind(last) && !has_kind(first) {
+            context.warn(format!(
+                "the {what} of later frames were left out, since the first has none. Export them in every frame."
+            ));
+        }
+    }
 }
 
 /// A piece that starts as a point has no normals to tell its hard edges by, so those of later frames count too.
