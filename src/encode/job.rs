@@ -127,6 +127,8 @@ impl<'a> Job<'a> {
     const MAX_KEYS: usize = 1 << 23;
     /// What the program takes with no animation.
     pub const PROGRAM_MEMORY: u64 = 24 << 20;
+    /// An allocator keeps what each thread has freed, so the process holds up to this many times what is in use.
+    pub const ALLOCATOR_FACTOR: u64 = 2;
 
     pub fn new(animation: &'a Animation, settings: &'a Settings, progress: &Progress) -> Result<Self> {
         Self::with_mesh(animation, settings, mesh::encode, progress)
@@ -212,8 +214,7 @@ impl<'a> Job<'a> {
 
     /// The memory that the work on a chunk may have in use.
     pub fn working_memory(&self) -> u64 {
-        // An allocator keeps what each thread has freed, so the process holds up to twice what is in use.
-        self.settings.memory.saturating_sub(self.fixed_memory()) / 2
+        self.settings.memory.saturating_sub(self.fixed_memory()) / Self::ALLOCATOR_FACTOR
     }
 
     /// The most rows in a chunk, for a method whose work takes `memory_factor` times the memory of the rows.

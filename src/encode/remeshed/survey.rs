@@ -85,7 +85,7 @@ fn affordable_frames(frame_bytes: u64, memory: u64) -> Result<usize> {
             Count((Job::PROGRAM_MEMORY + per_frame).div_ceil(1 << 20)),
             Count(memory >> 20)
         ))),
-        frames => Ok(frames.min(2 * rayon::current_num_threads() as u64) as usize),
+        frames => Ok((frames / Job::ALLOCATOR_FACTOR).clamp(1, 2 * rayon::current_num_threads() as u64) as usize),
     }
 }
 

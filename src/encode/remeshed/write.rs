@@ -106,7 +106,7 @@ impl<'a, W: Write> SpanWriter<'a, W> {
             file,
             animation,
             settings: Settings { memory: settings.memory - for_runs, ..settings.clone() },
-            max_run_bytes: for_runs / bounds.len() as u64,
+            max_run_bytes: for_runs / Job::ALLOCATOR_FACTOR / bounds.len() as u64,
             open: bounds.iter().map(|_| None).collect(),
             bounds,
             ended: Vec::new(),
